@@ -1,4 +1,4 @@
-"""The shared cases, against a separate implementation and against official figures."""
+"""The cases, against a separate implementation and against official figures."""
 
 from functools import cache
 
@@ -7,41 +7,77 @@ import pytest
 
 import popgrp
 
-from support import shared
+from support import ROOT, shared
 
-CORE = [
+COPIES = ROOT / "tests" / "cases"
+MADE_UP = [
     "tiny", "rates-only", "counts", "estimates", "no-flows", "caps", "housing-led", "jobs-led",
-    "england-2018", "bristol-trend", "barnet-dwelling-led", "trafford-wards",
-]  # fmt: skip
-PLANNING = [
     "special", "ethnic-groups", "district-and-housing", "by-rates", "variant", "trajectory",
-    "net-nil", "steady", "soft", "barnet-households",
+    "net-nil", "steady", "soft", "moves",
 ]  # fmt: skip
+OFFICIAL = [
+    "england-2018", "bristol-trend", "barnet-dwelling-led", "trafford-wards", "barnet-households",
+]  # fmt: skip
+TABLES = ["summary", "population", "components"]
 
 
 @cache
 def projected(case):
-    workbook = shared("cases", case) / "scenario.xlsx"
+    workbook = (COPIES / case if case in MADE_UP else shared("cases", case)) / "scenario.xlsx"
     return popgrp.project(
         popgrp.load_scenario(workbook if workbook.exists() else workbook.with_suffix(""))
     )
 
 
+def original_lines(case, name):
+    return pd.read_csv(shared("cases", case, "expected", f"{name}.csv"))
+
+
+def copied_lines(case, name):
+    """A copy has a column for each year or age. This gives a line for each value."""
+    table = pd.read_csv(COPIES / case / "expected" / f"{name}.csv")
+    keys = [column for column in table if not column.isdigit()]
+    across = "year" if name == "summary" else "age"
+    return table.melt(keys, var_name=across).dropna(subset="value").astype({across: "int64"})
+
+
 def beside(case, name, table):
     """Each line of an expected file, with our figure for it."""
-    expected = pd.read_csv(shared("cases", case, "expected", f"{name}.csv"))
+    expected = copied_lines(case, name) if case in MADE_UP else original_lines(case, name)
     keys = [column for column in expected if column != "value"]
     ours = getattr(projected(case), table)().rename(columns={"value": "ours"})
     assert len(expected) > 0
     return expected.merge(ours, on=keys, how="left", validate="one_to_one")
 
 
-@pytest.mark.parametrize("table", ["summary", "population", "components"])
-@pytest.mark.parametrize("case", [*CORE, *PLANNING, "moves"])
+def inputs(folder):
+    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {
+        file: (folder / file).read_bytes()
+        for file in files
+        if file.parts[0] not in ("expected", "results")
+    }
+
+
+@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("case", [*MADE_UP, *OFFICIAL])
 def test_every_expected_line_is_matched(case, table):
     lines = beside(case, table, table)
     close = (lines.ours - lines.value).abs() <= 0.001 + 1e-6 * lines.value.abs()
     assert close.all(), lines[~close].head(20).to_string()
+
+
+@pytest.mark.parametrize("case", MADE_UP)
+def test_a_copy_has_the_inputs_and_every_expected_value_of_its_original(case):
+    assert inputs(COPIES / case) == inputs(shared("cases", case))
+    for table in TABLES:
+        original = original_lines(case, table)
+        copy = copied_lines(case, table)[original.columns]
+        assert sorted(copy.to_numpy().tolist()) == sorted(original.to_numpy().tolist())
+
+
+def test_only_the_made_up_cases_are_copied():
+    assert {path.name for path in COPIES.iterdir() if path.is_dir()} == set(MADE_UP)
 
 
 @pytest.mark.parametrize(
