@@ -10,12 +10,12 @@ import tempfile
 import time
 from pathlib import Path
 
+from popgrp._evaluation.task import Evaluated, evaluate
 from popgrp._official import areas
 from popgrp._official.figures import POPULATION
 from popgrp._official.files import read_files
+from popgrp._official.task import import_files
 from popgrp._problems import Problems
-from popgrp._tasks.evaluate import Evaluated, evaluate
-from popgrp._tasks.importing import import_files
 
 ESTIMATES = (
     "MYE2_population_by_sex_and_age_for_local_authorities_UK.xls",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xlsxwriter
 
-from popgrp._models.dimensions import Floats
+from popgrp._numerics.arrays import Floats
 
 BASE_YEAR, YEARS, KNOWN_YEARS = 2020, 25, 10
 FLOWS = {"UK in": 0.05, "UK out": 0.048, "Overseas in": 0.011, "Overseas out": 0.007}

@@ -11,17 +11,17 @@ from pathlib import Path
 
 import numpy as np
 
-from popgrp._api.executors import Executor
-from popgrp._models.accounts.specifications import Specification
-from popgrp._models.dimensions import Floats
-from popgrp._models.probabilistic.given import Options
-from popgrp._models.probabilistic.regions import Regions
+from popgrp._accounts.model.specifications import Specification
+from popgrp._numerics.arrays import Floats
 from popgrp._official import areas, figures
 from popgrp._official.files import read_files
 from popgrp._problems import Problems
-from popgrp._reports.uncertainty.regions import how_fitted
-from popgrp._tasks.uncertainty import run_experiment
-from popgrp._workbooks.uncertainty.regions import write_regions
+from popgrp._regions.model import Regions
+from popgrp._regions.report import how_fitted
+from popgrp._regions.workbook import write_regions
+from popgrp._uncertainty.executors import Executor
+from popgrp._uncertainty.model.given import SimulationOptions
+from popgrp._uncertainty.task import run_experiment
 
 COMPONENTS = "MYEB3_summary_components_of_change_series_UK_(2019_geog20).csv"
 MATRICES = "internal_migration_matrices.json"
@@ -73,7 +73,7 @@ def main(data: Path, out: Path) -> None:
     )
     book = write_regions(out, england(data), credit)
     experiment, paths, _ = run_experiment(
-        book, out, True, Options(10_000, trend=True), 13, Executor()
+        book, out, True, SimulationOptions(10_000, trend=True), 13, Executor()
     )
     print(how_fitted(experiment), *experiment.regions.problems, sep="\n")
     print(f"Millions in {YEARS[-1]}:", (experiment.regions.population[-1] / 1e6).round(2))

@@ -13,9 +13,9 @@ import numpy as np
 import popgrp
 from benchmarks import made_up
 from benchmarks.measuring import Cost, command, cost_of, headings, line, quickest
-from popgrp._models.boxes import Boxes
-from popgrp._models.fitting import Ipf
-from popgrp._reports.output.sizes import detail_needed
+from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.ipf import Ipf
+from popgrp._projection.reports.output.sizes import detail_needed
 
 SIZES = (1, 33, 330, 700, 7000)
 _BARNET = Path(__file__).resolve().parents[2] / "shared/cases/barnet-dwelling-led/scenario.xlsx"
@@ -101,7 +101,7 @@ def _fitting() -> None:
             ([*([i] for i in range(lines)), range(lines)], np.r_[:lines, [lines] * columns]),
             ([*([i] for i in range(columns)), range(columns)], np.r_[[columns] * lines, :columns]),
         ]
-        return Ipf(Boxes.of(start.shape, axes))(start[None], np.concatenate(margins)[None])[0]
+        return Ipf(CellSets.of(start.shape, axes))(start[None], np.concatenate(margins)[None])[0]
 
     def with_ipfn() -> object:
         with redirect_stdout(io.StringIO()):

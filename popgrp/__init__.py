@@ -10,18 +10,18 @@ from popgrp._problems import Cancelled, InputError, Problem
 from popgrp._version import __version__
 
 if TYPE_CHECKING:
-    from popgrp._api.accounts import PopulationAccounts, build_accounts
-    from popgrp._api.input_output import InputOutput, input_output
-    from popgrp._api.interaction import SpatialInteraction, spatial_interaction
-    from popgrp._api.projection import Projection, project
-    from popgrp._api.scenario import Scenario, check, load_scenario
-    from popgrp._api.uncertainty import Sensitivity, Simulation, sensitivity, simulate
-    from popgrp._tasks.accounts import run_accounts
-    from popgrp._tasks.compare import compare
-    from popgrp._tasks.input_output import run_input_output
-    from popgrp._tasks.interaction import run_spatial_interaction
-    from popgrp._tasks.run import run, write_reports
-    from popgrp._tasks.uncertainty import write_sensitivity, write_simulation
+    from popgrp._accounts.api import PopulationAccounts, build_accounts
+    from popgrp._accounts.task import run_accounts
+    from popgrp._input_output.api import InputOutput, input_output
+    from popgrp._input_output.task import run_input_output
+    from popgrp._interaction.api import SpatialInteraction, spatial_interaction
+    from popgrp._interaction.task import run_spatial_interaction
+    from popgrp._projection.api.projection import Projection, project
+    from popgrp._projection.api.scenario import Scenario, check, load_scenario
+    from popgrp._projection.tasks.compare import compare
+    from popgrp._projection.tasks.run import run, write_reports
+    from popgrp._uncertainty.api import Sensitivity, Simulation, sensitivity, simulate
+    from popgrp._uncertainty.task import write_sensitivity, write_simulation
 
 __all__ = [
     "Cancelled",
@@ -55,29 +55,29 @@ __all__ = [
 
 # Loaded on first use, so that `popgrp --help` does not wait for numpy.
 _HOMES = {
-    "Projection": "_api.projection",
-    "project": "_api.projection",
-    "Scenario": "_api.scenario",
-    "check": "_api.scenario",
-    "load_scenario": "_api.scenario",
-    "run": "_tasks.run",
-    "write_reports": "_tasks.run",
-    "build_accounts": "_api.accounts",
-    "PopulationAccounts": "_api.accounts",
-    "run_accounts": "_tasks.accounts",
-    "spatial_interaction": "_api.interaction",
-    "SpatialInteraction": "_api.interaction",
-    "run_spatial_interaction": "_tasks.interaction",
-    "input_output": "_api.input_output",
-    "InputOutput": "_api.input_output",
-    "run_input_output": "_tasks.input_output",
-    "compare": "_tasks.compare",
-    "simulate": "_api.uncertainty",
-    "Simulation": "_api.uncertainty",
-    "sensitivity": "_api.uncertainty",
-    "Sensitivity": "_api.uncertainty",
-    "write_simulation": "_tasks.uncertainty",
-    "write_sensitivity": "_tasks.uncertainty",
+    "Projection": "_projection.api.projection",
+    "project": "_projection.api.projection",
+    "Scenario": "_projection.api.scenario",
+    "check": "_projection.api.scenario",
+    "load_scenario": "_projection.api.scenario",
+    "run": "_projection.tasks.run",
+    "write_reports": "_projection.tasks.run",
+    "build_accounts": "_accounts.api",
+    "PopulationAccounts": "_accounts.api",
+    "run_accounts": "_accounts.task",
+    "spatial_interaction": "_interaction.api",
+    "SpatialInteraction": "_interaction.api",
+    "run_spatial_interaction": "_interaction.task",
+    "input_output": "_input_output.api",
+    "InputOutput": "_input_output.api",
+    "run_input_output": "_input_output.task",
+    "compare": "_projection.tasks.compare",
+    "simulate": "_uncertainty.api",
+    "Simulation": "_uncertainty.api",
+    "sensitivity": "_uncertainty.api",
+    "Sensitivity": "_uncertainty.api",
+    "write_simulation": "_uncertainty.task",
+    "write_sensitivity": "_uncertainty.task",
 }
 
 if not TYPE_CHECKING:

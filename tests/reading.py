@@ -1,7 +1,7 @@
 """Reads the small scenario with some sheets changed, and says what came of it."""
 
 from popgrp._problems import Problems
-from popgrp._workbooks.reading import read_scenario
+from popgrp._projection.reading.scenario import read_scenario
 
 from books import small, write_scenario
 

@@ -11,7 +11,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from popgrp._cli import main, terminal
-from popgrp._reports.output import sizes
+from popgrp._projection.reports.output import sizes
 
 from books import small, write_scenario
 from reading import changed
@@ -84,7 +84,7 @@ def test_a_missing_scenario_is_a_problem_in_the_input(popgrp):
 
 def test_a_fault_of_our_own_is_owned_without_a_traceback(popgrp, monkeypatch):
     monkeypatch.delenv("POPGRP_TRACEBACK")
-    monkeypatch.setattr("popgrp._tasks.run.run_scenario", None)
+    monkeypatch.setattr("popgrp._projection.tasks.run.run_scenario", None)
     status, _, errors = popgrp("run", "scenario.xlsx")
     assert status == 1
     assert "a fault of its own (TypeError" in errors
@@ -147,7 +147,7 @@ def test_ctrl_c_stops_cleanly_and_leaves_earlier_results(popgrp, tmp_path):
     popgrp("run", write_scenario(tmp_path, small()), "--out", "out")
     before = contents(tmp_path / "out")
     script = (
-        "import pathlib, time, popgrp._cli, popgrp._tasks.run as task\n"
+        "import pathlib, time, popgrp._cli, popgrp._projection.tasks.run as task\n"
         "task.write_blocks = lambda *_: (pathlib.Path('writing').touch(), time.sleep(120))\n"
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "popgrp._cli.main()"

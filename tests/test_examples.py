@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import popgrp
-from popgrp._examples import scenarios, write_example
+from popgrp._projection.example import scenarios, write_example
 
 from support import ROOT, libreoffice
 

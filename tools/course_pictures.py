@@ -15,15 +15,15 @@ import openpyxl
 import pandas
 from openpyxl.worksheet.header_footer import HeaderFooterItem
 
-from popgrp._api.projection import project
-from popgrp._api.scenario import load
-from popgrp._api.uncertainty import simulate
-from popgrp._examples.county import DISTRICTS, ELDENBRIDGE, MILLHAVEN
-from popgrp._examples.course import write_course
-from popgrp._examples.lines import FIVE_YEAR_BANDS, banded, labels
-from popgrp._models.dimensions import Floats
-from popgrp._reports.charts import Chart, Range, Series, svg
-from popgrp._workbooks.reading import Library
+from popgrp._course import write_course
+from popgrp._documents.charts import Chart, Range, Series, svg
+from popgrp._numerics.arrays import Floats
+from popgrp._projection.api.projection import project
+from popgrp._projection.api.scenario import load
+from popgrp._projection.example.county import DISTRICTS, ELDENBRIDGE, MILLHAVEN
+from popgrp._projection.example.lines import FIVE_YEAR_BANDS, banded, labels
+from popgrp._uncertainty.api import simulate
+from popgrp._workbooks.reading.library import WorkbookCache
 
 PICTURES = Path(__file__).resolve().parents[1] / "docs" / "course" / "pictures"
 _PLAN = range(2025, 2046)
@@ -41,7 +41,7 @@ def charts(course: Path) -> dict[str, str]:
 
 
 def _charts(course: Path) -> Iterator[tuple[str, Chart]]:
-    library = Library()
+    library = WorkbookCache()
 
     @cache
     def summary(file: str) -> "pandas.Series[float]":

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from string import Template
 
-from popgrp._examples import write_example
 from popgrp._problems import listed
-from popgrp._workbooks import layouts, schema
-from popgrp._workbooks.templates import write_templates
+from popgrp._projection import sheets as layouts
+from popgrp._projection.example import write_example
+from popgrp._projection.templates import write_templates
+from popgrp._workbooks import schema
 
 _TOOLS = Path(__file__).resolve().parent
 _GROUPS, _BASE_YEAR, _LAST_YEAR = ("North", "South"), 2025, 2045
@@ -41,7 +42,7 @@ def reference() -> str:
     )
 
 
-def _workbook(book: schema.Book) -> str:
+def _workbook(book: schema.WorkbookLayout) -> str:
     sheets = [
         (f"`{sheet.name}`", _columns(sheet), _values(sheet), sheet.help, sheet.if_empty)
         for sheet in book.sheets
@@ -70,7 +71,7 @@ def _values(sheet: schema.Layout) -> str:
     return sheet.units if sheet.kind in ("list", "base") else f"{sheet.units} (a {sheet.kind})"
 
 
-def _meaning(column: schema.Column) -> str:
+def _meaning(column: schema.LayoutColumn) -> str:
     choices = f" Type {_choices(column.choices)}." if column.choices else ""
     if column.heading == "Setting":
         choices = " See [Settings](#settings)."

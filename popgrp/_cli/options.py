@@ -8,7 +8,7 @@ import typer
 ScenarioPath = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="The scenario workbook.", readable=False)
 ]
-Workbook = Annotated[
+WorkbookArgument = Annotated[
     Path, typer.Argument(metavar="WORKBOOK", help="The model's workbook.", readable=False)
 ]
 Out = Annotated[

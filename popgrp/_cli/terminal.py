@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from popgrp._problems import Problem, listed
-from popgrp._tasks.progress import Progress
+from popgrp._progress import Progress
 
 if TYPE_CHECKING:
     import rich.progress

@@ -37,7 +37,7 @@ def cell_at(cells: list[Cell], column: int | None) -> Cell:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class HeadedBlock:
     """A line of headings, with the lines above and below it."""
 
     sheet: Sheet
@@ -100,7 +100,7 @@ class Block:
         return sum(bool(areas.CODE.fullmatch(value.upper())) for value in self.values(column))
 
 
-def find_blocks(sheet: Sheet) -> list[Block]:
+def find_blocks(sheet: Sheet) -> list[HeadedBlock]:
     """One block, or several under the same headings."""
     lines = sheet.lines
     candidates = [i for i, (_, cells) in enumerate(lines[:60]) if _is_headings(cells)]
@@ -115,7 +115,7 @@ def find_blocks(sheet: Sheet) -> list[Block]:
         if len(cells) == len(headings) and all(map(str.__eq__, map(words, cells), headings))
     ]
     return [
-        Block(
+        HeadedBlock(
             sheet,
             lines[max(top - _TITLE_LINES, 0) : top],
             *lines[top],

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from popgrp._official import areas, figures
-from popgrp._official.tables import Table
+from popgrp._official.tables import PublishedTable
 from popgrp._problems import Place, Problems, listed, nearest
 
 AREA = Place("--area")
@@ -17,8 +17,8 @@ _UNUSUAL = ("a health board", "an MSOA", "an LSOA", "an OA")
 class Atlas:
     """The areas that the files know."""
 
-    def __init__(self, tables: Sequence[Table]) -> None:
-        def trust(table: Table) -> tuple[bool, bool, int]:
+    def __init__(self, tables: Sequence[PublishedTable]) -> None:
+        def trust(table: PublishedTable) -> tuple[bool, bool, int]:
             return table.measure == figures.POPULATION, table.by_age, table.vintage
 
         ordered = sorted(tables, key=trust, reverse=True)
@@ -158,7 +158,7 @@ class Atlas:
                 return parts
         return []
 
-    def _add_up(self, table: Table, parts: list[str], larger: str) -> bool:
+    def _add_up(self, table: PublishedTable, parts: list[str], larger: str) -> bool:
         year, unreported = table.years[-1], Problems()
         for other in sorted(self.by_age, key=lambda other: other is not table):
             whole = other.series(larger, unreported).get(year)
@@ -194,7 +194,7 @@ class Atlas:
         return narrowest[0]
 
 
-def _offer(table: Table, level: str | None) -> list[str]:
+def _offer(table: PublishedTable, level: str | None) -> list[str]:
     """A national file's country. Otherwise the largest areas that it has, side by side."""
     listed = list(table.names)
     if level:

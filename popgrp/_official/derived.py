@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from popgrp._models.cohort import scenario as names
-from popgrp._models.dimensions import Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio
 from popgrp._official import figures, housing, schedules
-from popgrp._official.figures import Figure, Series, nearest_year, total, within
+from popgrp._official.figures import PublishedFigure, YearlyFigures, nearest_year, total, within
 from popgrp._official.lines import SEXES, band_labels, held, lines_of
-from popgrp._official.study import Group, Study
+from popgrp._official.study import Evidence, Group
 from popgrp._problems import Place, figure
-from popgrp._workbooks import layouts
-from popgrp._workbooks.templates import Form, Line
+from popgrp._projection import sheets as layouts
+from popgrp._projection.engine import inputs as names
+from popgrp._workbooks.templates import Form, FormLine
 
 _RELATIONSHIPS = {"C": "Couple", "P": "Previously married", "S": "Single"}
 _CARE_FROM = 75
@@ -20,17 +20,19 @@ _HEADSHIP = "The official household projection's detail (rates, and household po
 _STOCK = "Live table 125 (dwelling stock), with table 122 (net additions),"
 
 
-def households(study: Study, first_year: int, known_to: int) -> Form:
+def households(study: Evidence, first_year: int, known_to: int) -> Form:
     """Published totals are met up to `known_to`."""
     years = range(first_year, known_to + 1)
-    sheets: dict[str, list[Line]] = {name: [] for name in ("Rates", "Counts", "Conversion")}
+    sheets: dict[str, list[FormLine]] = {name: [] for name in ("Rates", "Counts", "Conversion")}
     published = [group for group in study.groups if _has_headship(group)]
     modelled = [group for group in study.groups if group not in published]
     for group in published:
         for sheet, lines in _headship(group, first_year, study.last_year).items():
             sheets.setdefault(sheet, []).extend(lines)
     starts = tuple(schedules.HEADSHIP)
-    model = {0: Figure(np.array([list(schedules.HEADSHIP.values())]), starts, schedules.MODEL)}
+    model = {
+        0: PublishedFigure(np.array([list(schedules.HEADSHIP.values())]), starts, schedules.MODEL)
+    }
     if not published:
         sheets["Rates"] += lines_of(model)
     for group in study.groups:
@@ -75,7 +77,7 @@ def _summed(group: Group, measure: str, year: int) -> Floats | None:
     return np.sum(parts, axis=0) if parts else None
 
 
-def _shares(group: Group, kind: str, year: int) -> Figure:
+def _shares(group: Group, kind: str, year: int) -> PublishedFigure:
     series = group.kinds[figures.HOUSEHOLD_POPULATION][kind]
     own, everyone = (
         series[nearest_year(series, year)],
@@ -85,7 +87,7 @@ def _shares(group: Group, kind: str, year: int) -> Figure:
     return own._replace(cells=ratio(own.cells, everyone))
 
 
-def _excluded(group: Group, year: int) -> Figure | None:
+def _excluded(group: Group, year: int) -> PublishedFigure | None:
     """People in institutions below `_CARE_FROM`, and their share of residents from that age."""
     apart = _summed(group, figures.INSTITUTIONAL, year)
     at_home = _summed(group, figures.HOUSEHOLD_POPULATION, year)
@@ -97,9 +99,9 @@ def _excluded(group: Group, year: int) -> Figure | None:
     return like._replace(cells=np.where(old, ratio(apart, apart + at_home), apart))
 
 
-def _headship(group: Group, first: int, last: int) -> dict[str, list[Line]]:
+def _headship(group: Group, first: int, last: int) -> dict[str, list[FormLine]]:
     kinds = group.kinds[figures.HEADSHIP]
-    sheets: dict[str, list[Line]] = {"Rates": [], "Shares": [], "Excluded": []}
+    sheets: dict[str, list[FormLine]] = {"Rates": [], "Shares": [], "Excluded": []}
     for kind, series in kinds.items():
         keys = {"Type": _RELATIONSHIPS.get(kind, kind or "Published"), "Group": group.name}
         rates = held(series, first, last)
@@ -121,11 +123,11 @@ def _headship(group: Group, first: int, last: int) -> dict[str, list[Line]]:
     return sheets
 
 
-def _cell(line: Line) -> tuple[object, object]:
+def _cell(line: FormLine) -> tuple[object, object]:
     return line.get("Sex"), line.get("Age")
 
 
-def _heads(group: Group, year: int) -> Figure:
+def _heads(group: Group, year: int) -> PublishedFigure:
     """The households that the published rates give the estimated population."""
     kinds, heads = group.kinds[figures.HEADSHIP], 0.0
     for kind, series in kinds.items():
@@ -139,7 +141,7 @@ def _heads(group: Group, year: int) -> Figure:
     return total(heads, rates.source)
 
 
-def _from_first_year(group: Group, series: Series, years: range) -> Series:
+def _from_first_year(group: Group, series: YearlyFigures, years: range) -> YearlyFigures:
     """Those of `years`. Without a figure for the first, rates would jump when the next one came."""
     kept = within(series, years)
     if series and years[0] not in kept:
@@ -150,12 +152,12 @@ def _from_first_year(group: Group, series: Series, years: range) -> Series:
     return kept
 
 
-def _stock(group: Group, years: range) -> Series:
+def _stock(group: Group, years: range) -> YearlyFigures:
     last = max(*group[figures.POPULATION], years[0])
     return _from_first_year(group, housing.stock(group), range(years[0], min(years[-1], last) + 1))
 
 
-def _counted(study: Study, group: Group, years: range) -> Series:
+def _counted(study: Evidence, group: Group, years: range) -> YearlyFigures:
     counted = _from_first_year(group, group[figures.HOUSEHOLDS], years)
     if counted and (heads := counted[years[0]]).total:
         each = group.size(years[0]) / heads.total
@@ -169,7 +171,7 @@ def _counted(study: Study, group: Group, years: range) -> Series:
     return counted
 
 
-def _vacant(group: Group) -> Figure:
+def _vacant(group: Group) -> PublishedFigure:
     vacant, stock = group[figures.VACANT], housing.stock(group)
     if not (vacant and stock):
         return total(schedules.VACANT, schedules.MODEL)
@@ -178,7 +180,7 @@ def _vacant(group: Group) -> Figure:
     return total(round(float(ratio(empty.total, homes.total)), 6), source)
 
 
-def _explain(study: Study, modelled: list[Group]) -> str:
+def _explain(study: Evidence, modelled: list[Group]) -> str:
     stocked = [group for group in study.groups if housing.stock(group)]
     text = "Headship rates are those of the official household projections."
     if modelled:
@@ -210,8 +212,8 @@ def _explain(study: Study, modelled: list[Group]) -> str:
     return text
 
 
-def labour_force(study: Study) -> Form:
-    rates: list[Line] = [
+def labour_force(study: Evidence) -> Form:
+    rates: list[FormLine] = [
         {"Sex": sex, "Age": age, "Value": rate, "Source": schedules.MODEL}
         for age, by_sex in schedules.ACTIVITY.items()
         for sex, rate in zip(SEXES, by_sex, strict=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._models.dimensions import Floats
+from popgrp._numerics.arrays import Floats
 from popgrp._problems import year_ranges
 
 POPULATION, BIRTHS, DEATHS = "population estimates", "births", "deaths"
@@ -25,7 +25,7 @@ BIRTH = -1
 """The age at the start of a year of those who are born in it."""
 
 
-class Figure(NamedTuple):
+class PublishedFigure(NamedTuple):
     cells: Floats
     """By sex and band of ages. An axis has one entry where it is not divided."""
     starts: tuple[int, ...]
@@ -45,24 +45,24 @@ class Figure(NamedTuple):
         return len(self.starts) > 1
 
 
-Series = dict[int, Figure]
+YearlyFigures = dict[int, PublishedFigure]
 """By year. A flow's year is the one that it ends in."""
 
 
-def total(value: float, source: str, vintage: int = 0) -> Figure:
-    return Figure(np.array([[value]]), (0,), source, vintage)
+def total(value: float, source: str, vintage: int = 0) -> PublishedFigure:
+    return PublishedFigure(np.array([[value]]), (0,), source, vintage)
 
 
-def single_ages(cells: Floats, source: str, youngest: int = 0) -> Figure:
+def single_ages(cells: Floats, source: str, youngest: int = 0) -> PublishedFigure:
     cells = np.atleast_2d(cells)
-    return Figure(cells, tuple(range(youngest, youngest + cells.shape[-1])), source)
+    return PublishedFigure(cells, tuple(range(youngest, youngest + cells.shape[-1])), source)
 
 
 def sign(flow: str) -> int:
     return 1 if flow.endswith(" in") else -1
 
 
-def within(series: Series, years: Iterable[int]) -> Series:
+def within(series: YearlyFigures, years: Iterable[int]) -> YearlyFigures:
     return {year: series[year] for year in years if year in series}
 
 
@@ -70,7 +70,7 @@ def nearest_year(years: Iterable[int], year: int) -> int:
     return min(years, key=lambda other: (abs(other - year), -other))
 
 
-def credit(series: Mapping[int, Figure]) -> str:
+def credit(series: Mapping[int, PublishedFigure]) -> str:
     """Its sources, with the years that each gave if there are several."""
     years: dict[str, list[int]] = {}
     for year in sorted(series):

@@ -9,7 +9,7 @@ from pathlib import Path
 from popgrp._official import areas, figures
 from popgrp._official.blocks import find_blocks
 from popgrp._official.families import READERS, housing, matrices, national
-from popgrp._official.tables import Table
+from popgrp._official.tables import PublishedTable
 from popgrp._problems import Place, Problems, listed, year_ranges
 from popgrp._workbooks.cells import Sheet, Workbook
 from popgrp._workbooks.cells.csv_folder import CsvFolder
@@ -41,7 +41,7 @@ class _CsvFile(CsvFolder):
         self.files, self.names = [(path, hashlib.sha256(content).hexdigest())], [""]
 
 
-def read_files(files: Iterable[str | PathLike[str]], problems: Problems) -> list[Table]:
+def read_files(files: Iterable[str | PathLike[str]], problems: Problems) -> list[PublishedTable]:
     """The tables of all the files. `FILE@2011` gives the year of one that does not state it."""
     named = dict(path_and_year(str(file)) for file in files)
     tables = []
@@ -60,7 +60,9 @@ def path_and_year(typed: str) -> tuple[Path, int | None]:
     return Path(typed), None
 
 
-def _read_file(path: Path, label: str, year: int | None, problems: Problems) -> list[Table]:
+def _read_file(
+    path: Path, label: str, year: int | None, problems: Problems
+) -> list[PublishedTable]:
     errors = problems.errors
     sheets = _sheets(path, label, problems)
     if problems.errors > errors:
@@ -80,14 +82,14 @@ def _read_file(path: Path, label: str, year: int | None, problems: Problems) -> 
             "Give the sheets their published names, or download the file again.",
         )
         return []
-    tables: dict[str, Table] = {}
+    tables: dict[str, PublishedTable] = {}
     for reading in housing.without_rounded(readings):
         columns = reading.columns
         if "year" not in reading.block.keys:
             columns = [column._replace(year=column.year or year or UNDATED) for column in columns]
         for measure in dict.fromkeys(column.measure for column in columns):
             own = [column for column in columns if column.measure == measure]
-            table = tables.setdefault(measure, Table(label, measure, variant=variant))
+            table = tables.setdefault(measure, PublishedTable(label, measure, variant=variant))
             table.add(reading._replace(columns=own))
     found = [table for table in tables.values() if table.names and table.years]
     _check(found, path, label, year, problems)
@@ -123,7 +125,7 @@ def _sheets(path: Path, label: str, problems: Problems) -> list[Sheet]:
 
 
 def _check(
-    tables: list[Table], path: Path, label: str, year: int | None, problems: Problems
+    tables: list[PublishedTable], path: Path, label: str, year: int | None, problems: Problems
 ) -> None:
     years = {year for table in tables for year in table.years}
     if not tables:
@@ -142,7 +144,7 @@ def _check(
         )
 
 
-def _vintage(table: Table, all_in_file: list[Table]) -> int:
+def _vintage(table: PublishedTable, all_in_file: list[PublishedTable]) -> int:
     """Estimates are as recent as their last year, and a projection is as recent as its first."""
     if table.readings[0].block.sheet.name == matrices.SHEET:
         return 0
@@ -158,9 +160,9 @@ def _vintage(table: Table, all_in_file: list[Table]) -> int:
     return table.years[-1]
 
 
-def _with_sexes_together(tables: list[Table]) -> list[Table]:
+def _with_sexes_together(tables: list[PublishedTable]) -> list[PublishedTable]:
     """Subnational projections come as a file of males, one of females and one of persons."""
-    kept: dict[object, Table] = {}
+    kept: dict[object, PublishedTable] = {}
     for table in tables:
         block = table.readings[0].block
         one_sex = table.measure == figures.PROJECTED and not table.variant
@@ -173,7 +175,7 @@ def _with_sexes_together(tables: list[Table]) -> list[Table]:
     return list(kept.values())
 
 
-def _give_codes(tables: list[Table]) -> None:
+def _give_codes(tables: list[PublishedTable]) -> None:
     """An area that one file only names takes the code that the others give to that name."""
     codes: dict[str, set[str]] = {}
     for table in tables:

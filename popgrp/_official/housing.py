@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from popgrp._models.cohort import scenario as names
 from popgrp._official import areas, figures
-from popgrp._official.figures import Series, credit, total, within
+from popgrp._official.figures import YearlyFigures, credit, total, within
 from popgrp._official.lines import lines_of
-from popgrp._official.study import TREND_YEARS, Group, Study
+from popgrp._official.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import Place, listed, year_ranges
-from popgrp._workbooks.templates import Line
+from popgrp._projection.engine import inputs as names
+from popgrp._workbooks.templates import FormLine
 
 BASELINE, THRESHOLD, ADJUSTMENT = 0.008, 5, 0.95
 """Of England's standard method for housing need, as revised in December 2024."""
@@ -17,8 +17,8 @@ BASELINE, THRESHOLD, ADJUSTMENT = 0.008, 5, 0.95
 class Need(NamedTuple):
     group: str
     stock_year: int
-    stock: figures.Figure
-    ratios: Series
+    stock: figures.PublishedFigure
+    ratios: YearlyFigures
 
     @property
     def mean_ratio(self) -> float:
@@ -33,7 +33,7 @@ class Need(NamedTuple):
         return int(BASELINE * self.stock.total * self.adjustment + 0.5)
 
 
-def stock(group: Group) -> Series:
+def stock(group: Group) -> YearlyFigures:
     """As published, and then rolled forward by each year's net additions."""
     series = dict(group[figures.DWELLINGS])
     last = year = max(series, default=0)
@@ -44,7 +44,7 @@ def stock(group: Group) -> Series:
     return series
 
 
-def needs(study: Study) -> list[Need]:
+def needs(study: Evidence) -> list[Need]:
     """For each English district that has a stock and its five latest ratios."""
     tables = [table for table in study.tables if table.measure == figures.AFFORDABILITY]
     latest = max((table.years[-1] for table in tables), default=0)
@@ -56,8 +56,8 @@ def needs(study: Study) -> list[Need]:
     return found
 
 
-def need_targets(study: Study) -> list[Line]:
-    lines: list[Line] = []
+def need_targets(study: Evidence) -> list[FormLine]:
+    lines: list[FormLine] = []
     for need in needs(study):
         ratios = ", ".join(f"{ratio.total:.2f}" for ratio in need.ratios.values())
         working = (
@@ -80,7 +80,7 @@ def need_targets(study: Study) -> list[Line]:
     return lines
 
 
-def _report_short(study: Study) -> None:
+def _report_short(study: Evidence) -> None:
     met = {need.group for need in needs(study)}
     rated = [g for g in study.groups if g[figures.AFFORDABILITY] and _has_method(g)]
     if short := [group.name for group in rated if group.name not in met]:
@@ -96,9 +96,9 @@ def _has_method(group: Group) -> bool:
     return group.code[0] == "E" and areas.level(group.code) == areas.DISTRICT
 
 
-def completion_targets(study: Study) -> list[Line]:
+def completion_targets(study: Evidence) -> list[FormLine]:
     """The homes that were added after the latest estimate, and then the recent mean."""
-    lines: list[Line] = []
+    lines: list[FormLine] = []
     for group in study.groups:
         if added := group[figures.ADDITIONS]:
             recent = within(added, range(max(added) - TREND_YEARS + 1, max(added) + 1))
@@ -110,8 +110,8 @@ def completion_targets(study: Study) -> list[Line]:
     return lines
 
 
-def household_targets(study: Study) -> list[Line]:
-    lines: list[Line] = []
+def household_targets(study: Evidence) -> list[FormLine]:
+    lines: list[FormLine] = []
     for group in study.groups:
         series = group[figures.HOUSEHOLDS]
         change = {
@@ -123,5 +123,5 @@ def household_targets(study: Study) -> list[Line]:
     return lines
 
 
-def _targets(series: Series, measure: str, group: str, note: str) -> list[Line]:
+def _targets(series: YearlyFigures, measure: str, group: str, note: str) -> list[FormLine]:
     return lines_of(series, Measure=measure, Group=group, Continue="yes", Notes=note)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from popgrp._official.figures import Figure, Series, credit, nearest_year, total
-from popgrp._workbooks.templates import Line
+from popgrp._official.figures import PublishedFigure, YearlyFigures, credit, nearest_year, total
+from popgrp._workbooks.templates import FormLine
 
 SEXES = ("Male", "Female")
 VALUE = 0
@@ -22,11 +22,11 @@ def band_labels(starts: Sequence[int], is_open: bool = True) -> list[str]:
 
 
 def lines_of(
-    series: Series, places: int = 3, is_open: bool = True, **keys: str | float
-) -> list[Line]:
+    series: YearlyFigures, places: int = 3, is_open: bool = True, **keys: str | float
+) -> list[FormLine]:
     """A line for each sex and band. If any year has only a total, so has every year."""
     rows: dict[tuple[str, str], dict[Any, float]] = {}
-    layouts: dict[tuple[int, tuple[int, ...]], Series] = {}
+    layouts: dict[tuple[int, tuple[int, ...]], YearlyFigures] = {}
     for year, figure in series.items():
         layouts.setdefault((len(figure.cells), figure.starts), {})[year] = figure
     if (1, (0,)) in layouts:
@@ -46,7 +46,7 @@ def lines_of(
     ]
 
 
-def held(series: Mapping[int, Figure], first: int, last: int) -> Series:
+def held(series: Mapping[int, PublishedFigure], first: int, last: int) -> YearlyFigures:
     """From one year to another. A row is silent before its first value, so it needs one then."""
     kept = {year: figure for year, figure in series.items() if first <= year <= last}
     return {first: series[nearest_year(series, first)], **kept}

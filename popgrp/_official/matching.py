@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 
 from popgrp._official import areas
 from popgrp._official.choosing import Atlas
-from popgrp._official.figures import POPULATION, Series
+from popgrp._official.figures import POPULATION, YearlyFigures
 from popgrp._official.revisions import reconcile
-from popgrp._official.tables import Table
+from popgrp._official.tables import PublishedTable
 from popgrp._problems import Place, Problems, listed
 
 
 def estimates_for(
-    codes: Mapping[str, str], tables: Sequence[Table], problems: Problems
-) -> dict[str, Series]:
+    codes: Mapping[str, str], tables: Sequence[PublishedTable], problems: Problems
+) -> dict[str, YearlyFigures]:
     """For each Group that the files have. `codes` holds each Group's code, or a blank."""
     place = Place(listed(list(dict.fromkeys(table.file for table in tables)), 3))
     tables = sorted((t for t in tables if t.measure == POPULATION), key=lambda t: t.vintage)

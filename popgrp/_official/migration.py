@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._models.dimensions import ratio
+from popgrp._documents.workbook.style import flow_year
+from popgrp._numerics.arrays import ratio
 from popgrp._official import figures, nation, schedules
-from popgrp._official.figures import FLOWS, OVERSEAS, UK, Series, single_ages, within
+from popgrp._official.figures import FLOWS, OVERSEAS, UK, YearlyFigures, single_ages, within
 from popgrp._official.lines import VALUE, held, lines_of
 from popgrp._official.moves import Moves
-from popgrp._official.study import TREND_YEARS, Study
+from popgrp._official.study import TREND_YEARS, Evidence
 from popgrp._official.vital import COMPONENTS
 from popgrp._problems import Place, year_ranges
-from popgrp._spreadsheet.style import flow_year
-from popgrp._workbooks import layouts
-from popgrp._workbooks.templates import Form, Line
+from popgrp._projection import sheets as layouts
+from popgrp._workbooks.templates import Form, FormLine
 
 _A_NATION, _NATIONAL_GROWTH = 60e6, 0.005
 EARLIER_ESTIMATES = "A mid-year estimate by age from about five years earlier"
@@ -25,7 +25,7 @@ LATEST_ESTIMATES = "The latest mid-year estimates workbook, with its revised tot
 
 @dataclass(frozen=True, eq=False)
 class Migration:
-    study: Study
+    study: Evidence
     moves: Sequence[Moves]
 
     def years(self, length: int) -> range:
@@ -39,7 +39,7 @@ class Migration:
         return range(max(years.start, ages[0] + 1), min(years.stop, ages[-1] + 1))[-length:]
 
     @cached_property
-    def nation(self) -> Series:
+    def nation(self) -> YearlyFigures:
         """With a national projection, arrivals from the UK rise and fall with the nation's ages."""
         projected, country = nation.population(self.study), self.study.country
         if not projected or not country:
@@ -48,7 +48,7 @@ class Migration:
         earlier = (year for year in country.by_age if year < min(projected))
         return {y: single_ages(country.by_age[y], estimates[y].source) for y in earlier} | projected
 
-    def _reference(self, flow: str, first_year: int) -> Series:
+    def _reference(self, flow: str, first_year: int) -> YearlyFigures:
         """Whom an in-flow's rates apply to."""
         study = self.study
         if flow == "UK in" and self.nation:
@@ -91,11 +91,11 @@ class Migration:
             forms[flow] = Form(layouts.FLOW, f"{study.title}: {flow}", sheets, purpose)
         return forms
 
-    def inputs(self, length: int = TREND_YEARS) -> dict[str, Line]:
+    def inputs(self, length: int = TREND_YEARS) -> dict[str, FormLine]:
         """What each flow's line of `Inputs` says besides its workbook."""
         training = self.training(length)
         gives_way = OVERSEAS if all(moves.is_country for moves in self.moves) else UK
-        lines: dict[str, Line] = {}
+        lines: dict[str, FormLine] = {}
         for flow in FLOWS:
             weight = 0.5 * flow.startswith(gives_way)
             line: dict[str, str | float] = dict.fromkeys(
@@ -107,7 +107,7 @@ class Migration:
             lines[flow] = line
         return lines
 
-    def factors(self, wanted: range, learnt: range) -> list[Line]:
+    def factors(self, wanted: range, learnt: range) -> list[FormLine]:
         """From the mean of the years that are learnt to the mean of those that are wanted."""
         note = f"The mean of {year_ranges(wanted)} over that of {year_ranges(learnt)}."
         return [

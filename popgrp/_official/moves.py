@@ -6,12 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._models.cohort.state import age_on
-from popgrp._models.dimensions import Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.dimensions import age_on
 from popgrp._official import areas, figures, schedules
-from popgrp._official.figures import FLOWS, OVERSEAS, POPULATION, UK, Figure, Series, total
+from popgrp._official.figures import (
+    FLOWS,
+    OVERSEAS,
+    POPULATION,
+    UK,
+    PublishedFigure,
+    YearlyFigures,
+    total,
+)
 from popgrp._official.schedules import scaled, spread
-from popgrp._official.study import TREND_YEARS, Group, Study
+from popgrp._official.study import TREND_YEARS, Evidence, Group
 from popgrp._official.vital import Vital
 
 INFERRED = "Inferred from the change in population, less births and deaths"
@@ -22,7 +30,7 @@ _ROUNDS = 6
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    study: Study
+    study: Evidence
     group: Group
     births: Vital
     deaths: Vital
@@ -32,17 +40,17 @@ class Moves:
         return areas.level(self.group.code) == areas.COUNTRY
 
     @cached_property
-    def counts(self) -> dict[str, Series]:
+    def counts(self) -> dict[str, YearlyFigures]:
         """Each flow, in every year from the first estimate to the latest."""
         last = self.study.latest_year
         years = range(min(min(self.group[POPULATION]) + 1, last), last + 1)
-        counts: dict[str, Series] = {flow: {} for flow in FLOWS}
+        counts: dict[str, YearlyFigures] = {flow: {} for flow in FLOWS}
         for year in years:
             for flow, figure in self._year(year).items():
                 counts[flow][year] = figure
         return counts
 
-    def _year(self, year: int) -> dict[str, Figure]:
+    def _year(self, year: int) -> dict[str, PublishedFigure]:
         group = self.group
         found = {flow: group[flow][year] for flow in FLOWS if year in group[flow]}
         # What the estimates leave unexplained goes to the larger of the pairs that are unknown.

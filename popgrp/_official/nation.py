@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._models import life_table
-from popgrp._models.dimensions import Floats
+from popgrp._numerics import life_table
+from popgrp._numerics.arrays import Floats
 from popgrp._official import areas, figures, schedules
 from popgrp._official.families.national import NATION
-from popgrp._official.figures import Figure, Series, single_ages
+from popgrp._official.figures import PublishedFigure, YearlyFigures, single_ages
 from popgrp._official.lines import VALUE, held, lines_of
-from popgrp._official.study import Study
-from popgrp._official.tables import Table
+from popgrp._official.study import Evidence
+from popgrp._official.tables import PublishedTable
 from popgrp._problems import Place
-from popgrp._workbooks import layouts
-from popgrp._workbooks.templates import Form, Line
+from popgrp._projection import sheets as layouts
+from popgrp._workbooks.templates import Form, FormLine
 
 TOP_AGE = 105
 """That of the published migrants, and so of a national projection that is reproduced."""
@@ -24,7 +24,7 @@ TOP_AGE = 105
 class NationalProjection(NamedTuple):
     area: str
     variant: str
-    tables: dict[str, Table]
+    tables: dict[str, PublishedTable]
 
     @property
     def base_year(self) -> int:
@@ -35,9 +35,9 @@ class NationalProjection(NamedTuple):
         return f"{self.base_year}-based national projection: {self.variant}"
 
 
-def projections(tables: Iterable[Table]) -> list[NationalProjection]:
+def projections(tables: Iterable[PublishedTable]) -> list[NationalProjection]:
     """The latest first, and of those the principal one."""
-    files: dict[str, dict[str, Table]] = {}
+    files: dict[str, dict[str, PublishedTable]] = {}
     for table in sorted((table for table in tables if table.variant), key=_preference):
         files.setdefault(table.file, {})[table.measure] = table
     whole = (one for one in files.values() if {figures.PROJECTED, figures.MORTALITY} <= set(one))
@@ -48,14 +48,14 @@ def projections(tables: Iterable[Table]) -> list[NationalProjection]:
     ]
 
 
-def _preference(table: Table) -> tuple[int, bool, str]:
+def _preference(table: PublishedTable) -> tuple[int, bool, str]:
     return -table.vintage, table.variant.lower() not in ("", "principal"), table.file
 
 
-def _best(study: Study, measure: str) -> tuple[Table | None, Series]:
+def _best(study: Evidence, measure: str) -> tuple[PublishedTable | None, YearlyFigures]:
     """Of the tables for a country that the Groups lie in, if there are any."""
 
-    def is_abroad(table: Table) -> bool:
+    def is_abroad(table: PublishedTable) -> bool:
         area = min(table.names)
         return area != NATION and not areas.lies_in(study.groups[0].code, area)
 
@@ -69,11 +69,11 @@ def _best(study: Study, measure: str) -> tuple[Table | None, Series]:
     return table, table.series(min(table.names), study.problems)
 
 
-def fertility_rates(study: Study) -> Series:
+def fertility_rates(study: Evidence) -> YearlyFigures:
     return _best(study, figures.FERTILITY)[1]
 
 
-def death_rates(study: Study) -> Series:
+def death_rates(study: Evidence) -> YearlyFigures:
     """By age at the end of the year: from a projection's assumptions, or else from life tables."""
     table, published = _best(study, figures.MORTALITY)
     if table:
@@ -86,7 +86,7 @@ def death_rates(study: Study) -> Series:
     }
 
 
-def population(study: Study) -> Series:
+def population(study: Evidence) -> YearlyFigures:
     """The projected people of the country around the Groups, from whom their migrants come."""
     codes = [group.code for group in study.groups]
     for projection in projections(study.tables):
@@ -96,15 +96,17 @@ def population(study: Study) -> Series:
     return {}
 
 
-def _to_top_age(figure: Figure, top: int) -> Figure:
+def _to_top_age(figure: PublishedFigure, top: int) -> PublishedFigure:
     return single_ages(schedules.spread(figure, np.ones((2, top + 1))), figure.source)
 
 
-def _death_rates(study: Study, table: Table, published: Series, top: int) -> Series:
+def _death_rates(
+    study: Evidence, table: PublishedTable, published: YearlyFigures, top: int
+) -> YearlyFigures:
     """ONS gives them by age at the start of the year, beginning with those born in it."""
     sizes = [t for t in study.tables if t.file == table.file and t.measure == figures.PROJECTED]
     people = sizes[0].series(min(table.names), study.problems) if sizes else {}
-    rates: Series = {}
+    rates: YearlyFigures = {}
     for year, q in published.items():
         if q.starts[0] != figures.BIRTH or len(q.starts) <= top or len(q.cells) != 2:
             cause = f"The mortality rates of {year} do not run from birth to {top} for each sex."
@@ -120,7 +122,7 @@ def _death_rates(study: Study, table: Table, published: Series, top: int) -> Ser
     return rates
 
 
-def _at_end_of_year(moves: Figure) -> Floats:
+def _at_end_of_year(moves: PublishedFigure) -> Floats:
     """Half of those who move at an age have had another birthday by the end of the year."""
     half = _to_top_age(moves, TOP_AGE).cells / 2
     older = np.column_stack([np.zeros(2), half[:, :-1]])
@@ -128,11 +130,11 @@ def _at_end_of_year(moves: Figure) -> Floats:
     return np.asarray(half + older)
 
 
-def _migrants(study: Study, projection: NationalProjection) -> dict[str, Series]:
+def _migrants(study: Evidence, projection: NationalProjection) -> dict[str, YearlyFigures]:
     table = projection.tables.get(figures.PROJECTED_MIGRANTS)
     kinds = table.kinds(projection.area, study.problems) if table else {}
     kinds = {kind.lower(): series for kind, series in kinds.items()}
-    flows: dict[str, Series] = {flow: {} for flow in figures.FLOWS}
+    flows: dict[str, YearlyFigures] = {flow: {} for flow in figures.FLOWS}
     for way, sign in (("in", 1), ("out", -1)):
 
         def moves(scope: str, year: int, way: str = way, sign: int = sign) -> Floats | None:
@@ -154,7 +156,7 @@ def _migrants(study: Study, projection: NationalProjection) -> dict[str, Series]
     return flows
 
 
-def workbooks(study: Study, projection: NationalProjection, last_year: int) -> dict[str, Form]:
+def workbooks(study: Evidence, projection: NationalProjection, last_year: int) -> dict[str, Form]:
     """By the name of each input. There is no population constraint."""
     group, base_year, tables = study.groups[0], projection.base_year, projection.tables
     study.used.update(tables.values())
@@ -167,7 +169,7 @@ def workbooks(study: Study, projection: NationalProjection, last_year: int) -> d
     deaths = _death_rates(study, tables[figures.MORTALITY], series[figures.MORTALITY], TOP_AGE)
     base = _to_top_age(series[figures.PROJECTED][base_year], TOP_AGE)
     years = (base_year + 1, last_year)
-    sheets: dict[str, dict[str, list[Line]]] = {
+    sheets: dict[str, dict[str, list[FormLine]]] = {
         "Population": {
             "Groups": [{"Group": group.name}],
             "Base": lines_of({VALUE: base}, Group=group.name),

@@ -5,17 +5,24 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._models.cohort.state import age_on
-from popgrp._models.dimensions import Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.dimensions import age_on
 from popgrp._official import figures, schedules
-from popgrp._official.figures import Figure, Series, sign, single_ages, total, within
+from popgrp._official.figures import (
+    PublishedFigure,
+    YearlyFigures,
+    sign,
+    single_ages,
+    total,
+    within,
+)
 from popgrp._official.lines import VALUE, lines_of
 from popgrp._official.migration import Migration
 from popgrp._official.moves import Moves
 from popgrp._official.study import TREND_YEARS
 from popgrp._problems import year_ranges
-from popgrp._workbooks import layouts
-from popgrp._workbooks.templates import Form, Line
+from popgrp._projection import sheets as layouts
+from popgrp._workbooks.templates import Form, FormLine
 
 FLOWS = ("Other in", "Other out")
 _PATTERN = schedules.UK_MIGRATION / 1000
@@ -28,7 +35,7 @@ class OtherChange:
     migration: Migration
 
     @cached_property
-    def past(self) -> dict[Moves, Series]:
+    def past(self) -> dict[Moves, YearlyFigures]:
         """For the Groups that have any."""
         found = {moves: _unexplained(moves) for moves in self.migration.moves}
         return {m: s for m, s in found.items() if any(abs(f.cells).max() > 0.5 for f in s.values())}
@@ -51,7 +58,7 @@ class OtherChange:
         source, forms = f"Counts, and then their mean in {year_ranges(years)}", {}
         for flow in FLOWS if self.past else ():
             modelled = False
-            sheets: dict[str, list[Line]] = {"Rates": [], "Differentials": [], "Counts": []}
+            sheets: dict[str, list[FormLine]] = {"Rates": [], "Differentials": [], "Counts": []}
             for moves, past in self.past.items():
                 mean, name = self._mean(moves, flow, length), moves.group.name
                 counts = {year: past.get(year, total(0, "Not published")) for year in history}
@@ -80,7 +87,7 @@ class OtherChange:
             forms[flow] = Form(layouts.FLOW, f"{study.title}: {flow}", sheets, purpose)
         return forms
 
-    def switch(self, included: bool) -> list[Line]:
+    def switch(self, included: bool) -> list[FormLine]:
         """The lines of `Factors` with which a planner lets it into the trend, or keeps it out."""
         study = self.migration.study
         means = {
@@ -102,9 +109,9 @@ class OtherChange:
         return [{"Input": f, study.latest_year + 1: int(included), "Notes": note} for f in flows]
 
 
-def _unexplained(moves: Moves) -> Series:
+def _unexplained(moves: Moves) -> YearlyFigures:
     """For each year in which all the components are published."""
-    group, other = moves.group, dict[int, Figure]()
+    group, other = moves.group, dict[int, PublishedFigure]()
     births = moves.births.counts(group)
     for year, after in group[figures.POPULATION].items():
         before = group[figures.POPULATION].get(year - 1)

@@ -5,19 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
+from popgrp._documents.workbook.style import TWO_PLACES, WHOLE, YEAR
+from popgrp._documents.workbook.tables import Column, Table, text, write_tables
 from popgrp._official import figures, housing
-from popgrp._official.scenarios import Model
-from popgrp._official.study import Study
-from popgrp._official.tables import Table as Published
+from popgrp._official.scenarios import ImportedWorkbooks
+from popgrp._official.study import Evidence
+from popgrp._official.tables import PublishedTable as Published
 from popgrp._problems import listed, year_ranges
-from popgrp._spreadsheet.style import TWO_PLACES, WHOLE, YEAR
-from popgrp._spreadsheet.tables import Column, Table, text, write_tables
 
 REPORT = "import-report.xlsx"
 _NATIONAL = (figures.FERTILITY, figures.MORTALITY, figures.LIFE_TABLE)
 
 
-def found(study: Study) -> dict[str, str]:
+def found(study: Evidence) -> dict[str, str]:
     """What each file holds, and whether it was used."""
     files: dict[str, list[Published]] = {}
     for table in study.tables:
@@ -25,7 +25,7 @@ def found(study: Study) -> dict[str, str]:
     return {file: _holds(study, tables) for file, tables in files.items()}
 
 
-def _holds(study: Study, tables: list[Published]) -> str:
+def _holds(study: Evidence, tables: list[Published]) -> str:
     by_years: dict[str, dict[str, None]] = {}
     for table in tables:
         is_flow = table.measure in (*figures.FLOWS, *figures.NET_FLOWS)
@@ -42,7 +42,7 @@ def _holds(study: Study, tables: list[Published]) -> str:
     return holds
 
 
-def revised(study: Study) -> list[str]:
+def revised(study: Evidence) -> list[str]:
     """The largest revisions to estimates by age, or failing those to totals, in words."""
     people = [one for one in study.revisions if one.measure == figures.POPULATION]
     people = [one for one in people if one.earlier.by_age] or people
@@ -62,7 +62,7 @@ def revised(study: Study) -> list[str]:
     return said
 
 
-def write_report(path: Path, model: Model) -> None:
+def write_report(path: Path, model: ImportedWorkbooks) -> None:
     study = model.study
     files, scenarios = found(study), model.scenarios
     warnings = [f"{one.cause} {one.remedy}" for one in study.problems if one.severity == "warning"]
@@ -113,7 +113,7 @@ def _numbers(heading: str, values: Iterable[float], shown: str = WHOLE) -> Colum
     return Column(heading, np.array(list(values), dtype=np.float64), shown)
 
 
-def _revisions(study: Study) -> Table:
+def _revisions(study: Evidence) -> Table:
     some = study.revisions
     return Table(
         "Revisions",
@@ -135,7 +135,7 @@ def _revisions(study: Study) -> Table:
     )
 
 
-def _stock(study: Study) -> Table:
+def _stock(study: Evidence) -> Table:
     lines = [(g.name, year, one) for g in study.groups for year, one in housing.stock(g).items()]
     return Table(
         "Dwelling stock",
@@ -150,7 +150,7 @@ def _stock(study: Study) -> Table:
     )
 
 
-def _standard_method(study: Study) -> Table:
+def _standard_method(study: Evidence) -> Table:
     needs = housing.needs(study)
     years = needs[0].ratios if needs else ()
     return Table(

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._models.dimensions import Floats
+from popgrp._numerics.arrays import Floats
 from popgrp._official import figures, schedules
-from popgrp._official.figures import Figure, Series
+from popgrp._official.figures import PublishedFigure, YearlyFigures
 
 _LEAST_REVISION = 0.99
 _YEARS_OF_MOVES = 5
@@ -17,15 +17,15 @@ class Revision(NamedTuple):
     area: str
     measure: str
     year: int
-    earlier: Figure
-    later: Figure
+    earlier: PublishedFigure
+    later: PublishedFigure
 
 
 def reconcile(
-    area: str, measure: str, oldest_first: Iterable[Series], revisions: list[Revision]
-) -> Series:
-    series: Series = {}
-    published: Series = {}
+    area: str, measure: str, oldest_first: Iterable[YearlyFigures], revisions: list[Revision]
+) -> YearlyFigures:
+    series: YearlyFigures = {}
+    published: YearlyFigures = {}
     for year, later in (pair for one in oldest_first for pair in one.items()):
         before = published.get(year)
         # A file with no vintage is a stand-in, and differs for other reasons.
@@ -39,7 +39,7 @@ def reconcile(
     return dict(sorted(series.items()))
 
 
-def _revised(earlier: Figure, later: Figure, measure: str) -> Figure:
+def _revised(earlier: PublishedFigure, later: PublishedFigure, measure: str) -> PublishedFigure:
     first = earlier.vintage_of_ages or earlier.vintage
     if abs(earlier.total - later.total) <= _LEAST_REVISION:
         return earlier._replace(vintage=later.vintage, vintage_of_ages=first)
@@ -50,10 +50,10 @@ def _revised(earlier: Figure, later: Figure, measure: str) -> Figure:
     # Rounding the running sum gives whole people and keeps the total.
     whole = np.diff(np.round(cells.cumsum()), prepend=0).reshape(cells.shape)
     source = f"{earlier.source.partition(', revised')[0]}, revised to the total in {later.source}"
-    return Figure(whole, earlier.starts, source, later.vintage, first)
+    return PublishedFigure(whole, earlier.starts, source, later.vintage, first)
 
 
-def _at_migrants_ages(earlier: Figure, total: float) -> Floats:
+def _at_migrants_ages(earlier: PublishedFigure, total: float) -> Floats:
     """It is migrants who are miscounted, so a revision falls on the ages of recent migrants.
 
     Spread evenly, it would take old people away, who would then seem to have moved back in.

@@ -4,17 +4,17 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from popgrp._models.cohort import scenario as names
 from popgrp._official import areas, derived, figures, housing, nation, schedules, vital
-from popgrp._official.figures import POPULATION, PROJECTED, Series, nearest_year, single_ages
+from popgrp._official.figures import POPULATION, PROJECTED, YearlyFigures, nearest_year, single_ages
 from popgrp._official.lines import VALUE, lines_of
 from popgrp._official.migration import Migration, trained
 from popgrp._official.moves import Moves
 from popgrp._official.other_change import OtherChange
-from popgrp._official.study import TREND_YEARS, Group, Study
+from popgrp._official.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import Place, year_ranges
-from popgrp._workbooks import layouts
-from popgrp._workbooks.templates import Form, Frame, Line
+from popgrp._projection import sheets as layouts
+from popgrp._projection.engine import inputs as names
+from popgrp._workbooks.templates import Form, FormLine, Frame
 
 MAIN = "scenario"
 USUAL_YEARS, MOST_YEARS = 25, 300
@@ -23,10 +23,10 @@ _NO_WORKBOOK = "none"
 
 
 @dataclass(eq=False)
-class Model:
+class ImportedWorkbooks:
     """The workbooks to write, by their paths without an ending."""
 
-    study: Study
+    study: Evidence
     forms: dict[str, Form] = field(default_factory=dict)
     top_ages: dict[str, int] = field(default_factory=dict)
     """Of the folders whose ages do not stop at the usual one."""
@@ -40,8 +40,8 @@ class Model:
         return Frame([group.name for group in study.groups], study.base_year, study.last_year, top)
 
     def add(
-        self, folder: str, forms: Mapping[str, Form], details: Mapping[str, Line] | None = None
-    ) -> list[Line]:
+        self, folder: str, forms: Mapping[str, Form], details: Mapping[str, FormLine] | None = None
+    ) -> list[FormLine]:
         """Keep input workbooks, and give the lines of `Inputs` that name them."""
         self.forms |= {_path(folder, name): form for name, form in forms.items()}
         return [_input(folder, name, (details or {}).get(name, {})) for name in forms]
@@ -51,13 +51,13 @@ class Model:
         path: str,
         name: str,
         purpose: str,
-        inputs: Sequence[Line] = (),
-        factors: Sequence[Line] = (),
+        inputs: Sequence[FormLine] = (),
+        factors: Sequence[FormLine] = (),
         settings: Mapping[str, object] | None = None,
     ) -> None:
         based = {} if path == MAIN else {"Based on": f"{MAIN}.xlsx"}
         every = {"Name": name, **based, **(settings or {})}
-        lines: list[Line] = [
+        lines: list[FormLine] = [
             {"Setting": key, "Value": str(value)} for key, value in every.items() if value
         ]
         sheets = {"Settings": lines, "Inputs": inputs, "Factors": factors}
@@ -69,12 +69,12 @@ class Model:
         title = f"{self.study.title}: {name}"
         self.forms[path] = Form(layouts.SCENARIO, title, sheets, purpose, steps)
 
-    def constraints(self, title: str, sheet: str, lines: Sequence[Line], purpose: str) -> Form:
+    def constraints(self, title: str, sheet: str, lines: Sequence[FormLine], purpose: str) -> Form:
         return Form(layouts.CONSTRAINTS, f"{self.study.title}: {title}", {sheet: lines}, purpose)
 
 
-def build(study: Study, last_year: int | None, other_change: bool) -> Model:
-    model = Model(study)
+def build(study: Evidence, last_year: int | None, other_change: bool) -> ImportedWorkbooks:
+    model = ImportedWorkbooks(study)
     codes = [group.code for group in study.groups]
     national = [one for one in nation.projections(study.tables) if [one.area] == codes]
     estimated = _choose_base(study, national)
@@ -94,7 +94,7 @@ def build(study: Study, last_year: int | None, other_change: bool) -> Model:
             f"Give a year from {study.latest_year + 1} to {study.base_year + MOST_YEARS}.",
         )
     study.problems.raise_if_errors()
-    freed: list[Line] = []
+    freed: list[FormLine] = []
     counted = bool(national) and not estimated
     if counted:
         _national(model, national[0], MAIN, "inputs")
@@ -110,7 +110,7 @@ def build(study: Study, last_year: int | None, other_change: bool) -> Model:
     return model
 
 
-def _choose_base(study: Study, national: list[nation.NationalProjection]) -> bool:
+def _choose_base(study: Evidence, national: list[nation.NationalProjection]) -> bool:
     """Whether there are estimates by age. Without them, a projection's first year serves."""
     groups = study.groups
     years = [{year for year, one in group[POPULATION].items() if one.by_age} for group in groups]
@@ -136,8 +136,11 @@ def _choose_base(study: Study, national: list[nation.NationalProjection]) -> boo
 
 
 def _trend(
-    model: Model, national: list[nation.NationalProjection], estimated: bool, other_change: bool
-) -> list[Line]:
+    model: ImportedWorkbooks,
+    national: list[nation.NationalProjection],
+    estimated: bool,
+    other_change: bool,
+) -> list[FormLine]:
     """Returns the lines that free a scenario from the official projection, if this follows it."""
     study = model.study
     projected = _projected(study)
@@ -185,10 +188,10 @@ def _trend(
     return []
 
 
-def _ten_years(model: Model, other: OtherChange, five: range, ten: range) -> None:
+def _ten_years(model: ImportedWorkbooks, other: OtherChange, five: range, ten: range) -> None:
     migration = other.migration
-    inputs: list[Line] = []
-    factors: list[Line] = []
+    inputs: list[FormLine] = []
+    factors: list[FormLine] = []
     if migration.training(len(ten)) == ten:
         inputs = [_input("inputs", *pair) for pair in migration.inputs(len(ten)).items()]
     else:
@@ -198,7 +201,7 @@ def _ten_years(model: Model, other: OtherChange, five: range, ten: range) -> Non
     model.scenario("ten-year-trend", "Ten-year trend", purpose, inputs, factors)
 
 
-def _projected(study: Study) -> dict[Group, Series]:
+def _projected(study: Evidence) -> dict[Group, YearlyFigures]:
     """The official projection of every Group, or of the district that they make up."""
     for groups in (study.groups, [study.whole] if study.whole else []):
         years = [set(group[PROJECTED]) for group in groups]
@@ -208,8 +211,11 @@ def _projected(study: Study) -> dict[Group, Series]:
 
 
 def _official(
-    model: Model, projected: dict[Group, Series], first_year: int, has_estimates: bool
-) -> tuple[list[Line], dict[str, object]]:
+    model: ImportedWorkbooks,
+    projected: dict[Group, YearlyFigures],
+    first_year: int,
+    has_estimates: bool,
+) -> tuple[list[FormLine], dict[str, object]]:
     """The inputs and settings that make a scenario follow a subnational projection."""
     study, folder = model.study, "official-projection"
     if not projected:
@@ -245,7 +251,9 @@ def _official(
     return [*model.add(folder, forms), *removed], settings
 
 
-def _national(model: Model, projection: nation.NationalProjection, path: str, folder: str) -> None:
+def _national(
+    model: ImportedWorkbooks, projection: nation.NationalProjection, path: str, folder: str
+) -> None:
     study, first_year = model.study, projection.base_year
     last_year = max(study.last_year, first_year + 1)
     model.top_ages[folder] = nation.TOP_AGE
@@ -263,16 +271,16 @@ def _national(model: Model, projection: nation.NationalProjection, path: str, fo
     model.scenario(path, projection.name, purpose, inputs, (), settings)
 
 
-def _alternatives(model: Model, freed: list[Line], counted: bool) -> None:
+def _alternatives(model: ImportedWorkbooks, freed: list[FormLine], counted: bool) -> None:
     """If future migrants are `counted`, they are removed rather than multiplied by 0."""
     study = model.study
     first = study.latest_year + 1
     purpose = f"Nobody arrives or leaves after {first - 1}. It is a yardstick, not a forecast."
-    removed: list[Line] = [{"Input": flow, "Workbook": _NO_WORKBOOK} for flow in figures.FLOWS]
-    stopped: list[Line] = [] if counted else [{"Input": names.MIGRATION, first: 0}]
+    removed: list[FormLine] = [{"Input": flow, "Workbook": _NO_WORKBOOK} for flow in figures.FLOWS]
+    stopped: list[FormLine] = [] if counted else [{"Input": names.MIGRATION, first: 0}]
     inputs = removed if counted else freed
     model.scenario("natural-change", "Natural change only", purpose, inputs, stopped)
-    nil: list[Line] = [
+    nil: list[FormLine] = [
         {"Measure": "Net migration", "Group": group.name, "Continue": "yes", first: 0}
         for group in study.groups
     ]
@@ -319,20 +327,20 @@ def _alternatives(model: Model, freed: list[Line], counted: bool) -> None:
         )
 
 
-def _derived(model: Model, folder: str, first_year: int) -> list[Line]:
+def _derived(model: ImportedWorkbooks, folder: str, first_year: int) -> list[FormLine]:
     study = model.study
     households = derived.households(study, first_year, max(study.latest_year, first_year))
     labour = {names.LABOUR_FORCE: derived.labour_force(study)}
     return model.add(folder, {names.HOUSEHOLDS: households}) + model.add("inputs", labour)
 
 
-def _years(study: Study, base_year: int) -> dict[str, object]:
+def _years(study: Evidence, base_year: int) -> dict[str, object]:
     plan = {"Plan from": study.latest_year} if base_year < study.latest_year else {}
     return {"Base year": base_year, "Last year": study.last_year, **plan}
 
 
-def _population(study: Study, base: Mapping[Group, figures.Figure], year: int) -> Form:
-    lines: list[Line] = []
+def _population(study: Evidence, base: Mapping[Group, figures.PublishedFigure], year: int) -> Form:
+    lines: list[FormLine] = []
     for group, figure in base.items():
         like = group.by_age[nearest_year(group.by_age, year)]
         cells, source = schedules.spread(figure, like), figure.source
@@ -340,7 +348,7 @@ def _population(study: Study, base: Mapping[Group, figures.Figure], year: int) -
             source += ", split by sex and single age with a model pattern"
             study.assume(f"The base of {year} is split by sex and single age with a model pattern.")
         lines += lines_of({VALUE: single_ages(cells, source)}, 6, Group=group.name)
-    groups: list[Line] = [
+    groups: list[FormLine] = [
         {"Group": group.name, "Code": "" if group.code == group.name else group.code}
         for group in study.groups
     ]
@@ -349,7 +357,7 @@ def _population(study: Study, base: Mapping[Group, figures.Figure], year: int) -
     return Form(layouts.POPULATION, f"{study.title}: Population", sheets, purpose)
 
 
-def _population_lines(series: Mapping[Group, Series], years: range) -> list[Line]:
+def _population_lines(series: Mapping[Group, YearlyFigures], years: range) -> list[FormLine]:
     return [
         line
         for group, own in series.items()
@@ -365,5 +373,5 @@ def _path(folder: str, name: str) -> str:
     return f"{folder}/{_slug(name.removeprefix('Constraints:'))}"
 
 
-def _input(folder: str, name: str, details: Line) -> Line:
+def _input(folder: str, name: str, details: FormLine) -> FormLine:
     return {"Input": name, "Workbook": f"{_path(folder, name)}.xlsx", **details}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from popgrp._examples import schedules
-from popgrp._models.bands import split_bands
-from popgrp._models.dimensions import Floats, ratio
-from popgrp._official.figures import Figure
+from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.bands import split_bands
+from popgrp._official.figures import PublishedFigure
 
 TOP_AGE = schedules.TOP_AGE
 MODEL = "Model schedule, not a published figure"
@@ -37,7 +37,7 @@ def nation(year: int) -> Floats:
     return schedules.nation(year)
 
 
-def spread(figure: Figure, like: Floats) -> Floats:
+def spread(figure: PublishedFigure, like: Floats) -> Floats:
     """By sex and the single ages of `like`, whose pattern fills in what the figure lacks."""
     top = like.shape[-1] - 1
     starts = [start for start in figure.starts if start <= top]

@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._models.dimensions import ALL, Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.dimensions import ALL
 from popgrp._official import areas, figures, schedules
 from popgrp._official.choosing import Atlas
-from popgrp._official.figures import POPULATION, Figure, Series, nearest_year
+from popgrp._official.figures import POPULATION, PublishedFigure, YearlyFigures, nearest_year
 from popgrp._official.revisions import Revision, is_superseded, reconcile
-from popgrp._official.tables import Table
+from popgrp._official.tables import PublishedTable
 from popgrp._problems import Place, Problems, listed, year_ranges
 from popgrp._workbooks import labels
 
@@ -32,11 +33,11 @@ _REPLACED = (figures.PROJECTED, figures.HOUSEHOLDS, *_BY_RELATIONSHIP)
 class Group:
     code: str
     name: str
-    series: dict[str, Series] = field(default_factory=dict)
-    kinds: dict[str, dict[str, Series]] = field(default_factory=dict)
+    series: dict[str, YearlyFigures] = field(default_factory=dict)
+    kinds: dict[str, dict[str, YearlyFigures]] = field(default_factory=dict)
     """The household projections' inputs, by relationship."""
 
-    def __getitem__(self, measure: str) -> Series:
+    def __getitem__(self, measure: str) -> YearlyFigures:
         return self.series.get(measure, {})
 
     @cached_property
@@ -55,8 +56,8 @@ class Group:
 
 
 @dataclass(eq=False)
-class Study:
-    tables: Sequence[Table]
+class Evidence:
+    tables: Sequence[PublishedTable]
     groups: list[Group]
     problems: Problems
     whole: Group | None = None
@@ -64,7 +65,7 @@ class Study:
     country: Group | None = None
     last_year: int = 0
     revisions: list[Revision] = field(default_factory=list)
-    used: set[Table] = field(default_factory=set)
+    used: set[PublishedTable] = field(default_factory=set)
     assumptions: list[str] = field(default_factory=list)
     downloads: dict[str, str] = field(default_factory=dict)
     """What each would improve."""
@@ -147,8 +148,8 @@ class Study:
 
 
 def gather(
-    tables: Sequence[Table], wanted: Sequence[str], level: str | None, problems: Problems
-) -> Study:
+    tables: Sequence[PublishedTable], wanted: Sequence[str], level: str | None, problems: Problems
+) -> Evidence:
     atlas = Atlas(tables)
     if not atlas.by_age:
         found = listed(list(dict.fromkeys(table.measure for table in tables)), 12)
@@ -168,7 +169,7 @@ def gather(
         Group(code, name if taken[labels.key(name)] == 1 else f"{name} ({code})")
         for code, name in zip(codes, names, strict=True)
     ]
-    study = Study(tables, groups, problems)
+    study = Evidence(tables, groups, problems)
     for group in groups:
         _read(study, group, problems, study.revisions)
     problems.raise_if_errors()
@@ -178,11 +179,11 @@ def gather(
     around = [c for c in countries if all(areas.lies_in(code, c) for code in codes)]
     if around and around[-1] not in codes:
         study.country = Group(around[-1], areas.NAMES[around[-1]])
-        _read(Study(tables, [], problems), study.country, Problems(), [])
+        _read(Evidence(tables, [], problems), study.country, Problems(), [])
     return study
 
 
-def _read(study: Study, group: Group, problems: Problems, revisions: list[Revision]) -> None:
+def _read(study: Evidence, group: Group, problems: Problems, revisions: list[Revision]) -> None:
     tables = [t for t in study.tables if group.code in t.names and not t.variant]
     tables.sort(key=lambda table: (table.vintage, table.file))
     for measure in _REVISED:
@@ -206,7 +207,9 @@ def _read(study: Study, group: Group, problems: Problems, revisions: list[Revisi
     group.series[figures.PROJECTED] = group[figures.PROJECTED] or _residents(group)
 
 
-def _report_blanks(study: Study, group: Group, table: Table, series: Series) -> None:
+def _report_blanks(
+    study: Evidence, group: Group, table: PublishedTable, series: YearlyFigures
+) -> None:
     blank = [year for year in table.years if year not in series]
     if table.measure in _HOUSING:
         # These are blank for the years before an area was formed.
@@ -223,7 +226,7 @@ def _report_blanks(study: Study, group: Group, table: Table, series: Series) -> 
         )
 
 
-def _without_moves_within(study: Study, group: Group) -> None:
+def _without_moves_within(study: Evidence, group: Group) -> None:
     """A region's moves by age are sums over its districts, so most of them never leave it.
 
     Net migration is right either way, but such large flows would drag any growth back.
@@ -244,18 +247,20 @@ def _without_moves_within(study: Study, group: Group) -> None:
         )
 
 
-def _residents(group: Group) -> Series:
+def _residents(group: Group) -> YearlyFigures:
     """The population behind a household projection: those in households and in institutions."""
     both = [group.kinds.get(measure, {}) for measure in _BY_RELATIONSHIP[:2]]
     parts = [series for kinds in both for series in kinds.values()]
     if not all(both):
         return {}
-    residents: Series = {}
+    residents: YearlyFigures = {}
     for year in sorted(set.intersection(*map(set, parts))):
         some = [series[year] for series in parts]
         if len({(one.starts, one.cells.shape) for one in some}) == 1:
             source = listed(list(dict.fromkeys(one.source for one in some)))
-            residents[year] = Figure(np.sum([one.cells for one in some], 0), some[0].starts, source)
+            residents[year] = PublishedFigure(
+                np.sum([one.cells for one in some], 0), some[0].starts, source
+            )
     return residents
 
 
@@ -275,10 +280,10 @@ def _check_boundaries(atlas: Atlas, codes: list[str], problems: Problems) -> Non
                 break
 
 
-def _is_redrawn(table: Table, other: Table, area: str) -> bool:
+def _is_redrawn(table: PublishedTable, other: PublishedTable, area: str) -> bool:
     """Whether two tables cover the same ground, and `table` has areas that `other` has not."""
 
-    def peers(one: Table) -> dict[str, str]:
+    def peers(one: PublishedTable) -> dict[str, str]:
         alike = (a for a in one.names if areas.level(a) == areas.level(area) and a[0] == area[0])
         return {a: areas.name_key(one.names[a] or a) for a in alike if areas.CODE.fullmatch(a)}
 
@@ -288,7 +293,7 @@ def _is_redrawn(table: Table, other: Table, area: str) -> bool:
     return bool(shared and here.keys() - there.keys()) and areas.rank(area) > 1
 
 
-def _report_gaps(study: Study) -> None:
+def _report_gaps(study: Evidence) -> None:
     for one in [r for r in study.revisions if r.earlier.vintage == r.later.vintage][:1]:
         study.problems.warn(
             Place(one.later.source),
@@ -309,7 +314,7 @@ def _report_gaps(study: Study) -> None:
             )
 
 
-def _district_of(study: Study, atlas: Atlas) -> Group | None:
+def _district_of(study: Evidence, atlas: Atlas) -> Group | None:
     codes = {group.code for group in study.groups}
     level = areas.level(min(codes))
     if not study.is_local:

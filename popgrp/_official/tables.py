@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._official import areas, figures
-from popgrp._official.blocks import Block, cell_at, words
-from popgrp._official.figures import Figure, Series
+from popgrp._official.blocks import HeadedBlock, cell_at, words
+from popgrp._official.figures import PublishedFigure, YearlyFigures
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
 
-Band = tuple[int, int | None]
-ALL_AGES: Band = (0, None)
+AgeRange = tuple[int, int | None]
+ALL_AGES: AgeRange = (0, None)
 DOWNLOAD_AGAIN = "Download the file again, or leave it or this area out."
 
 _UNPUBLISHED = re.compile(r"[:.x-]*|\[[a-z]\]|no data|n/?a|\[?not (?:available|applicable)\]?")
@@ -29,14 +29,14 @@ _SEX_CODES = {"0": None, "1": 0, "2": 1}
 _SEX_NAMES = {None: "persons", 0: "males", 1: "females"}
 
 
-class Column(NamedTuple):
+class ColumnMeaning(NamedTuple):
     """What a column of figures holds. The keys of each line say the rest."""
 
     at: int
     measure: str
     year: int | None = None
     sex: int | None = None
-    age: Band | None = None
+    age: AgeRange | None = None
     area: str = ""
     kind: str = ""
     unit: float = 1.0
@@ -44,7 +44,7 @@ class Column(NamedTuple):
 
 # Long lists repeat a few keys on thousands of lines.
 @lru_cache(maxsize=512, typed=True)
-def read_age(cell: Cell) -> Band | None:
+def read_age(cell: Cell) -> AgeRange | None:
     if labels.key(cell) in ("birth", "-1"):
         return figures.BIRTH, figures.BIRTH
     return labels.age(cell.strip().replace("85&", "85+") if isinstance(cell, str) else cell)
@@ -59,9 +59,9 @@ def read_sex(cell: Cell) -> int | None:
 class Reading(NamedTuple):
     """How a family of files reads a block."""
 
-    block: Block
-    columns: Sequence[Column]
-    age: Callable[[Cell], Band | None] = read_age
+    block: HeadedBlock
+    columns: Sequence[ColumnMeaning]
+    age: Callable[[Cell], AgeRange | None] = read_age
     """Gives None for a line that is to be passed over."""
     by_kind: bool = False
     """Whether lines of each kind, such as each relationship, make a series of their own."""
@@ -78,11 +78,11 @@ class _Entry(NamedTuple):
         return self.sheet.place(self.line, self.at)
 
 
-_Year = dict[tuple[int | None, Band], _Entry]
+_Year = dict[tuple[int | None, AgeRange], _Entry]
 
 
 @dataclass(eq=False)
-class Table:
+class PublishedTable:
     file: str
     measure: str
     vintage: int = 0
@@ -92,7 +92,7 @@ class Table:
     """Each area's name, by its code, in the file's order. Either may stand for the other."""
     lines: dict[str, list[tuple[Reading, int, list[Cell]]]] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
-    _read: dict[str, tuple[dict[str, Series], Problems]] = field(default_factory=dict)
+    _read: dict[str, tuple[dict[str, YearlyFigures], Problems]] = field(default_factory=dict)
 
     def add(self, reading: Reading) -> None:
         block = reading.block
@@ -125,17 +125,17 @@ class Table:
     def by_age(self) -> bool:
         return any(_has_ages(reading) for reading in self.readings)
 
-    def series(self, area: str, problems: Problems) -> Series:
+    def series(self, area: str, problems: Problems) -> YearlyFigures:
         return self.kinds(area, problems).get("", {})
 
-    def kinds(self, area: str, problems: Problems) -> dict[str, Series]:
+    def kinds(self, area: str, problems: Problems) -> dict[str, YearlyFigures]:
         if area not in self._read:
             faults = Problems()
             self._read[area] = self._kinds(area, faults), faults
         problems.extend(self._read[area][1])
         return self._read[area][0]
 
-    def _kinds(self, area: str, problems: Problems) -> dict[str, Series]:
+    def _kinds(self, area: str, problems: Problems) -> dict[str, YearlyFigures]:
         found: dict[str, dict[int, _Year]] = {}
         for reading, line, cells in self.lines.get(area, ()):
             for kind, year, key, entry in self._entries(reading, line, cells, problems):
@@ -161,9 +161,9 @@ class Table:
 
     def _entries(
         self, reading: Reading, line: int, cells: list[Cell], problems: Problems
-    ) -> Iterator[tuple[str, int, tuple[int | None, Band], _Entry]]:
+    ) -> Iterator[tuple[str, int, tuple[int | None, AgeRange], _Entry]]:
         sheet, keys = reading.block.sheet, reading.block.keys
-        sums: dict[tuple[str, int, tuple[int | None, Band]], _Entry] = {}
+        sums: dict[tuple[str, int, tuple[int | None, AgeRange]], _Entry] = {}
         at, source = 0, str(Place(sheet.workbook, sheet.name))
         try:
             sex = read_sex(cell_at(cells, at := keys["sex"])) if "sex" in keys else None
@@ -211,7 +211,9 @@ class Table:
         # Welsh household totals have 0 for the years that were not projected.
         return None if self.measure == figures.HOUSEHOLDS and not value else value
 
-    def _assemble(self, area: str, year: int, entries: _Year, problems: Problems) -> Figure | None:
+    def _assemble(
+        self, area: str, year: int, entries: _Year, problems: Problems
+    ) -> PublishedFigure | None:
         """The finest detail that the entries give, once it is known to be whole."""
         bands = _finest({band for _, band in entries})
         by_sex = any(sex is not None and band in bands for sex, band in entries)
@@ -236,10 +238,10 @@ class Table:
         if self.measure not in _RATES:
             _check_totals(subject, cells, sexes, entries, problems)
         source = _joined(list(dict.fromkeys(entries[key].source for key in wanted)))
-        return Figure(cells, tuple(band[0] for band in bands), source, self.vintage)
+        return PublishedFigure(cells, tuple(band[0] for band in bands), source, self.vintage)
 
 
-def _are_parts(block: Block, earlier: int, column: Column) -> bool:
+def _are_parts(block: HeadedBlock, earlier: int, column: ColumnMeaning) -> bool:
     """Whether two columns divide one flow between them, rather than repeat it."""
     headings = {block.headings[earlier], block.headings[column.at]}
     is_flow = column.measure in (*figures.FLOWS, *figures.NET_FLOWS)
@@ -250,12 +252,12 @@ def _has_ages(reading: Reading) -> bool:
     return "age" in reading.block.keys or any(column.age for column in reading.columns)
 
 
-def _is_keyed(block: Block, cells: list[Cell]) -> bool:
+def _is_keyed(block: HeadedBlock, cells: list[Cell]) -> bool:
     code = cell_at(cells, block.keys.get("code"))
     return isinstance(code, str) and bool(areas.CODE.fullmatch(code.strip().upper()))
 
 
-def _area_of(block: Block, cells: list[Cell]) -> tuple[str, str]:
+def _area_of(block: HeadedBlock, cells: list[Cell]) -> tuple[str, str]:
     code, name = (cell_at(cells, block.keys.get(key)) for key in ("code", "name"))
     code, name = ("" if isinstance(cell, Fault) else labels.text(cell) for cell in (code, name))
     if areas.CODE.fullmatch(code.upper()):
@@ -273,10 +275,10 @@ def _read_year(cell: Cell) -> int:
     return labels.year(f"{span[1]}-{span[2]}" if span else cell)[0]
 
 
-def _finest(bands: set[Band]) -> list[Band]:
+def _finest(bands: set[AgeRange]) -> list[AgeRange]:
     """Without the subtotals, which are the bands that contain another."""
 
-    def contains(band: Band, other: Band) -> bool:
+    def contains(band: AgeRange, other: AgeRange) -> bool:
         ends_later = band[1] is None or (other[1] is not None and other[1] <= band[1])
         return band != other and band[0] <= other[0] and ends_later
 
@@ -284,7 +286,7 @@ def _finest(bands: set[Band]) -> list[Band]:
     return sorted(kept, key=lambda band: band[0])
 
 
-def _lacking(bands: list[Band], some_ages_only: bool) -> str:
+def _lacking(bands: list[AgeRange], some_ages_only: bool) -> str:
     """The ages that the bands leave out."""
     for (_, oldest), (youngest, _) in pairwise(bands):
         if oldest is None or youngest != oldest + 1:

@@ -6,15 +6,23 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._models.cohort.state import age_on
-from popgrp._models.dimensions import FEMALE, Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.dimensions import FEMALE, age_on
 from popgrp._official import figures, nation, schedules
-from popgrp._official.figures import BIRTHS, DEATHS, Series, credit, nearest_year, single_ages
+from popgrp._official.figures import (
+    BIRTHS,
+    DEATHS,
+    YearlyFigures,
+    credit,
+    nearest_year,
+    single_ages,
+)
 from popgrp._official.lines import held, lines_of
-from popgrp._official.study import TREND_YEARS, Group, Study
+from popgrp._official.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import year_ranges
-from popgrp._workbooks import layouts, schema
-from popgrp._workbooks.templates import Form, Line
+from popgrp._projection import sheets as layouts
+from popgrp._workbooks import schema
+from popgrp._workbooks.templates import Form, FormLine
 
 NATIONAL_PROJECTION = "ONS's national population projection (the open data workbook)"
 COMPONENTS = "ONS's latest series of components of change (table MYEB3)"
@@ -27,17 +35,17 @@ _PRIOR_BIRTHS = 20.0
 class Vital:
     """Births or deaths."""
 
-    study: Study
+    study: Evidence
     measure: str
-    published: Series
+    published: YearlyFigures
     """National rates, if any."""
 
     @property
-    def book(self) -> schema.Book:
+    def book(self) -> schema.WorkbookLayout:
         return layouts.FERTILITY if self.measure == BIRTHS else layouts.MORTALITY
 
     @cached_property
-    def rates(self) -> Series:
+    def rates(self) -> YearlyFigures:
         if self.measure == DEATHS:
             model = single_ages(schedules.DEATH_RATES, schedules.MODEL)
         else:
@@ -73,7 +81,7 @@ class Vital:
             pattern[ages[0] :] = np.repeat(each, np.diff([*ages, len(pattern)]))
         return pattern
 
-    def counts(self, group: Group) -> Series:
+    def counts(self, group: Group) -> YearlyFigures:
         counts = group[self.measure] or (
             _births_by_balance(group) if self.measure == BIRTHS else {}
         )
@@ -143,11 +151,11 @@ class Vital:
         purpose = self._explain()
         return Form(self.book, f"{study.title}: {self.book.name}", sheets, purpose)
 
-    def _local(self, group: Group) -> list[Line]:
+    def _local(self, group: Group) -> list[FormLine]:
         level, source = self.levels[group]
         note = f"Its {self.measure} over those that Rates would give it."
-        line: Line = {"Group": group.name, "Value": round(level, 5), "Source": source}
-        lines: list[Line] = [{**line, "Notes": note}] if source else []
+        line: FormLine = {"Group": group.name, "Value": round(level, 5), "Source": source}
+        lines: list[FormLine] = [{**line, "Notes": note}] if source else []
         if self.measure == BIRTHS and (mothers := group[figures.BIRTHS_BY_MOTHER]):
             ages = next(iter(self.rates.values())).starts
             source = f"Births by the mother's age, over those at Rates: {credit(mothers)}"
@@ -180,23 +188,23 @@ class Vital:
         return text
 
 
-def fertility(study: Study) -> Vital:
+def fertility(study: Evidence) -> Vital:
     return Vital(study, BIRTHS, nation.fertility_rates(study))
 
 
-def mortality(study: Study) -> Vital:
+def mortality(study: Evidence) -> Vital:
     return Vital(study, DEATHS, nation.death_rates(study))
 
 
-def _births_by_balance(group: Group) -> Series:
+def _births_by_balance(group: Group) -> YearlyFigures:
     """Where all else is given by age, births are what explains the children under 1."""
     signs = {figures.POPULATION: 1, DEATHS: 1}
     signs |= {flow: -figures.sign(flow) for flow in figures.FLOWS}
-    births: Series = {}
+    births: YearlyFigures = {}
     for year, deaths in group[DEATHS].items():
         parts = [(sign, group[measure].get(year)) for measure, sign in signs.items()]
         if all(one and one.starts[:2] == (0, 1) and len(one.cells) == 2 for _, one in parts):
             cells = np.sum([sign * one.cells[:, :1] for sign, one in parts if one], axis=0)
             source = f"Children under 1, with their deaths and moves, in {deaths.source}"
-            births[year] = figures.Figure(np.maximum(cells, 0), (0,), source)
+            births[year] = figures.PublishedFigure(np.maximum(cells, 0), (0,), source)
     return births

@@ -5,13 +5,14 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from popgrp._models.cohort import run
 from popgrp._problems import Place, Problem, Problems, fold
+from popgrp._projection.engine import run
+from popgrp._projection.reading.scenario import read_scenario
 from popgrp._web.folder import Folder, stamp
 from popgrp._web.jobs import explained
 from popgrp._workbooks.cells import open_workbook
-from popgrp._workbooks.reading import Library, read_scenario
 from popgrp._workbooks.reading.headings import name_key
+from popgrp._workbooks.reading.library import WorkbookCache
 
 
 class Checked(NamedTuple):
@@ -31,7 +32,7 @@ class Catalogue:
         self._stamps: dict[Path, str] = {}
         self._kinds: dict[tuple[Path, str], bool] = {}
         self._outside: set[Path] = set()
-        self._library = Library()
+        self._library = WorkbookCache()
         self.scenarios: dict[str, Path] = {}
         """By their paths from the folder."""
         self.checked: dict[str, Checked] = {}
@@ -44,7 +45,7 @@ class Catalogue:
             stamps = {path: stamp(path) for path in (*inside, *self._outside)}
             if stamps == self._stamps:
                 return
-            self._stamps, self._library, self.checked = stamps, Library(), {}
+            self._stamps, self._library, self.checked = stamps, WorkbookCache(), {}
             self.version += 1
             found = []
             for path in inside:

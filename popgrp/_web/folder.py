@@ -6,9 +6,9 @@ from itertools import count
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
+from popgrp._files.launchers import MAC, WINDOWS
 from popgrp._problems import InputError, Place, Problem
-from popgrp._tasks.launchers import MAC, WINDOWS
-from popgrp._tasks.run import portable
+from popgrp._projection.tasks.run import portable
 
 DOWNLOADS, RESULTS = "downloads", "results"
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")

@@ -1,14 +1,14 @@
 """What the page shows of a simulation. Its workbook has the rest."""
 
-from popgrp._models.probabilistic.simulation import PERCENTILES, Simulation
-from popgrp._reports.charts import Range
-from popgrp._reports.sections import Column, Report, Section, charted, years_column
-from popgrp._reports.uncertainty import parts
-from popgrp._reports.uncertainty import simulation as book
-from popgrp._spreadsheet.style import PALETTE
+from popgrp._documents.charts import Range
+from popgrp._documents.report import Column, Report, Section, charted, years_column
+from popgrp._documents.workbook.style import PALETTE
+from popgrp._uncertainty.model.simulation import PERCENTILES, SimulationResults
+from popgrp._uncertainty.reports import parts
+from popgrp._uncertainty.reports import simulation as book
 
 
-def report(simulation: Simulation) -> Report:
+def report(simulation: SimulationResults) -> Report:
     measures, options = book.headline_measures(simulation), simulation.plan.options
     return Report(
         f"Ranges: {simulation.scenario.name}",
@@ -24,7 +24,7 @@ def report(simulation: Simulation) -> Report:
     )
 
 
-def _fan(simulation: Simulation, measure: str) -> Section:
+def _fan(simulation: SimulationResults, measure: str) -> Section:
     figures = simulation.percentiles[measure][:, -1].T
     section = charted(
         measure,

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from popgrp._models.cohort.scenario import File
+from popgrp._documents.report import Report
 from popgrp._problems import Problem
-from popgrp._reports.sections import Report
+from popgrp._provenance import File
 from popgrp._web.folder import is_hidden, stamp
 
 

@@ -9,7 +9,7 @@ from waitress.server import create_server
 from popgrp._web.folder import refusal
 from popgrp._web.guards import HOST, MOST_BYTES
 from popgrp._web.site import create_site
-from popgrp._web.state import State
+from popgrp._web.state import AppState
 
 
 class Server:
@@ -26,7 +26,7 @@ class Server:
             cause = f"This cannot be opened as a folder: {fault.strerror}."
             raise refusal(cause, "Name the folder that holds the workbooks.", str(folder)) from None
         self.address = f"http://{HOST}:{self._socket.getsockname()[1]}/"
-        self._state = State(folder)
+        self._state = AppState(folder)
         # A short queue is usual while a scenario is checked, and nothing for the user to act on.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         self._server = create_server(

@@ -6,14 +6,14 @@ from flask import Flask, Response, render_template
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 
+from popgrp._documents import page
+from popgrp._documents.workbook.style import flow_year
 from popgrp._problems import InputError, listed
-from popgrp._reports import page
-from popgrp._spreadsheet.style import flow_year
 from popgrp._version import __version__
 from popgrp._web.guards import MOST_BYTES, guard
 from popgrp._web.jobs import explained
 from popgrp._web.pages import importing, results, scenarios, starting, what_if, workbooks
-from popgrp._web.state import State
+from popgrp._web.state import AppState
 
 _WORDS = {413: f"That is too much to add at once. The limit is {MOST_BYTES // 1024**2} MB."}
 _OPTIONS = {"--area": "Areas", "--level": "Kind of Group", "--last-year": "Last year"}
@@ -26,7 +26,7 @@ def _in_app(text: str) -> str:
     return text
 
 
-def create_site(state: State) -> Flask:
+def create_site(state: AppState) -> Flask:
     site = Flask(__package__)
     site.extensions["popgrp"] = state
     site.jinja_env.undefined = StrictUndefined

@@ -8,14 +8,14 @@ from typing import cast
 
 from flask import abort, current_app
 
-from popgrp._tasks.what_if import WhatIf
+from popgrp._projection.tasks.what_if import WhatIf
 from popgrp._web.catalogue import Catalogue
 from popgrp._web.folder import Folder
 from popgrp._web.jobs import Jobs
 from popgrp._web.result import changed
 
 
-class State:
+class AppState:
     def __init__(self, root: Path) -> None:
         self.folder = Folder(root)
         self.catalogue = Catalogue(self.folder)
@@ -40,5 +40,5 @@ class State:
             yield asked
 
 
-def state() -> State:
-    return cast(State, current_app.extensions["popgrp"])
+def state() -> AppState:
+    return cast(AppState, current_app.extensions["popgrp"])

@@ -18,8 +18,8 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
+from popgrp._documents.workbook import style
 from popgrp._problems import Problem, Problems, cell_name, fold, listed
-from popgrp._spreadsheet import style
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet, Workbook
 
@@ -78,7 +78,7 @@ def _whole(workbook: Workbook) -> Any:
 def _values(workbook: Workbook) -> tuple[Any, dict[str, Page]]:
     book, pages = openpyxl.Workbook(), {}
     book.remove(book.worksheets[0])
-    names, room = style.Book(io.BytesIO()), _MOST_CELLS
+    names, room = style.StyledWorkbook(io.BytesIO()), _MOST_CELLS
     for name in workbook.sheet_names:
         sheet = workbook.sheet(name, Problems())
         size = sum(len(cells) for _, cells in sheet.lines) if sheet else 0

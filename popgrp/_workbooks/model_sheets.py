@@ -6,18 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from popgrp._models.cohort.scenario import Entry, Provenance
 from popgrp._problems import InputError, Place, Problems
+from popgrp._projection.reading.settings import report_repeat
+from popgrp._projection.sheets import POPULATION
+from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
-from popgrp._workbooks.layouts import POPULATION
 from popgrp._workbooks.reading.groups import Groups, read_groups
 from popgrp._workbooks.reading.headings import is_number, name_key, shown
-from popgrp._workbooks.reading.library import Library, Shelf, table_of
-from popgrp._workbooks.reading.settings import report_repeat
+from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache, table_of
 from popgrp._workbooks.reading.strays import check_strays
 from popgrp._workbooks.reading.tables import Line, Table, choice
-from popgrp._workbooks.schema import Book, Column, Layout
+from popgrp._workbooks.schema import Layout, LayoutColumn, WorkbookLayout
 
 K = TypeVar("K", bound=Hashable)
 
@@ -27,7 +27,7 @@ NAME_AND_CODE = POPULATION["Groups"].columns[:2]
 
 
 @dataclass(frozen=True)
-class Figure(Column):
+class NumberColumn(LayoutColumn):
     """A column or a setting that holds a number, and the limits of that number."""
 
     least: float = 0.0
@@ -55,16 +55,16 @@ class Figure(Column):
         return line.read(heading or self.heading, parse, None)
 
 
-class Typed(NamedTuple):
+class TypedNumber(NamedTuple):
     value: float
     place: Place
 
 
-def options_layout(settings: Sequence[Column], if_empty: str) -> Layout:
+def options_layout(settings: Sequence[LayoutColumn], if_empty: str) -> Layout:
     names = tuple(setting.heading for setting in settings)
     columns = (
-        Column("Setting", "choice", "The name of a setting.", names, required=True),
-        Column("Value", "text", "Its value.", required=True),
+        LayoutColumn("Setting", "choice", "The name of a setting.", names, required=True),
+        LayoutColumn("Value", "text", "Its value.", required=True),
     )
     advice = "Type a value beside each setting that you need."
     return Layout(OPTIONS, "list", columns, "One setting on each line", advice, if_empty)
@@ -73,9 +73,9 @@ def options_layout(settings: Sequence[Column], if_empty: str) -> Layout:
 class Reader:
     """One workbook's tables and settings. It gathers every problem, to be shown at once."""
 
-    def __init__(self, path: Path, book: Book, settings: Sequence[Column]) -> None:
+    def __init__(self, path: Path, book: WorkbookLayout, settings: Sequence[LayoutColumn]) -> None:
         self.problems = Problems()
-        self._shelf = Shelf(path, Library(), self.problems)
+        self._shelf = ScenarioFiles(path, WorkbookCache(), self.problems)
         workbook = self._shelf.open(path, book, Place())
         if workbook is None:
             raise InputError(self.problems)
@@ -131,22 +131,22 @@ class Reader:
                 line.refuse(line.place("Group"), "This line has no Group.", "Type its name.")
         return groups, [x for x in lines if groups.has(shown(x.cell("Group")))]
 
-    def place(self, setting: Column) -> Place:
+    def place(self, setting: LayoutColumn) -> Place:
         line = self._settings.get(setting.heading)
         return line.place("Value") if line else self.sheet(OPTIONS)
 
-    def is_set(self, setting: Column) -> bool:
+    def is_set(self, setting: LayoutColumn) -> bool:
         line = self._settings.get(setting.heading)
         return line is not None and line.cell("Value") != ""
 
-    def number(self, setting: Figure) -> float | None:
+    def number(self, setting: NumberColumn) -> float | None:
         if not self.is_set(setting):
             return None
         value = setting.read(self._settings[setting.heading], "Value")
         self._record(setting, f"{value or 0:.15g}")
         return value
 
-    def word(self, setting: Column, default: str = "") -> str:
+    def word(self, setting: LayoutColumn, default: str = "") -> str:
         """A setting's text, or its choice in the proper spelling."""
         word = ""
         if line := self._settings.get(setting.heading):
@@ -155,11 +155,11 @@ class Reader:
         self._record(setting, word or default)
         return word or default
 
-    def name(self, setting: Column) -> str:
+    def name(self, setting: LayoutColumn) -> str:
         path = self._workbook.path
         return self.word(setting, path.name if path.is_dir() else path.stem)
 
-    def year(self, setting: Column) -> int:
+    def year(self, setting: LayoutColumn) -> int:
         """A year that must be set. It is 0 after a problem."""
         if not self.is_set(setting):
             remedy = f"Type it on {OPTIONS}. {setting.help}"
@@ -169,7 +169,7 @@ class Reader:
         self._record(setting, shown(line.cell("Value")))
         return line.read("Value", lambda cell: labels.year(cell)[0], 0)
 
-    def _record(self, setting: Column, value: str) -> None:
+    def _record(self, setting: LayoutColumn, value: str) -> None:
         if value:
             place = self.place(setting) if self.is_set(setting) else Place()
             self._entries[setting.heading] = Entry(setting.heading, value, place)
@@ -197,9 +197,11 @@ def group_of(line: Line, heading: str, groups: Groups) -> int:
     return line.read(heading, parse, -1)
 
 
-def figures(lines: Iterable[Line], column: Figure, key_of: Callable[[Line], K]) -> dict[K, Typed]:
+def figures(
+    lines: Iterable[Line], column: NumberColumn, key_of: Callable[[Line], K]
+) -> dict[K, TypedNumber]:
     """A column's numbers by the key of their line. A repeat counts once, and must agree."""
-    found: dict[K, Typed] = {}
+    found: dict[K, TypedNumber] = {}
     for line in lines:
         if line.cell(column.heading) == "":
             continue
@@ -207,7 +209,7 @@ def figures(lines: Iterable[Line], column: Figure, key_of: Callable[[Line], K]) 
         value, key = column.read(line), key_of(line)
         if value is None or line.problems.errors > errors:
             continue
-        typed = Typed(value, line.place(column.heading))
+        typed = TypedNumber(value, line.place(column.heading))
         first = found.setdefault(key, typed)
         if first.value != value:
             line.refuse(
@@ -225,7 +227,7 @@ def figures(lines: Iterable[Line], column: Figure, key_of: Callable[[Line], K]) 
     return found
 
 
-def report_blanks(lines: Iterable[Line], column: Column) -> None:
+def report_blanks(lines: Iterable[Line], column: LayoutColumn) -> None:
     for line in lines:
         if line.cell(column.heading) == "":
             cause = f"{column.heading} is blank on this line."

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from popgrp._spreadsheet import style
-from popgrp._workbooks.model_sheets import OPTIONS, Figure
-from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, Column
-from popgrp._workbooks.templates import Form, Frame, Line, entry
+from popgrp._documents.workbook import style
+from popgrp._workbooks.model_sheets import OPTIONS, NumberColumn
+from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, LayoutColumn
+from popgrp._workbooks.templates import Form, FormLine, Frame, entry
 from popgrp._workbooks.templates.table import LAST_ROW, write_table
 from popgrp._workbooks.templates.writing import CREATED, write_section
 
@@ -22,14 +22,16 @@ _RULES = {
 }
 
 
-def option_lines(settings: Sequence[Column], values: Mapping[Column, str]) -> list[Line]:
+def option_lines(
+    settings: Sequence[LayoutColumn], values: Mapping[LayoutColumn, str]
+) -> list[FormLine]:
     return [{"Setting": s.heading, "Value": values.get(s, ""), "Notes": s.help} for s in settings]
 
 
-def write_guided(path: Path, form: Form, frame: Frame, settings: Sequence[Column]) -> Path:
+def write_guided(path: Path, form: Form, frame: Frame, settings: Sequence[LayoutColumn]) -> Path:
     """`form` must list all of `settings` on Options, in their order."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with style.Book(path, form.title, CREATED) as book:
+    with style.StyledWorkbook(path, form.title, CREATED) as book:
         about = book.sheet(ABOUT, form.title, form.book.help)
         names: dict[str, str] = {}
         for layout in form.book.sheets:
@@ -62,13 +64,13 @@ def write_guided(path: Path, form: Form, frame: Frame, settings: Sequence[Column
     return path
 
 
-def _clear_rule(sheet: style.Sheet, col: int) -> None:
+def _clear_rule(sheet: style.Worksheet, col: int) -> None:
     """Drop the general rule of a column, since rules may not overlap."""
     sheet.validations = [rule for rule in sheet.validations if rule["cells"][0][1] != col]
 
 
-def _rule(column: Column, frame: Frame, in_text: bool = False) -> entry.Rule:
-    if not isinstance(column, Figure):
+def _rule(column: LayoutColumn, frame: Frame, in_text: bool = False) -> entry.Rule:
+    if not isinstance(column, NumberColumn):
         return entry.column_rule(column, frame)
     if in_text:
         # Excel would refuse a number that the cell's format has made into text.

@@ -7,12 +7,12 @@ FORMAT_VERSION = 1
 ABOUT, FORMAT_STAMP = "About", "Format version"
 """The stamp is a cell with that text on the `About` sheet, with the version to its right."""
 
-Kind = Literal["rate", "multiplier", "quantity", "count", "base", "list"]
+SheetKind = Literal["rate", "multiplier", "quantity", "count", "base", "list"]
 Holds = Literal["group", "sex", "age", "text", "choice", "yes or no", "number", "year"]
 
 
 @dataclass(frozen=True)
-class Column:
+class LayoutColumn:
     heading: str
     holds: Holds
     help: str
@@ -24,9 +24,9 @@ class Column:
 @dataclass(frozen=True)
 class Layout:
     name: str
-    kind: Kind
+    kind: SheetKind
     """A `list` has its columns alone. Every other kind has values too."""
-    columns: tuple[Column, ...]
+    columns: tuple[LayoutColumn, ...]
     units: str
     help: str
     """What to type."""
@@ -40,7 +40,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Book:
+class WorkbookLayout:
     """A kind of workbook."""
 
     name: str
@@ -61,19 +61,21 @@ class Setting:
     required: bool = False
 
 
-GROUP = Column(
+GROUP = LayoutColumn(
     "Group", "group", "A name or a code from Groups. Blank means all.", aliases=("Area",)
 )
-SEX = Column("Sex", "sex", "Male or Female. Blank means both.", aliases=("Gender",))
-AGE = Column(
+SEX = LayoutColumn("Sex", "sex", "Male or Female. Blank means both.", aliases=("Gender",))
+AGE = LayoutColumn(
     "Age", "age", "An age or a band: 7, 20-24, 85+. Blank means all.", aliases=("Age group",)
 )
 CELL = (GROUP, SEX, AGE)
-TYPE = Column("Type", "text", "Any name, such as One person or Primary.")
-CONTINUE = Column("Continue", "yes or no", "yes carries the last value on to every later year.")
+TYPE = LayoutColumn("Type", "text", "Any name, such as One person or Primary.")
+CONTINUE = LayoutColumn(
+    "Continue", "yes or no", "yes carries the last value on to every later year."
+)
 
-YEAR = Column("Year", "year", "With Value, for one line per year.")
-VALUE = Column("Value", "number", "Without Year, one value that holds in every year.")
-PER = Column("Per", "number", "Divides the row's values: 1000 for rates per thousand.")
-NOTES = Column("Notes", "text", "Carried into the audit trail.", aliases=("Note",))
-SOURCE = Column("Source", "text", "Carried into the audit trail.", aliases=("Sources",))
+YEAR = LayoutColumn("Year", "year", "With Value, for one line per year.")
+VALUE = LayoutColumn("Value", "number", "Without Year, one value that holds in every year.")
+PER = LayoutColumn("Per", "number", "Divides the row's values: 1000 for rates per thousand.")
+NOTES = LayoutColumn("Notes", "text", "Carried into the audit trail.", aliases=("Note",))
+SOURCE = LayoutColumn("Source", "text", "Carried into the audit trail.", aliases=("Sources",))

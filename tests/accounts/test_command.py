@@ -11,10 +11,10 @@ from accounts.cases import matrices, options, two_regions, warnings, with_births
 from pytest import approx
 
 from popgrp import InputError
-from popgrp._api.accounts import build_accounts
-from popgrp._examples.accounts import write_example
-from popgrp._tasks.accounts import run_accounts, write_accounts
-from popgrp._workbooks.accounts.template import write_template
+from popgrp._accounts.api import build_accounts
+from popgrp._accounts.example import write_example
+from popgrp._accounts.task import run_accounts, write_accounts
+from popgrp._accounts.workbook.template import write_template
 
 from books import write_book
 from support import ROOT

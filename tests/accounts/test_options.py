@@ -20,7 +20,7 @@ from accounts.cases import (
 )
 from pytest import approx
 
-from popgrp._models.accounts.balancing import balance
+from popgrp._accounts.model.balancing import balance
 
 REGIONS = ("North", "South")
 ZONES = (*REGIONS, WORLD)

@@ -8,10 +8,10 @@ import pytest
 from accounts.cases import BORN, REES, WORLD, build, matrices, measure, pick, printed, rees
 from pytest import approx
 
-from popgrp._models.accounts import movements, trends
-from popgrp._models.accounts.inputs import Flow
-from popgrp._models.accounts.specifications import Specification, Term, at_fixed_rates
-from popgrp._tasks.accounts import run_accounts
+from popgrp._accounts.model import movements, trends
+from popgrp._accounts.model.inputs import FlowFigures
+from popgrp._accounts.model.specifications import Specification, Term, at_fixed_rates
+from popgrp._accounts.task import run_accounts
 
 from books import write_book
 
@@ -273,5 +273,5 @@ def test_movement_accounts_return_their_own_populations(tmp_path):
     mean = (start + np.array([135030, 1356246, 3016361])) / 2
     counts, rates = np.full((2, 4, 4), np.nan)
     counts[-1], rates[:-1] = moves[-1], moves[:-1] / mean[:, None]
-    deaths = Flow(np.full(3, np.nan), np.array([530, 5708, 14525]) / mean)
-    assert movements.solve(start, Flow(counts, rates), deaths).final == expected
+    deaths = FlowFigures(np.full(3, np.nan), np.array([530, 5708, 14525]) / mean)
+    assert movements.solve(start, FlowFigures(counts, rates), deaths).final == expected

@@ -19,9 +19,9 @@ from accounts.cases import (
 )
 from pytest import approx
 
-from popgrp._models.accounts.specifications import Specification, observed_terms, step
-from popgrp._models.calibration import calibration
-from popgrp._tasks.accounts import run_accounts
+from popgrp._accounts.model.specifications import Specification, observed_terms, step
+from popgrp._accounts.task import run_accounts
+from popgrp._numerics.calibration import calibration
 
 from books import write_book
 

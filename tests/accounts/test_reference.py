@@ -1,7 +1,7 @@
 """The docs page ends with the sheets as they are declared. Run this file to print that ending."""
 
-from popgrp._workbooks.accounts import sheets
-from popgrp._workbooks.accounts.settings import SETTINGS
+from popgrp._accounts.workbook import sheets
+from popgrp._accounts.workbook.settings import SETTINGS
 from tools.regenerate import _choices, _table
 
 from support import ROOT

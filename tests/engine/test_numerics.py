@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from popgrp._models.bands import split_bands
-from popgrp._models.cover import Cover
-from popgrp._models.fitting import Ipf
-from popgrp._models.smoothing import smoothed
+from popgrp._numerics.bands import split_bands
+from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.ipf import Ipf
+from popgrp._numerics.smoothing import smoothed
 
 AGES = np.arange(91)
 
 
 def margins(lines, columns):
     cells = np.arange(lines * columns).reshape(lines, columns)
-    return Ipf(Cover.of_sets([*cells, *cells.T], cells.size))
+    return Ipf(IndexLists.of_sets([*cells, *cells.T], cells.size))
 
 
 def test_ipf_agrees_with_a_poisson_model_of_the_same_margins():
@@ -29,13 +29,13 @@ def test_ipf_agrees_with_a_poisson_model_of_the_same_margins():
 
 def test_ipf_reaches_a_fit_in_which_a_cell_must_empty():
     # Plain cycles close this gap only as one over their number.
-    fit = Ipf(Cover.of_sets([[0, 1], [2], [0, 2], [1]], 3))
+    fit = Ipf(IndexLists.of_sets([[0, 1], [2], [0, 2], [1]], 3))
     fitted = fit(np.ones((1, 3)), np.full((1, 4), 1000.0))
     assert fitted[0] == pytest.approx([0, 1000, 1000], abs=1e-3)
 
 
 def test_ipf_fills_an_empty_cell_however_slowly_it_grows():
-    fit = Ipf(Cover.of_sets([[0], [0, 1]], 2))
+    fit = Ipf(IndexLists.of_sets([[0], [0, 1]], 2))
     fitted = fit(np.array([[5.0, 0.0]]), np.array([[2e6, 2e6 + 50]]))
     assert fitted[0] == pytest.approx([2e6, 50], abs=1e-3)
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import popgrp
-from popgrp._models import boxes
-from popgrp._models.cohort.assumptions import Shock
-from popgrp._models.cohort.model import Model
-from popgrp._models.cohort.year import advance, start
-from popgrp._models.journal import Journal
+from popgrp._numerics.cell_sets import boxes
+from popgrp._projection.engine.assumptions import Shock
+from popgrp._projection.engine.journal import Journal
+from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.year import advance, start
 
 from projecting import measure, pick, project_books
 from random_scenarios import BASE, LAST, YEARS, random_books, sum_of

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import popgrp
-from popgrp._models.cohort import steady as steady_module
+from popgrp._projection.engine import steady as steady_module
 
 from projecting import measure, pick, project, project_books, setting
 from reading import columns, with_input

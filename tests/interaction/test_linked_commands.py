@@ -7,16 +7,16 @@ import pandas
 import pytest
 
 import popgrp
-from popgrp._api.input_output import input_output
-from popgrp._api.interaction import spatial_interaction
-from popgrp._examples import input_output as factory
-from popgrp._examples import interaction as wards
-from popgrp._tasks.input_output import run_input_output
-from popgrp._tasks.interaction import run_spatial_interaction
-from popgrp._workbooks.input_output import sheets as economy_sheets
-from popgrp._workbooks.input_output import writing as economy_template
-from popgrp._workbooks.interaction import sheets as interaction_sheets
-from popgrp._workbooks.interaction import writing as interaction_template
+from popgrp._input_output import example as factory
+from popgrp._input_output.api import input_output
+from popgrp._input_output.task import run_input_output
+from popgrp._input_output.workbook import sheets as economy_sheets
+from popgrp._input_output.workbook import writing as economy_template
+from popgrp._interaction import example as wards
+from popgrp._interaction.api import spatial_interaction
+from popgrp._interaction.task import run_spatial_interaction
+from popgrp._interaction.workbook import sheets as interaction_sheets
+from popgrp._interaction.workbook import writing as interaction_template
 
 from books import small, write_book, write_scenario
 from support import ROOT

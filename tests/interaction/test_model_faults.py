@@ -2,8 +2,8 @@
 
 import pytest
 
-from popgrp._api.input_output import input_output
-from popgrp._api.interaction import spatial_interaction
+from popgrp._input_output.api import input_output
+from popgrp._interaction.api import spatial_interaction
 
 PAIR = ["From", "To", "Value"]
 PEOPLE = [["Group", "Value"], *([code, 500] for code in "ABCD")]

@@ -8,8 +8,8 @@ import pytest
 from statsmodels.genmod.families import Poisson
 from statsmodels.genmod.generalized_linear_model import GLM
 
-from popgrp._api.interaction import spatial_interaction
-from popgrp._models.interaction.distances import on_globe
+from popgrp._interaction.api import spatial_interaction
+from popgrp._interaction.model.distances import on_globe
 
 from support import shared
 

@@ -9,9 +9,9 @@ from python_calamine import CalamineWorkbook
 
 import popgrp
 from benchmarks import backtest
-from popgrp._models.evaluation import hamilton_perry
-from popgrp._tasks.evaluate import evaluate
-from popgrp._tasks.importing import import_files
+from popgrp._evaluation.scoring import hamilton_perry
+from popgrp._evaluation.task import evaluate
+from popgrp._official.task import import_files
 
 from books import write_scenario
 from support import shared

@@ -10,7 +10,7 @@ from official.downloads import estimates, published, summary, write_csv
 from python_calamine import CalamineWorkbook
 
 import popgrp
-from popgrp._tasks.importing import import_files
+from popgrp._official.task import import_files
 
 from support import ROOT
 

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 from reports.reading_reports import parts, stored, table
 
-from popgrp._reports.charts import Chart, Range, Series, chart_sheet, svg
-from popgrp._spreadsheet.style import Book
+from popgrp._documents.charts import Chart, Range, Series, chart_sheet, svg
+from popgrp._documents.workbook.style import StyledWorkbook
 
 NAVY, TEAL = "#12436D", "#28A197"
 
@@ -66,7 +66,7 @@ def test_a_fan_is_shaded_between_its_limits_in_both_forms(tmp_path):
     ranges = [Range("95%", edges[0], edges[3]), Range("50%", edges[1], edges[2])]
     fan = chart("lines", [5, 6], ranges=ranges)
     assert marks(fan, fan.shades()[1]) == [[3, 4, 7, 6]]
-    with Book(tmp_path / "fan.xlsx") as book:
+    with StyledWorkbook(tmp_path / "fan.xlsx") as book:
         chart_sheet(book, "Fan", fan, linked=False)
     (xml,) = parts(tmp_path / "fan.xlsx", "xl/charts/chart")
     layers = re.findall("<c:val>.*?</c:val>", xml.partition("</c:areaChart>")[0])

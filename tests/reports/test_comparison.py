@@ -8,8 +8,8 @@ from typer.testing import CliRunner
 
 import popgrp
 from popgrp._cli import app
-from popgrp._reports import comparison
-from popgrp._tasks.compare import compare
+from popgrp._projection.reports import comparison
+from popgrp._projection.tasks.compare import compare
 
 from books import small, write_scenario
 from support import shared

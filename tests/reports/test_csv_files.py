@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from popgrp._models.cohort.run import project
+from popgrp._documents import csv_files
+from popgrp._documents.csv_files import write_blocks
+from popgrp._documents.long_tables import columns
 from popgrp._problems import Problems
-from popgrp._reports import csv_files
-from popgrp._reports.csv_files import write_blocks
-from popgrp._reports.long_tables import TABLES, columns
-from popgrp._workbooks.reading import read_scenario
+from popgrp._projection.engine.run import project
+from popgrp._projection.reading.scenario import read_scenario
+from popgrp._projection.reports.long_tables import TABLES
 
 from books import small, write_scenario
 from support import shared

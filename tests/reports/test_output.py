@@ -11,11 +11,11 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
-from popgrp._models.cohort.run import project
 from popgrp._problems import Place, Problem, Problems
-from popgrp._reports.output import write_output
+from popgrp._projection.engine.run import project
+from popgrp._projection.reading.scenario import read_scenario
+from popgrp._projection.reports.output import write_output
 from popgrp._version import __version__
-from popgrp._workbooks.reading import read_scenario
 
 from books import small, write_scenario
 from support import ROOT, libreoffice, shared
@@ -244,6 +244,8 @@ def test_libreoffice_finds_the_same_cells_and_no_error(output, tmp_path):
 
 
 def test_writing_loads_no_slow_library():
-    modules = "popgrp._reports.output, popgrp._reports.csv_files, popgrp._reports.publish"
+    modules = (
+        "popgrp._projection.reports.output, popgrp._documents.csv_files, popgrp._files.publish"
+    )
     code = f"import sys, {modules}; print({{'pandas', 'openpyxl'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"

@@ -7,8 +7,8 @@ import pytest
 from reports.reading_reports import stored, table
 
 import popgrp
-from popgrp._reports import page
-from popgrp._reports.sections import shown_as
+from popgrp._documents import page
+from popgrp._documents.report import shown_as
 
 from books import small, write_scenario
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from xlsxwriter.exceptions import FileCreateError
 
+from popgrp._files.publish import WORKSPACE, check_targets, publish
 from popgrp._problems import InputError
-from popgrp._reports.publish import WORKSPACE, check_targets, publish
 
 from support import ROOT
 

@@ -12,8 +12,8 @@ from pytest import approx
 from reports.reading_reports import keyed, parts, stored, table, words
 
 import popgrp
-from popgrp._reports.reporter import figures
-from popgrp._tasks.run import reporter_for
+from popgrp._projection.reports.reporter import figures
+from popgrp._projection.tasks.run import reporter_for
 
 from books import small, write_scenario
 from support import libreoffice, shared

@@ -6,7 +6,7 @@ from reports.reading_reports import stored
 from typer.testing import CliRunner
 
 from popgrp._cli import app
-from popgrp._tasks.run import folders_for, run_scenario
+from popgrp._projection.tasks.run import folders_for, run_scenario
 from popgrp._workbooks.reading import library
 
 from books import small, write_scenario

@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
-from popgrp._spreadsheet import stream, tables
-from popgrp._spreadsheet.style import Book, flow_year, plain
-from popgrp._spreadsheet.tables import Column, Table, text, write_tables
+from popgrp._documents.workbook import stream, tables
+from popgrp._documents.workbook.style import StyledWorkbook, flow_year, plain
+from popgrp._documents.workbook.tables import Column, Table, text, write_tables
 
 from support import libreoffice
 
@@ -153,7 +153,7 @@ def test_a_failure_while_packing_is_not_lost(tmp_path, monkeypatch):
 
 
 def test_written_text_stays_text(tmp_path):
-    with Book(tmp_path / "book.xlsx") as book:
+    with StyledWorkbook(tmp_path / "book.xlsx") as book:
         book.sheet("People", "Title").write_column(4, 0, AWKWARD)
     cells = openpyxl.load_workbook(tmp_path / "book.xlsx")["People"]["A"][4:]
     assert [(c.value, c.data_type, c.hyperlink) for c in cells] == [(t, "s", None) for t in AWKWARD]
@@ -167,7 +167,7 @@ def test_text_that_no_cell_can_hold_is_mended():
 def test_sheet_names_are_allowed_and_distinct(tmp_path):
     long = "x" * 40 + " out"
     wanted = ["a/b:c", "A B C", "'quoted'", "", "History", long, "x" + long, "[?]", "a\nb"]
-    with Book(tmp_path / "book.xlsx") as book:
+    with StyledWorkbook(tmp_path / "book.xlsx") as book:
         for name in wanted:
             book.sheet(name, name)
     assert openpyxl.load_workbook(tmp_path / "book.xlsx").sheetnames == [
@@ -178,14 +178,14 @@ def test_sheet_names_are_allowed_and_distinct(tmp_path):
 
 def test_a_fixed_date_gives_the_same_bytes(tmp_path):
     for name in "ab":
-        with Book(tmp_path / name, created=datetime(2020, 1, 2)) as book:
+        with StyledWorkbook(tmp_path / name, created=datetime(2020, 1, 2)) as book:
             book.sheet("People", "Title")
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
     assert b"2020-01-02" in zipfile.ZipFile(tmp_path / "a").read("docProps/core.xml")
 
 
 def test_an_error_saves_nothing(tmp_path):
-    with pytest.raises(KeyError), Book(tmp_path / "book.xlsx"):
+    with pytest.raises(KeyError), StyledWorkbook(tmp_path / "book.xlsx"):
         raise KeyError
     assert not list(tmp_path.iterdir())
 

@@ -8,9 +8,9 @@ import pytest
 from statsmodels.regression.linear_model import GLS
 from statsmodels.tsa.vector_ar.var_model import VAR
 
-from popgrp._models.probabilistic.blocks import fit_block
-from popgrp._models.probabilistic.shrunk import PERSISTENCES, Shrunk, regress
-from popgrp._models.probabilistic.var import Var
+from popgrp._uncertainty.model.blocks import fit_block
+from popgrp._uncertainty.model.shrunk import PERSISTENCES, Shrunk, regress
+from popgrp._uncertainty.model.var import Var
 
 LAGS = np.array([[0.5, 0.2, 0.0], [-0.1, 0.6, 0.1], [0.3, 0.0, 0.4]])
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import popgrp
-from popgrp._examples.regional import made_up, write_example
-from popgrp._models.probabilistic.regions import Experiment, Regions
-from popgrp._workbooks.uncertainty.regions import read_regions, write_template
+from popgrp._regions.example import made_up, write_example
+from popgrp._regions.model import Experiment, Regions
+from popgrp._regions.workbook import read_regions, write_template
 
 from books import write_book
 from support import ROOT, shared

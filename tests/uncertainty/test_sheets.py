@@ -5,12 +5,12 @@ import pytest
 from uncertainty.flat import books, load, run, said, spreads
 
 import popgrp
-from popgrp._api.uncertainty import simulate
-from popgrp._workbooks.layouts import SCENARIO
-from popgrp._workbooks.schema import Book
+from popgrp._projection.sheets import SCENARIO
+from popgrp._uncertainty.api import simulate
+from popgrp._uncertainty.workbook.layouts import PAST, UNCERTAINTY
+from popgrp._uncertainty.workbook.reading import read_given
+from popgrp._workbooks.schema import WorkbookLayout
 from popgrp._workbooks.templates import Form, Frame, write_form
-from popgrp._workbooks.uncertainty.layouts import PAST, UNCERTAINTY
-from popgrp._workbooks.uncertainty.reading import read_given
 
 NO = [None] * 3
 
@@ -78,7 +78,9 @@ def test_the_sheets_can_be_read_as_a_template_writes_them(tmp_path):
         UNCERTAINTY.name: [{"Input": "UK in", "Spread": 0.2}, {"Input": "Fertility"}],
         PAST.name: [{"Measure": "Deaths", "Group": "North", 2019: 990, 2020: 1020}],
     }
-    form = Form(Book("Scenario", "", (SCENARIO["Settings"], UNCERTAINTY, PAST)), "Guided", lines)
+    form = Form(
+        WorkbookLayout("Scenario", "", (SCENARIO["Settings"], UNCERTAINTY, PAST)), "Guided", lines
+    )
     path = write_form(tmp_path / "guided.xlsx", form, Frame(["North"], 2020, 2030))
     given = read_given(popgrp.load_scenario(path)._inputs)
     assert [(one.component, one.size) for one in given.spreads] == [("UK in", 0.2)]

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from popgrp._web.site import create_site
-from popgrp._web.state import State
+from popgrp._web.state import AppState
 
 from books import small, write_scenario
 
@@ -42,7 +42,7 @@ class User:
     """Sends what the pages' forms would."""
 
     def __init__(self, folder):
-        self.state = State(folder)
+        self.state = AppState(folder)
         self.site = create_site(self.state)
         self.client = self.site.test_client()
         self.token = re.search(r'name="token" value="(.+?)"', self.client.get("/start").text)[1]

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from popgrp._cli import app as commands
 from popgrp._cli.commands import app
+from popgrp._files.launchers import MAC, WINDOWS, write_launchers
 from popgrp._problems import InputError
-from popgrp._tasks.launchers import MAC, WINDOWS, write_launchers
 from popgrp._web import Server
 
 from support import ROOT

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import popgrp
+from popgrp._files import starting
 from popgrp._problems import InputError
-from popgrp._tasks import starting
-from popgrp._tasks.what_if import ARRIVALS, DEPARTURES, Changes, WhatIf, fingerprint
+from popgrp._projection.tasks.what_if import ARRIVALS, DEPARTURES, Changes, WhatIf, fingerprint
 
 from books import write_book, write_scenario
 

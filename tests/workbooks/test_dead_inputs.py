@@ -5,10 +5,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from popgrp._api.projection import project
-from popgrp._api.scenario import load
 from popgrp._problems import InputError
-from popgrp._workbooks import layouts, schema
+from popgrp._projection import sheets as layouts
+from popgrp._projection.api.projection import project
+from popgrp._projection.api.scenario import load
+from popgrp._workbooks import schema
 from popgrp._workbooks.reading.headings import columns_of
 
 from books import everything, small, write_book, write_scenario

@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from popgrp._problems import Problems, fold
-from popgrp._workbooks.reading import read_scenario
+from popgrp._projection.reading.scenario import read_scenario
 
 from books import small, write_scenario
 from reading import columns, plus, read, with_input, without

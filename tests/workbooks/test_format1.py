@@ -4,8 +4,8 @@ import csv
 
 import pytest
 
-from popgrp._api.projection import project
-from popgrp._api.scenario import load
+from popgrp._projection.api.projection import project
+from popgrp._projection.api.scenario import load
 
 from support import ROOT
 

@@ -8,10 +8,11 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from popgrp._models.cohort.scenario import Reporting
-from popgrp._models.rows import EVERY_YEAR
+from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Place, Problems
-from popgrp._workbooks.reading import Library, read_scenario
+from popgrp._projection.engine.inputs import Reporting
+from popgrp._projection.reading.scenario import read_scenario
+from popgrp._workbooks.reading.library import WorkbookCache
 
 from books import small, write_book, write_scenario
 from reading import changed, columns, meaning, plus, read, said, with_input, without
@@ -451,7 +452,7 @@ def test_one_workbook_may_serve_as_several_inputs(tmp_path):
 
 def test_a_library_reads_once_and_warns_every_time(tmp_path):
     path = write_scenario(tmp_path, changed({"uk-in/Rates": plus(["North", 0.05])}))
-    library = Library()
+    library = WorkbookCache()
     first, second = (read_scenario(path, Problems(), library) for _ in range(2))
     assert first.fertility.rates is second.fertility.rates
     assert len(first.provenance.problems) == 1

@@ -8,7 +8,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from popgrp._problems import Problems, cell_name
-from popgrp._workbooks import layouts, schema
+from popgrp._projection import sheets as layouts
+from popgrp._projection.reading.top_age import fit_to_top_age
+from popgrp._workbooks import schema
 from popgrp._workbooks.cells import Sheet
 from popgrp._workbooks.cells.sheet import filled_lines
 from popgrp._workbooks.reading.groups import Groups
@@ -16,7 +18,6 @@ from popgrp._workbooks.reading.headings import columns_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
 from popgrp._workbooks.reading.tables import find_table
-from popgrp._workbooks.reading.top_age import fit_to_top_age
 
 from books import small
 from reading import changed, read

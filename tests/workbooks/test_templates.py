@@ -3,8 +3,10 @@
 import openpyxl
 import pytest
 
-from popgrp._workbooks import layouts, schema
-from popgrp._workbooks.templates import blank, write_templates
+from popgrp._projection import sheets as layouts
+from popgrp._projection import templates as blank
+from popgrp._projection.templates import write_templates
+from popgrp._workbooks import schema
 
 GROUPS = ["=1+1", "<b>", "a/b:c", "Bristol, City of", "007", *(f"Ward {n}" for n in range(300))]
 BOOKS = {

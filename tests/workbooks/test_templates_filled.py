@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import popgrp
-from popgrp._workbooks.templates import write_templates
+from popgrp._projection.templates import write_templates
 
 from support import libreoffice
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from popgrp._api.scenario import check, load
 from popgrp._problems import InputError
+from popgrp._projection.api.scenario import check, load
 
 from books import everything, write_scenario
 from reading import changed, plus, without

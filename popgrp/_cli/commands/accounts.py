@@ -1,12 +1,12 @@
 """The command that builds population accounts."""
 
-from popgrp._cli.options import Csv, Out, Workbook
+from popgrp._cli.options import Csv, Out, WorkbookArgument
 from popgrp._cli.terminal import say, show_problems, show_table
 
 
-def accounts(workbook: Workbook, out: Out = None, csv: Csv = False) -> None:
+def accounts(workbook: WorkbookArgument, out: Out = None, csv: Csv = False) -> None:
     """Build population accounts for several regions, and project from them."""
-    from popgrp._tasks.accounts import write_accounts
+    from popgrp._accounts.task import write_accounts
 
     result, files, problems = write_accounts(workbook, out, csv)
     show_problems(problems)

@@ -22,7 +22,7 @@ def check(
     ] = None,
 ) -> None:
     """List every problem in a scenario's workbooks, without projecting."""
-    from popgrp._tasks import check as task
+    from popgrp._projection.tasks import check as task
 
     findings = task.check_scenario(scenario)
     problems = findings.problems

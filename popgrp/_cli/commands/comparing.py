@@ -33,7 +33,7 @@ def compare(
         raise typer.BadParameter("Name at least two scenarios.", param_hint="SCENARIO...")
     if out is not None and out.suffix.lower() != ".xlsx":
         raise typer.BadParameter("Its name must end in .xlsx.", param_hint="--out")
-    from popgrp._tasks.compare import compare_scenarios
+    from popgrp._projection.tasks.compare import compare_scenarios
 
     with progress_bars() as progress:
         compared = compare_scenarios(scenarios, out, html, progress)

@@ -1,13 +1,13 @@
 """The command that writes the workbooks of the one-day course."""
 
-from popgrp._cli.commands.starting import Folder
+from popgrp._cli.commands.starting import FolderArgument
 from popgrp._cli.terminal import say
 
 
-def course(folder: Folder) -> None:
+def course(folder: FolderArgument) -> None:
     """Write the one-day course: each lesson's starting workbooks and its solution."""
-    from popgrp._examples.course import write_course
-    from popgrp._tasks.starting import fill
+    from popgrp._course import write_course
+    from popgrp._files.starting import fill
 
     files = fill(folder, write_course)
     say(f"Wrote {len(files)} files to {folder}.")

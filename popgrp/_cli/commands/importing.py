@@ -24,7 +24,7 @@ class Level(StrEnum):
     oa = "oa"
 
 
-class OtherChange(StrEnum):
+class OtherChangeOption(StrEnum):
     exclude = "exclude"
     include = "include"
 
@@ -58,12 +58,12 @@ def import_files(
         ),
     ] = None,
     other_change: Annotated[
-        OtherChange,
+        OtherChangeOption,
         typer.Option(help="Whether ONS's other and unattributable change is part of the trend."),
-    ] = OtherChange.exclude,
+    ] = OtherChangeOption.exclude,
 ) -> None:
     """Turn official downloads into workbooks that are ready to run."""
-    from popgrp._tasks.importing import import_files
+    from popgrp._official.task import import_files
 
     with progress_bars() as progress:
         imported = import_files(
@@ -72,7 +72,7 @@ def import_files(
             areas=area or (),
             level=level and level.value,
             last_year=last_year,
-            other_change=other_change is OtherChange.include,
+            other_change=other_change is OtherChangeOption.include,
             progress=progress,
         )
     show_problems(imported.problems)
@@ -95,7 +95,7 @@ def evaluate(
     out: Out = None,
 ) -> None:
     """Score a scenario against later estimates, beside three simple methods."""
-    from popgrp._tasks.evaluate import evaluate
+    from popgrp._evaluation.task import evaluate
 
     with progress_bars() as progress:
         evaluated = evaluate(scenario, _expanded(against), out, progress=progress)

@@ -2,23 +2,23 @@
 
 from typing import TYPE_CHECKING
 
-from popgrp._cli.options import Csv, Out, Workbook
+from popgrp._cli.options import Csv, Out, WorkbookArgument
 from popgrp._cli.terminal import say, show_problems
 
 if TYPE_CHECKING:
-    from popgrp._tasks.interaction import Outcome
+    from popgrp._interaction.task import Outcome
 
 
-def interaction(workbook: Workbook, out: Out = None, csv: Csv = False) -> None:
+def interaction(workbook: WorkbookArgument, out: Out = None, csv: Csv = False) -> None:
     """Estimate moves between Groups from totals and distances."""
-    from popgrp._tasks.interaction import carry_out
+    from popgrp._interaction.task import carry_out
 
     _show(carry_out(workbook, out, csv)[1])
 
 
-def input_output(workbook: Workbook, out: Out = None, csv: Csv = False) -> None:
+def input_output(workbook: WorkbookArgument, out: Out = None, csv: Csv = False) -> None:
     """Turn a change in spending into a target for jobs."""
-    from popgrp._tasks.input_output import carry_out
+    from popgrp._input_output.task import carry_out
 
     _show(carry_out(workbook, out, csv)[1])
 

@@ -11,8 +11,8 @@ from popgrp._cli.terminal import progress_bars, say, show_problems, show_table, 
 from popgrp._problems import InputError, listed
 
 if TYPE_CHECKING:
-    from popgrp._models.cohort.projection import Projection
-    from popgrp._tasks.run import Outcome
+    from popgrp._projection.engine.results import ProjectionResults
+    from popgrp._projection.tasks.run import Outcome
 
 
 def run(
@@ -38,7 +38,7 @@ def run(
     ] = False,
 ) -> None:
     """Project scenarios, and write output.xlsx and reporter.xlsx for each."""
-    from popgrp._tasks.run import run_scenario, run_scenarios
+    from popgrp._projection.tasks.run import run_scenario, run_scenarios
 
     if len(scenarios) == 1:
         with progress_bars() as progress:
@@ -68,8 +68,8 @@ def _show_outcome(outcome: "Outcome") -> None:
         say(f"Wrote {file}")
 
 
-def _show_headlines(projection: "Projection") -> None:
-    from popgrp._reports.summaries import plan_period
+def _show_headlines(projection: "ProjectionResults") -> None:
+    from popgrp._projection.reports.summaries import plan_period
 
     scenario = projection.scenario
     start, end = plan_period(scenario, projection.years)

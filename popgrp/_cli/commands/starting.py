@@ -11,12 +11,12 @@ from popgrp._cli.terminal import say
 
 _USUAL_YEARS, _MOST_YEARS = 25, 300
 
-Folder = Annotated[
+FolderArgument = Annotated[
     Path, typer.Argument(metavar="DIR", help="The folder to write to.", readable=False)
 ]
 
 
-class Model(StrEnum):
+class ModelName(StrEnum):
     PROJECTION = "projection"
     ACCOUNTS = "accounts"
     INTERACTION = "interaction"
@@ -24,11 +24,11 @@ class Model(StrEnum):
     REGIONS = "regions"
 
 
-ModelOption = Annotated[Model, typer.Option(help="The model that the workbooks are for.")]
+ModelOption = Annotated[ModelName, typer.Option(help="The model that the workbooks are for.")]
 
 
 def new(
-    folder: Folder,
+    folder: FolderArgument,
     groups: Annotated[
         str | None, typer.Option(metavar="A,B", help="The Groups' names, with commas between them.")
     ] = None,
@@ -50,13 +50,13 @@ def new(
     top_age: Annotated[
         int, typer.Option(metavar="A", min=1, max=130, help="The oldest age, which is open-ended.")
     ] = 90,
-    model: ModelOption = Model.PROJECTION,
+    model: ModelOption = ModelName.PROJECTION,
 ) -> None:
     """Write blank workbooks to fill in, fitted to your Groups and years."""
-    from popgrp._tasks import starting
+    from popgrp._files import starting
 
     names = None if groups is None else _names(groups)
-    if model != Model.PROJECTION:
+    if model != ModelName.PROJECTION:
         _list(starting.model_template(folder, model, names, base_year), model)
         return
     base_year = base_year or date.today().year - 2
@@ -69,11 +69,11 @@ def new(
     _suggest_running(folder)
 
 
-def example(folder: Folder, model: ModelOption = Model.PROJECTION) -> None:
+def example(folder: FolderArgument, model: ModelOption = ModelName.PROJECTION) -> None:
     """Write the worked example: a made-up county, with its scenarios."""
-    from popgrp._tasks import starting
+    from popgrp._files import starting
 
-    if model != Model.PROJECTION:
+    if model != ModelName.PROJECTION:
         _list(starting.model_example(folder, model), model)
         return
     files = starting.example(folder)
@@ -96,7 +96,7 @@ def _names(groups: str) -> list[str]:
     return names
 
 
-def _list(files: list[Path], model: Model) -> None:
+def _list(files: list[Path], model: ModelName) -> None:
     for file in files:
         say(f"Wrote {file}")
     say(f"The About sheet of each workbook says how to use it with: popgrp {model}")

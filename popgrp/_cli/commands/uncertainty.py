@@ -12,8 +12,8 @@ from popgrp._cli.options import Csv, Out, ScenarioPath
 from popgrp._cli.terminal import progress_bars, say, show_problems, show_table
 
 if TYPE_CHECKING:
-    from popgrp._api.executors import Executor
-    from popgrp._api.uncertainty import Simulation
+    from popgrp._uncertainty.api import Simulation
+    from popgrp._uncertainty.executors import Executor
 
 _MOST_RUNS = 1_000_000
 _QUESTION = re.compile(
@@ -21,7 +21,7 @@ _QUESTION = re.compile(
 )
 
 
-class Centre(StrEnum):
+class CentreOption(StrEnum):
     SCENARIO = "scenario"
     HISTORY = "history"
 
@@ -60,8 +60,9 @@ def simulate(
         ),
     ] = None,
     centre: Annotated[
-        Centre, typer.Option(help="Centre the runs on the assumptions, or where history points.")
-    ] = Centre.SCENARIO,
+        CentreOption,
+        typer.Option(help="Centre the runs on the assumptions, or where history points."),
+    ] = CentreOption.SCENARIO,
     trend: Annotated[bool, typer.Option("--trend", help="Fit the history with a trend.")] = False,
     chance: Annotated[
         bool, typer.Option(help="Let the numbers of births, deaths and moves vary by chance.")
@@ -71,11 +72,11 @@ def simulate(
     scheduler: Scheduler = None,
 ) -> None:
     """Run a scenario many times, and write its ranges to uncertainty.xlsx."""
-    from popgrp._models.probabilistic.given import Options
-    from popgrp._tasks.uncertainty import simulate_scenario
+    from popgrp._uncertainty.model.given import SimulationOptions
+    from popgrp._uncertainty.task import simulate_scenario
 
     questions, answers = [_question(typed) for typed in exceeds or ()], list[str]()
-    options = Options(runs, seed, centre.value, trend, chance, start)
+    options = SimulationOptions(runs, seed, centre.value, trend, chance, start)
     executor = _executor(workers, scheduler)
 
     def answer(result: "Simulation") -> None:
@@ -116,11 +117,11 @@ def sensitivity(
     scheduler: Scheduler = None,
 ) -> None:
     """Vary each assumption in turn, and write tornado charts to sensitivity.xlsx."""
-    from popgrp._api.scenario import load
-    from popgrp._api.uncertainty import plan_study
-    from popgrp._reports.uncertainty.sensitivity import findings, subject
-    from popgrp._tasks.destination import default_folder
-    from popgrp._tasks.uncertainty import study_scenario
+    from popgrp._files.destination import default_folder
+    from popgrp._projection.api.scenario import load
+    from popgrp._uncertainty.api import plan_study
+    from popgrp._uncertainty.reports.sensitivity import findings, subject
+    from popgrp._uncertainty.task import study_scenario
 
     values = []
     if sweep and low is not None and high is not None and low < high:
@@ -157,12 +158,12 @@ def regions(
     scheduler: Scheduler = None,
 ) -> None:
     """Compare Raymer, Abel and Rogers' seven ways of projecting regional totals."""
-    from popgrp._models.probabilistic.given import Options
-    from popgrp._models.probabilistic.simulation import percentiles
-    from popgrp._reports.uncertainty.regions import NAMES, how_fitted
-    from popgrp._tasks.uncertainty import run_experiment
+    from popgrp._regions.report import NAMES, how_fitted
+    from popgrp._uncertainty.model.given import SimulationOptions
+    from popgrp._uncertainty.model.simulation import percentiles
+    from popgrp._uncertainty.task import run_experiment
 
-    options, executor = Options(runs, seed, trend=trend), _executor(workers, scheduler)
+    options, executor = SimulationOptions(runs, seed, trend=trend), _executor(workers, scheduler)
     with progress_bars() as progress:
         experiment, paths, written = run_experiment(
             workbook, out, csv, options, years, executor, progress
@@ -175,7 +176,7 @@ def regions(
 
 
 def _executor(workers: int | None, scheduler: str | None) -> "Executor":
-    from popgrp._api.executors import Executor, cores
+    from popgrp._uncertainty.executors import Executor, cores
 
     if scheduler is not None and (workers or not scheduler.strip()):
         raise typer.BadParameter("Give --scheduler an address, and leave out --workers.")
@@ -198,9 +199,9 @@ def _answer(result: "Simulation", measure: str, figure: float) -> str:
 
 
 def _show_ranges(result: "Simulation") -> None:
-    from popgrp._models.probabilistic.account import sources
-    from popgrp._models.probabilistic.simulation import PERCENTILES
-    from popgrp._reports.uncertainty.simulation import headline_measures
+    from popgrp._uncertainty.model.account import sources
+    from popgrp._uncertainty.model.simulation import PERCENTILES
+    from popgrp._uncertainty.reports.simulation import headline_measures
 
     results = result._results
     say(

@@ -3,8 +3,8 @@
 import re
 
 from popgrp._official import figures
-from popgrp._official.blocks import Block
-from popgrp._official.tables import Column, Reading
+from popgrp._official.blocks import HeadedBlock
+from popgrp._official.tables import ColumnMeaning, Reading
 
 _UK = r"(?:internal|domestic|dom)(?: migration)? ?"
 _OVERSEAS = r"(?:international|int)(?: migration)? ?"
@@ -24,12 +24,12 @@ _MEASURES = {
 }
 
 
-def components(block: Block) -> Reading | None:
+def components(block: HeadedBlock) -> Reading | None:
     """Other change is not read: it is whatever these leave of the change in population."""
     if not block.has_areas or re.search(r"density|projection", block.title):
         return None
     columns = [
-        Column(at, _of_mothers(block, measure), int(match[1]) if match[1] else None)
+        ColumnMeaning(at, _of_mothers(block, measure), int(match[1]) if match[1] else None)
         for at, heading in enumerate(block.headings)
         for pattern, measure in _MEASURES.items()
         if (match := re.fullmatch(rf"(?:{pattern})(?: (\d{{4}}))?", heading))
@@ -40,7 +40,7 @@ def components(block: Block) -> Reading | None:
     return Reading(block, columns) if columns else None
 
 
-def _dated(column: Column, columns: list[Column], ends: list[int]) -> Column:
+def _dated(column: ColumnMeaning, columns: list[ColumnMeaning], ends: list[int]) -> ColumnMeaning:
     # One release has internal_in_2054 among the columns for 2015.
     if column.year and column.year > max(ends) + _FURTHEST_FLOW:
         own = {other.year for other in columns if other.measure == column.measure}
@@ -49,6 +49,6 @@ def _dated(column: Column, columns: list[Column], ends: list[int]) -> Column:
     return column._replace(year=column.year or max(ends))
 
 
-def _of_mothers(block: Block, measure: str) -> str:
+def _of_mothers(block: HeadedBlock, measure: str) -> str:
     ages = block.values(block.keys.get("age")) if measure == figures.BIRTHS else set()
     return figures.BIRTHS_BY_MOTHER if ages and "0" not in ages else measure

@@ -3,8 +3,8 @@
 import re
 
 from popgrp._official import figures
-from popgrp._official.blocks import Block, cell_at
-from popgrp._official.tables import Column, Reading
+from popgrp._official.blocks import HeadedBlock, cell_at
+from popgrp._official.tables import ColumnMeaning, Reading
 
 _TITLES = {
     r"ratio of median house price to median .*workplace": figures.AFFORDABILITY,
@@ -20,12 +20,12 @@ _HEADINGS = {
 }
 
 
-def years_across(block: Block) -> Reading | None:
+def years_across(block: HeadedBlock) -> Reading | None:
     """The live tables and the affordability workbook, which their titles identify."""
     measure = next((m for title, m in _TITLES.items() if re.search(title, block.title)), None)
     if not (measure and block.years and "code" in block.keys):
         return None
-    return Reading(block, [Column(at, measure, year) for at, year in block.years.items()])
+    return Reading(block, [ColumnMeaning(at, measure, year) for at, year in block.years.items()])
 
 
 def without_rounded(readings: list[Reading]) -> list[Reading]:
@@ -43,7 +43,7 @@ def _is_rounded(reading: Reading) -> bool:
     return sum(tens) > len(tens) * _MOSTLY
 
 
-def years_down(block: Block) -> Reading | None:
+def years_down(block: HeadedBlock) -> Reading | None:
     """A line for each area and year. A heading names the measure, or else a column does."""
     if not block.has_areas or "year" not in block.keys:
         return None
@@ -52,5 +52,5 @@ def years_down(block: Block) -> Reading | None:
     for pattern, measure in _HEADINGS.items():
         named = len(kinds) == 1 and re.fullmatch(pattern, min(kinds))
         if (at := block.column("value" if named else pattern)) is not None:
-            columns.append(Column(at, measure))
+            columns.append(ColumnMeaning(at, measure))
     return Reading(block, columns) if columns else None

@@ -3,8 +3,8 @@
 import re
 
 from popgrp._official import areas, figures
-from popgrp._official.blocks import Block, words
-from popgrp._official.tables import Column, Reading
+from popgrp._official.blocks import HeadedBlock, words
+from popgrp._official.tables import ColumnMeaning, Reading
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Sheet
 
@@ -48,7 +48,7 @@ def coverage(sheets: list[Sheet]) -> tuple[str, str]:
     return country or NATION, stated.get("projection type") or "Principal"
 
 
-def projection(block: Block, country: str) -> Reading | None:
+def projection(block: HeadedBlock, country: str) -> Reading | None:
     name = _subject(block.sheet)
     if name not in _SHEETS or not block.years or not {"sex", "age"} <= set(block.keys):
         return None
@@ -56,23 +56,23 @@ def projection(block: Block, country: str) -> Reading | None:
     by_kind = measure == figures.PROJECTED_MIGRANTS and "kind" in block.keys
     kind = name.split()[0] if measure == figures.PROJECTED_MIGRANTS else ""
     columns = [
-        Column(at, measure, year, area=country, kind=kind, unit=unit)
+        ColumnMeaning(at, measure, year, area=country, kind=kind, unit=unit)
         for at, year in block.years.items()
     ]
     return Reading(block, columns, by_kind=by_kind)
 
 
-def assumptions(block: Block) -> Reading | None:
+def assumptions(block: HeadedBlock) -> Reading | None:
     """A line for each age and year, with a column for each variant. Only mortality has a sex."""
     at = block.column("principal")
     if at is None or block.has_areas or not {"age", "year"} <= set(block.keys):
         return None
     of_deaths = bool(block.values(block.keys["age"]) & {"0", "birth"})
     measure, unit = _SHEETS["mortality assumptions" if of_deaths else "fertility assumptions"]
-    return Reading(block, [Column(at, measure, area=NATION, unit=unit)])
+    return Reading(block, [ColumnMeaning(at, measure, area=NATION, unit=unit)])
 
 
-def life_table(block: Block) -> Reading | None:
+def life_table(block: HeadedBlock) -> Reading | None:
     """A sheet for each run of three years, which stands for the middle one."""
     both = [at for at, heading in enumerate(block.headings) if heading == "qx"]
     period = re.search(r"(\d{4}) (?:to )?(\d{4})", f"{words(block.sheet.name)} {block.title}")
@@ -83,7 +83,7 @@ def life_table(block: Block) -> Reading | None:
     named = (name for name in areas.NAMES.values() if words(name) in block.title)
     country = next(named, NATION)
     columns = [
-        Column(at, figures.LIFE_TABLE, year, labels.sex(sex), area=country)
+        ColumnMeaning(at, figures.LIFE_TABLE, year, labels.sex(sex), area=country)
         for at, sex in zip(both, sexes, strict=True)
     ]
     return Reading(block, columns)

@@ -1,8 +1,8 @@
 """Subnational projections of people and of households."""
 
 from popgrp._official import figures
-from popgrp._official.blocks import Block
-from popgrp._official.tables import Column, Reading
+from popgrp._official.blocks import HeadedBlock
+from popgrp._official.tables import ColumnMeaning, Reading
 
 _HOUSEHOLD_INPUTS = {
     r".*(?:household|hh) pop(?:n|ulation)": figures.HOUSEHOLD_POPULATION,
@@ -12,25 +12,27 @@ _HOUSEHOLD_INPUTS = {
 _LONGEST_POPULATION_PROJECTION = 30
 
 
-def population(block: Block) -> Reading | None:
+def population(block: HeadedBlock) -> Reading | None:
     kinds = block.values(block.keys.get("kind"))
     if kinds != {"population"} or not (block.years and block.has_areas and "age" in block.keys):
         return None
-    return Reading(block, [Column(at, figures.PROJECTED, year) for at, year in block.years.items()])
+    return Reading(
+        block, [ColumnMeaning(at, figures.PROJECTED, year) for at, year in block.years.items()]
+    )
 
 
-def household_inputs(block: Block) -> Reading | None:
+def household_inputs(block: HeadedBlock) -> Reading | None:
     if not (block.has_areas and {"age", "year"} <= set(block.keys)):
         return None
     columns = [
-        Column(at, measure)
+        ColumnMeaning(at, measure)
         for pattern, measure in _HOUSEHOLD_INPUTS.items()
         if (at := block.column(pattern)) is not None
     ]
     return Reading(block, columns, by_kind="kind" in block.keys) if columns else None
 
 
-def household_totals(block: Block) -> Reading | None:
+def household_totals(block: HeadedBlock) -> Reading | None:
     """The CSV release has no title, but it alone runs from an old census far into the future."""
     if "code" not in block.keys or not block.years or {"age", "sex", "kind"} & set(block.keys):
         return None
@@ -40,4 +42,6 @@ def household_totals(block: Block) -> Reading | None:
         return None
     unit = 1000.0 if "thousands" in block.title else 1.0
     years = block.years.items()
-    return Reading(block, [Column(at, figures.HOUSEHOLDS, year, unit=unit) for at, year in years])
+    return Reading(
+        block, [ColumnMeaning(at, figures.HOUSEHOLDS, year, unit=unit) for at, year in years]
+    )

@@ -7,14 +7,14 @@ from pathlib import Path, PureWindowsPath
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from popgrp._documents.report import Report, Section, worded
 from popgrp._official.areas import LEVELS, level, rank
 from popgrp._official.choosing import Atlas
 from popgrp._official.files import read_files
 from popgrp._official.report import REPORT
+from popgrp._official.task import Imported, import_files
 from popgrp._problems import Problems, listed
-from popgrp._reports.sections import Report, Section, worded
-from popgrp._tasks.importing import Imported, import_files
-from popgrp._tasks.run import portable
+from popgrp._projection.tasks.run import portable
 from popgrp._web import fields
 from popgrp._web.folder import DOWNLOADS, TABLES, Folder, refusal, unused
 from popgrp._web.jobs import Job

@@ -5,12 +5,12 @@ from pathlib import Path
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from popgrp._api.executors import Executor, cores
-from popgrp._models.probabilistic.given import Options
 from popgrp._problems import InputError
-from popgrp._tasks.compare import COMPARISON, compare_scenarios
-from popgrp._tasks.run import OUTPUT, REPORTER, folders_for, run_scenario
-from popgrp._tasks.uncertainty import simulate_scenario
+from popgrp._projection.tasks.compare import COMPARISON, compare_scenarios
+from popgrp._projection.tasks.run import OUTPUT, REPORTER, folders_for, run_scenario
+from popgrp._uncertainty.executors import Executor, cores
+from popgrp._uncertainty.model.given import SimulationOptions
+from popgrp._uncertainty.task import simulate_scenario
 from popgrp._web import fields, ranges
 from popgrp._web.folder import RESULTS, refusal
 from popgrp._web.jobs import Job
@@ -18,7 +18,7 @@ from popgrp._web.pages.results import started
 from popgrp._web.pages.starting import start
 from popgrp._web.result import Result
 from popgrp._web.state import state
-from popgrp._workbooks.reading import Library
+from popgrp._workbooks.reading.library import WorkbookCache
 
 pages = Blueprint("scenarios", __name__)
 
@@ -67,7 +67,7 @@ def run() -> ResponseReturnValue:
     folders = {label: _results_folder(path, OUTPUT, REPORTER) for label, path in paths.items()}
 
     def work(job: Job) -> None:
-        library = Library()
+        library = WorkbookCache()
         for number, (label, path) in enumerate(paths.items(), 1):
             job.subject = f"{label} ({number} of {len(paths)})" if len(paths) > 1 else ""
             try:
@@ -107,7 +107,7 @@ def compare() -> ResponseReturnValue:
 def simulate() -> ResponseReturnValue:
     label, path = next(iter(_chosen(1).items()))
     runs = fields.whole("runs", "the runs", 2, _MOST_RUNS)
-    options = Options(runs, fields.whole("seed", "the seed", 0, 10**9))
+    options = SimulationOptions(runs, fields.whole("seed", "the seed", 0, 10**9))
     out = _results_folder(path, "uncertainty.xlsx")
 
     def work(job: Job) -> None:

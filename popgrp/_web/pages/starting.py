@@ -5,13 +5,13 @@ from datetime import date
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from popgrp._tasks import starting
+from popgrp._files import starting
+from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._web import fields
 from popgrp._web.folder import refusal
 from popgrp._web.pages.results import started
 from popgrp._web.state import state
 from popgrp._workbooks import labels
-from popgrp._workbooks.reading.settings import MOST_YEARS
 
 pages = Blueprint("starting", __name__)
 

@@ -8,15 +8,15 @@ import numpy as np
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from popgrp._models.cohort.projection import MOVES_IN, MOVES_OUT, POPULATION
-from popgrp._models.cohort.scenario import DWELLINGS, FERTILITY, JOBS, NET_MIGRATION
-from popgrp._models.dimensions import Floats
+from popgrp._documents.report import ROUNDING, Column, Section, words
+from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, Place, Problem
-from popgrp._reports.comparison import tables
-from popgrp._reports.comparison.study import Study
-from popgrp._reports.sections import ROUNDING, Column, Section, words
-from popgrp._reports.summaries import label
-from popgrp._tasks.what_if import (
+from popgrp._projection.engine.inputs import DWELLINGS, FERTILITY, JOBS, NET_MIGRATION
+from popgrp._projection.engine.results import MOVES_IN, MOVES_OUT, POPULATION
+from popgrp._projection.reports.comparison import tables
+from popgrp._projection.reports.comparison.study import ComparedProjections
+from popgrp._projection.reports.summaries import label
+from popgrp._projection.tasks.what_if import (
     ARRIVALS,
     DEPARTURES,
     INPUTS,
@@ -100,7 +100,7 @@ def _answer(asked: WhatIf, changes: Changes) -> dict[str, Any]:
     varied = changes.figures or any(changes.per_cent.values())
     trial = asked.trial(changes) if varied else None
     projection = trial.projection if trial else asked.original
-    study = Study([asked.original, projection], ["Original", TRIAL])
+    study = ComparedProjections([asked.original, projection], ["Original", TRIAL])
     first = changes.start - 1
     # Over the years that change, so that the figure which was typed can be seen to be met.
     period = first, study.plan[1] if study.plan[1] > first else study.years[-1]
@@ -132,7 +132,7 @@ def _shown(problems: Iterable[Problem]) -> list[Problem]:
     ]
 
 
-def _charts(study: Study) -> Iterator[Section]:
+def _charts(study: ComparedProjections) -> Iterator[Section]:
     for section in tables.charts(study):
         if section.chart and section.name in _CHARTED:
             title = f"{section.name}: {study.places[0]}"
@@ -142,7 +142,7 @@ def _charts(study: Study) -> Iterator[Section]:
             yield section._replace(title=title, chart=chart)
 
 
-def _table(study: Study, place: int, first: int, last: int) -> Section:
+def _table(study: ComparedProjections, place: int, first: int, last: int) -> Section:
     def figures(measure: str) -> Floats:
         return study.figures(measure)[study.years.index(first) : study.years.index(last) + 1, place]
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from popgrp._models.dimensions import Flags, Floats, Ints
+from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 

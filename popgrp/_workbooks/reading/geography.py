@@ -3,7 +3,7 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
-from popgrp._models.dimensions import Area
+from popgrp._numerics.dimensions import Area
 from popgrp._workbooks import labels
 from popgrp._workbooks.reading.headings import is_slip
 from popgrp._workbooks.reading.tables import Line

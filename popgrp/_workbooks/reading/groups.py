@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from popgrp._models.dimensions import ALL, Area
+from popgrp._numerics.dimensions import ALL, Area
 from popgrp._problems import Place, Problems, listed
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell

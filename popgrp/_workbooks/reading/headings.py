@@ -8,7 +8,7 @@ from itertools import zip_longest
 from popgrp._problems import nearest
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
-from popgrp._workbooks.schema import CELL, NOTES, PER, SOURCE, VALUE, YEAR, Column, Layout
+from popgrp._workbooks.schema import CELL, NOTES, PER, SOURCE, VALUE, YEAR, Layout, LayoutColumn
 
 _LINES_OF_TITLES = 100
 _WORD = re.compile(r"[^\W_]+|%")
@@ -39,12 +39,12 @@ def name_key(cell: Cell) -> str:
 KEYS = {name_key(name) for key in CELL for name in (key.heading, *key.aliases)}
 
 
-def columns_of(layout: Layout) -> tuple[Column, ...]:
+def columns_of(layout: Layout) -> tuple[LayoutColumn, ...]:
     return (*layout.columns, *(() if layout.kind == "list" else (YEAR, VALUE, PER)), NOTES, SOURCE)
 
 
 @lru_cache(maxsize=256)
-def known_headings(layout: Layout) -> dict[str, Column]:
+def known_headings(layout: Layout) -> dict[str, LayoutColumn]:
     return {
         name_key(name): column
         for column in columns_of(layout)
@@ -70,7 +70,7 @@ def letters(cell: Cell) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _misspelt(typed: str, layout_columns: tuple[Column, ...]) -> Column | None:
+def _misspelt(typed: str, layout_columns: tuple[LayoutColumn, ...]) -> LayoutColumn | None:
     words = [word.removesuffix("s") or word for word in _WORD.findall(typed)]
     found = {}
     for column in layout_columns:
@@ -87,7 +87,7 @@ def _misspelt(typed: str, layout_columns: tuple[Column, ...]) -> Column | None:
     return best[0] if len(best) == 1 else None
 
 
-def misspelt(cell: Cell, layout: Layout) -> Column | None:
+def misspelt(cell: Cell, layout: Layout) -> LayoutColumn | None:
     """The column that a heading which is not quite ours was meant to be, if beyond doubt."""
     if not isinstance(cell, str) or len(cell) > 40 or not cell.lstrip()[:1].isalpha():
         return None
@@ -95,7 +95,7 @@ def misspelt(cell: Cell, layout: Layout) -> Column | None:
     return None if is_ours else _misspelt(name_key(cell), columns_of(layout))
 
 
-def resembles(heading: str, columns: list[Column]) -> Column | None:
+def resembles(heading: str, columns: list[LayoutColumn]) -> LayoutColumn | None:
     """The column that an unknown heading may have been meant to be."""
     names = {name_key(n): column for column in columns for n in (column.heading, *column.aliases)}
     typed = name_key(heading)

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from popgrp._models.cohort.scenario import SHARE
-from popgrp._models.dimensions import ALL, Area
+from popgrp._numerics.dimensions import ALL, Area
+from popgrp._projection.engine.inputs import SHARE
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.headings import name_key
 from popgrp._workbooks.reading.tables import Table, choice
-from popgrp._workbooks.schema import Column
+from popgrp._workbooks.schema import LayoutColumn
 
 Spellings = dict[tuple[str, str], str]
 """The first spelling of each Type and Site in a workbook, by its heading and key."""
@@ -34,7 +34,7 @@ _TOTALS = ("total", "totals", "grand total")
 
 
 def parser(
-    column: Column, table: Table, groups: Groups, spellings: Spellings
+    column: LayoutColumn, table: Table, groups: Groups, spellings: Spellings
 ) -> Callable[[Cell], object]:
     read: Callable[[Cell], object]
     if column.holds == "group":
@@ -81,7 +81,7 @@ def _one_group(groups: Groups, cell: Cell) -> Area:
     return area
 
 
-def _chosen(column: Column, cell: Cell) -> str:
+def _chosen(column: LayoutColumn, cell: Cell) -> str:
     found = choice(cell, column.heading, column.choices)
     if column.required and not found:
         raise labels.Unreadable(

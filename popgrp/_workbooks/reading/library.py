@@ -7,13 +7,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from popgrp._models.cohort.scenario import File
 from popgrp._problems import Place, Problems, nearest
-from popgrp._workbooks import layouts
+from popgrp._projection import sheets as layouts
+from popgrp._provenance import File
 from popgrp._workbooks.cells import Workbook, open_workbook
 from popgrp._workbooks.reading.headings import any_number, is_slip, letters, name_key, shown
 from popgrp._workbooks.reading.tables import Table, find_table
-from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, Book, Layout
+from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, Layout, WorkbookLayout
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ _ESSENTIAL = ("Settings", "Inputs", "Base", "Rates")
 """Without these there is no result worth having. Other sheets get renamed to turn them off."""
 
 
-class Library:
+class WorkbookCache:
     """Lets several scenarios share their reading. It does not notice a file that changes."""
 
     def __init__(self) -> None:
@@ -39,15 +39,15 @@ class Library:
         return cast(T, made)
 
 
-class Shelf:
+class ScenarioFiles:
     """The workbooks of one scenario."""
 
-    def __init__(self, scenario: Path, library: Library, problems: Problems) -> None:
+    def __init__(self, scenario: Path, library: WorkbookCache, problems: Problems) -> None:
         self.library, self.problems = library, problems
         self._folder = located(scenario).parent
-        self._opened: dict[str, tuple[Workbook, list[Book]]] = {}
+        self._opened: dict[str, tuple[Workbook, list[WorkbookLayout]]] = {}
 
-    def open(self, path: Path, book: Book, named_at: Place) -> Workbook | None:
+    def open(self, path: Path, book: WorkbookLayout, named_at: Place) -> Workbook | None:
         path = located(path)
         key = path, self._label(path)
         workbook = self.library.workbooks.get(key) or open_workbook(*key, named_at, self.problems)
@@ -148,7 +148,7 @@ def _is_like(typed: str, ours: str, is_absent: bool) -> bool:
     return is_absent and bool(re.search(rf"(?<![a-z]){ours.rstrip('s')}s?(?![a-z])", typed))
 
 
-def _check_sheet_names(workbook: Workbook, books: list[Book], problems: Problems) -> None:
+def _check_sheet_names(workbook: Workbook, books: list[WorkbookLayout], problems: Problems) -> None:
     reported = {p.place.sheet for p in problems if p.place.workbook == workbook.label}
     present = {name_key(name) for name in workbook.sheet_names}
     read = {name_key(sheet.name): sheet.name for book in books for sheet in book.sheets}

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from popgrp._models.dimensions import Floats, Ints
+from popgrp._numerics.arrays import Floats, Ints
 from popgrp._problems import Problems
 from popgrp._workbooks.cells import Fault
 from popgrp._workbooks.reading.columns import any_across, positions

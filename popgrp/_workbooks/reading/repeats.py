@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
-from popgrp._models.rows import EVERY_YEAR, Row
+from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems
 
 

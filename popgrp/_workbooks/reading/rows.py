@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from popgrp._models.dimensions import Flags, Floats, Ints
-from popgrp._models.rows import EVERY_YEAR, Row
+from popgrp._numerics.arrays import Flags, Floats, Ints
+from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, cell_name
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell

@@ -9,7 +9,7 @@ from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.headings import any_number, is_number, shown
 from popgrp._workbooks.reading.tables import Table
-from popgrp._workbooks.schema import GROUP, Column
+from popgrp._workbooks.schema import GROUP, LayoutColumn
 
 _DECIMALS = re.compile(r"-?[0-9]+,[0-9]+(?:\.[0-9]+)?")
 _THOUSANDS = re.compile(r"-?(?:[0-9]{1,3},[0-9]{3}(?:\.[0-9]+)?|0,[0-9]+|[0-9]+,0[0-9]+)")
@@ -119,7 +119,7 @@ def _in_use(table: Table, cells: list[Cell]) -> bool:
     return any(is_number(cells[col]) for col in table.value_columns.values() if col < len(cells))
 
 
-def names_some(key: Column, cell: Cell, groups: Groups) -> bool:
+def names_some(key: LayoutColumn, cell: Cell, groups: Groups) -> bool:
     """Whether the cell picks out some of what `key` covers."""
     try:
         if key.holds == "age":

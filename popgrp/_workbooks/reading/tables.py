@@ -8,15 +8,15 @@ from itertools import chain
 from operator import itemgetter
 from typing import TypeVar
 
-from popgrp._models.cohort.scenario import Entry
-from popgrp._models.rows import EVERY_YEAR
+from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Place, Problems, listed, nearest
+from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
 from popgrp._workbooks.cells.sheet import Lines
 from popgrp._workbooks.reading import headings
 from popgrp._workbooks.reading.headings import is_number, name_key, shown
-from popgrp._workbooks.schema import NOTES, PER, SOURCE, VALUE, YEAR, Column, Layout
+from popgrp._workbooks.schema import NOTES, PER, SOURCE, VALUE, YEAR, Layout, LayoutColumn
 
 T = TypeVar("T")
 
@@ -369,7 +369,7 @@ def _check_unknown_headings(table: Table, problems: Problems) -> None:
             )
 
 
-def _decides_meaning(column: Column, layout: Layout) -> bool:
+def _decides_meaning(column: LayoutColumn, layout: Layout) -> bool:
     """Whether the values would be misread without it: an absent key means all."""
     is_key = layout.kind != "list" and column.holds not in ("yes or no", "number")
     return is_key or column.required or column in (VALUE, PER)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._models.cohort import scenario as names
-from popgrp._models.dimensions import Flags, Floats, Ints
-from popgrp._models.rows import EVERY_YEAR
+from popgrp._numerics.arrays import Flags, Floats, Ints
+from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Problems, figure
+from popgrp._projection.engine import inputs as names
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.reading.columns import Labels, any_across, positions

@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+from popgrp._documents.workbook import style
 from popgrp._problems import cell_name, listed
-from popgrp._spreadsheet import style
-from popgrp._workbooks.layouts import SCENARIO
-from popgrp._workbooks.schema import PER, Column, Layout, Setting
+from popgrp._projection.sheets import SCENARIO
+from popgrp._workbooks.schema import PER, Layout, LayoutColumn, Setting
 from popgrp._workbooks.templates.form import FLOWS, Frame
 
 Rule = dict[str, Any]
@@ -32,7 +32,7 @@ def _lists(frame: Frame) -> dict[str, Sequence[str]]:
     }
 
 
-def write_lists(book: style.Book, frame: Frame) -> None:
+def write_lists(book: style.StyledWorkbook, frame: Frame) -> None:
     """A list typed into a drop-down can hold no comma and few names, so these stand in cells."""
     sheet = book.sheet(LISTS, "Choices for the drop-downs", "Nothing here is projected.", False)
     text = book.format(num_format=style.TEXT)
@@ -45,7 +45,7 @@ def write_lists(book: style.Book, frame: Frame) -> None:
     sheet.ignore_errors({"number_stored_as_text": "A:C", "two_digit_text_year": "A:C"})
 
 
-def column_rule(column: Column, frame: Frame) -> Rule:
+def column_rule(column: LayoutColumn, frame: Frame) -> Rule:
     rule = _prompt(column.heading, column.help)
     if column in _INPUTS:
         return rule | _one_of(_INPUTS[column]) | {"show_error": False}
@@ -77,7 +77,7 @@ def setting_rule(setting: Setting) -> Rule:
     return _prompt(setting.name, setting.help)
 
 
-def value_rule(layout: Layout, columns: Sequence[Column | int], row: int) -> Rule:
+def value_rule(layout: Layout, columns: Sequence[LayoutColumn | int], row: int) -> Rule:
     """The rule for a sheet's values, which begin in `row`."""
     rule = _prompt(layout.name, f"{layout.units}. A blank is not a zero.")
     rule |= _number(layout.least, layout.most)

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from popgrp._workbooks.schema import NOTES, PER, SOURCE, VALUE, Book, Column, Layout
-from popgrp._workbooks.uncertainty.layouts import PAST
+from popgrp._uncertainty.workbook.layouts import PAST
+from popgrp._workbooks.schema import NOTES, PER, SOURCE, VALUE, Layout, LayoutColumn, WorkbookLayout
 
-Line = Mapping[Any, str | float]
+FormLine = Mapping[Any, str | float]
 """One line of a table. Each cell stands under its heading, or under its year as a number."""
 
 FLOWS = {
@@ -43,16 +43,16 @@ class Frame:
 class Form:
     """One workbook to write."""
 
-    book: Book
+    book: WorkbookLayout
     title: str
-    lines: Mapping[str, Sequence[Line]] = field(default_factory=dict)
+    lines: Mapping[str, Sequence[FormLine]] = field(default_factory=dict)
     """By the name of the sheet. The others are left empty."""
     purpose: str = ""
     """What this workbook is for, where the kind of workbook does not say enough."""
     steps: Sequence[str] = ()
 
 
-def has_values(lines: Sequence[Line]) -> bool:
+def has_values(lines: Sequence[FormLine]) -> bool:
     """Whether a sheet holds more than the keys that a blank one is given."""
     return any(
         isinstance(heading, int) or heading in (VALUE.heading, "Workbook")
@@ -61,7 +61,7 @@ def has_values(lines: Sequence[Line]) -> bool:
     )
 
 
-def columns_of(layout: Layout, lines: Sequence[Line], frame: Frame) -> list[Column | int]:
+def columns_of(layout: Layout, lines: Sequence[FormLine], frame: Frame) -> list[LayoutColumn | int]:
     """A sheet's columns from left to right. A number stands for the column of that year."""
     if layout.kind == "list":
         return [*layout.columns, NOTES]

@@ -3,12 +3,12 @@
 import textwrap
 from collections.abc import Sequence
 
+from popgrp._documents.workbook import style
 from popgrp._problems import cell_name
-from popgrp._spreadsheet import style
-from popgrp._workbooks.layouts import SETTINGS
-from popgrp._workbooks.schema import CONTINUE, VALUE, Column, Layout
+from popgrp._projection.sheets import SETTINGS
+from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
-from popgrp._workbooks.templates.form import Frame, Line, columns_of, has_values
+from popgrp._workbooks.templates.form import FormLine, Frame, columns_of, has_values
 
 TO_FILL = {"bg_color": "#FFF9E0", "border": 1, "border_color": "#D9D9D9"}
 _HEADING = {
@@ -58,7 +58,7 @@ _GAPS = {
 
 
 def write_table(
-    book: style.Book, title: str, layout: Layout, lines: Sequence[Line], frame: Frame
+    book: style.StyledWorkbook, title: str, layout: Layout, lines: Sequence[FormLine], frame: Frame
 ) -> None:
     columns = columns_of(layout, lines, frame)
     sheet = book.sheet(layout.name, f"{title}: {layout.name}", landscape=len(columns) > 7)
@@ -82,7 +82,7 @@ def write_table(
     sheet.set_row(top, 30, book.format(num_format=style.TEXT))
     for index, column in enumerate(columns):
         is_value = _is_value(column)
-        is_text = isinstance(column, Column) and column.holds != "number"
+        is_text = isinstance(column, LayoutColumn) and column.holds != "number"
         look: dict[str, object] = {
             "num_format": shown if is_value else style.TEXT if is_text else "General",
             "align": "left" if is_text else "right",
@@ -105,11 +105,11 @@ def write_table(
 
 
 def _validate(
-    sheet: style.Sheet,
+    sheet: style.Worksheet,
     first: int,
     layout: Layout,
-    columns: Sequence[Column | int],
-    lines: Sequence[Line],
+    columns: Sequence[LayoutColumn | int],
+    lines: Sequence[FormLine],
     frame: Frame,
 ) -> None:
     """Rules run to the foot of the sheet, so that they serve the lines that a user adds."""
@@ -137,22 +137,24 @@ def _guidance(layout: Layout, width: float) -> list[str]:
     return [line for text in paragraphs for line in textwrap.wrap(text, max(int(width), 70))]
 
 
-def _key(column: Column | int) -> str | int:
+def _key(column: LayoutColumn | int) -> str | int:
     return column if isinstance(column, int) else column.heading
 
 
-def _is_value(column: Column | int) -> bool:
+def _is_value(column: LayoutColumn | int) -> bool:
     return isinstance(column, int) or column is VALUE
 
 
-def _heading(column: Column | int, layout: Layout) -> str:
-    if isinstance(column, Column):
+def _heading(column: LayoutColumn | int, layout: Layout) -> str:
+    if isinstance(column, LayoutColumn):
         return column.heading
     return style.flow_year(column) if layout.flow_years else str(column)
 
 
 def _number_format(
-    layout: Layout, columns: Sequence[Column | int], cells: Sequence[Sequence[str | float | None]]
+    layout: Layout,
+    columns: Sequence[LayoutColumn | int],
+    cells: Sequence[Sequence[str | float | None]],
 ) -> str:
     """Enough places to show every value, so that the points line up."""
     pairs = zip(columns, cells, strict=True)

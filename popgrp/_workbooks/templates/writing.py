@@ -3,8 +3,8 @@
 from datetime import datetime
 from pathlib import Path
 
-from popgrp._spreadsheet import style
-from popgrp._workbooks.layouts import SCENARIO
+from popgrp._documents.workbook import style
+from popgrp._projection.sheets import SCENARIO
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION
 from popgrp._workbooks.templates.entry import LISTS, write_lists
 from popgrp._workbooks.templates.form import Form, Frame, has_values
@@ -42,7 +42,7 @@ _RULES = {
 
 def write_form(path: Path, form: Form, frame: Frame) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
-    with style.Book(path, form.title, CREATED) as book:
+    with style.StyledWorkbook(path, form.title, CREATED) as book:
         about = book.sheet(ABOUT, form.title, form.book.help)
         for layout in form.book.sheets:
             write_table(book, form.title, layout, form.lines.get(layout.name, ()), frame)
@@ -51,7 +51,7 @@ def write_form(path: Path, form: Form, frame: Frame) -> Path:
     return path
 
 
-def _write_about(book: style.Book, sheet: style.Sheet, form: Form) -> None:
+def _write_about(book: style.StyledWorkbook, sheet: style.Worksheet, form: Form) -> None:
     start = {"This workbook": form.purpose} if form.purpose else {}
     start |= {f"Step {number}": step for number, step in enumerate(form.steps, 1)}
     row = style.HEADING_ROW
@@ -70,7 +70,11 @@ def _write_about(book: style.Book, sheet: style.Sheet, form: Form) -> None:
 
 
 def write_section(
-    book: style.Book, sheet: style.Sheet, row: int, heading: str, texts: dict[str, str]
+    book: style.StyledWorkbook,
+    sheet: style.Worksheet,
+    row: int,
+    heading: str,
+    texts: dict[str, str],
 ) -> int:
     """Returns the row at which the next section starts."""
     sheet.write_row(row, 0, (heading, None), book.heading())

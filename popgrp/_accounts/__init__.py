@@ -1,0 +1,1 @@
+"""Rees's population accounts for several regions, and projections from them."""

@@ -1,0 +1,93 @@
+"""Which base accounts best reproduce later estimates? (Rees 1978, section 7.)"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from popgrp._accounts.model.checks import PeriodChecks
+from popgrp._accounts.model.inputs import AccountsInputs, Totals
+from popgrp._accounts.model.options import AccountsOptions
+from popgrp._accounts.model.periods import period
+from popgrp._accounts.model.table import flow_kinds
+from popgrp._numerics.arrays import Floats
+from popgrp._problems import InputError, Problems
+
+Trials = dict[tuple[str, str], Floats]
+"""By base accounts and later rates: everyone at the end of each period, by region."""
+
+
+def run_trials(inputs: AccountsInputs, problems: Problems) -> Trials:
+    """The first period is the base. Internal migration keeps its rates throughout."""
+    final = inputs.totals.final[..., :-1].over(inputs.final)
+    PeriodChecks(inputs, 0, 1, problems).needed(
+        final.values[0, :, 1:],
+        inputs.final.places[0],
+        "final population",
+        "Calibration against Estimates needs it for the first period. Type it under Final.",
+    )
+    problems.raise_if_errors()
+    options = inputs.options
+    plain = AccountsOptions(
+        counted=options.counted,
+        at_risk=options.at_risk,
+        migrants_die_at=options.migrants_die_at,
+        immigration_base=options.immigration_base,
+        parents=options.parents,
+        parents_at_risk=options.parents_at_risk,
+        carry_emigrants=options.carry_emigrants,
+        carry_immigrants=options.carry_immigrants,
+        places=options.places,
+    )
+    start = replace(inputs, options=plain, final=final)
+    balanced = replace(plain, balance=True, difference="initial populations")
+    bases = {
+        "unconstrained": start,
+        "emigrants adjusted": replace(start, options=replace(balanced, difference="emigrants")),
+        "initial populations adjusted": replace(start, options=balanced),
+    }
+    if options.counted == "people":
+        bases["backcast"] = replace(
+            start,
+            options=replace(
+                balanced, initial="backcast", final="given", surviving_stayers="from final"
+            ),
+            initial=inputs.initial.without(True),
+            totals=Totals(*(total.without(True) for total in inputs.totals)),
+        )
+    trials = {}
+    for rates, later in _later(start).items():
+        for name, base in bases.items():
+            try:
+                trials[name, rates] = _run(base, later)
+            except InputError as failure:
+                first = failure.problems[0]
+                remedy = f"The calibration run '{name}, {rates}' was left out. {first.remedy}"
+                problems.warn(first.place, first.cause, remedy)
+    return trials
+
+
+def _later(inputs: AccountsInputs) -> dict[str, AccountsInputs]:
+    """The inputs of the periods after the first, which must not know the answer."""
+    later = np.arange(inputs.axes.periods)[:, None, None, None] > 0
+    internal = flow_kinds(len(inputs.axes.zones)) == 0
+    observed = replace(
+        inputs,
+        initial=inputs.initial.without(True),
+        final=inputs.final.without(True),
+        migrants=inputs.migrants.without(later[..., None] & internal),
+    )
+    fixed = replace(
+        observed,
+        migrants=inputs.migrants.without(later[..., None]),
+        immigrants=inputs.immigrants.without(True),
+        deaths=inputs.deaths.without(later),
+        births=inputs.births.without(later),
+    )
+    return {"fixed": fixed, "observed": observed}
+
+
+def _run(base: AccountsInputs, later: AccountsInputs) -> Floats:
+    built = [period(base, [0], None, Problems())]
+    for index in range(1, base.axes.periods):
+        built.append(period(later, range(index + 1), built[-1], Problems()))
+    return np.stack([one.accounts.final.sum(axis=(0, 1)) for one in built])

@@ -1,0 +1,110 @@
+"""projection.xlsx: the projection under the chosen closure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popgrp._accounts.model.axes import INFANTS, LIVING, band_label
+from popgrp._accounts.model.closures import CLOSURES
+from popgrp._accounts.model.outlook import Outlook
+from popgrp._accounts.model.study import AccountsResults
+from popgrp._accounts.model.survival import growth_matrix
+from popgrp._accounts.reports.parts import ALL_REGIONS, RATE, charted, table, with_all
+from popgrp._accounts.reports.tables import dates, outlook_of
+from popgrp._documents.report import ROUNDING, Report, Section, shown_as
+from popgrp._documents.workbook.style import PALETTE
+
+_TFR = "0.000"
+
+
+def report(study: AccountsResults) -> Report:
+    axes, options, outlook = study.inputs.axes, study.inputs.options, outlook_of(study)
+    people, when = with_all(outlook.populations(outlook.chosen)), dates(study.inputs)
+    totals, places = people.sum(axis=(1, 2)), (ALL_REGIONS, *axes.regions)
+    drawn = slice(1, None) if len(axes.regions) <= len(PALETTE) else slice(1)
+    series = zip(places[drawn], totals.T[drawn], strict=True)
+    sections = [
+        charted("Population", "lines", "Projected population", ("Date", "People"), when, series),
+        _components(study, outlook),
+        table(
+            "Population by age",
+            "The population of each region at each date, by any sexes and ages.",
+            "People.",
+            {
+                "Region": places,
+                "Sex": map(str.capitalize, axes.sexes),
+                "Age": map(band_label, axes.bands),
+            },
+            zip(when, np.moveaxis(people, -1, 1), strict=True),
+        ),
+        *_rates(study, outlook),
+    ]
+    method = f"The closure is {options.closure}. {CLOSURES[options.closure].meaning}"
+    if options.counted == "moves":
+        method = "Rates apply to each period's mean population, and immigration is a count."
+    findings = [
+        f"The population of all regions goes from {shown_as(totals[0, 0])} to "
+        f"{shown_as(totals[-1, 0])}.",
+        method,
+    ]
+    introduction = f"A projection from the accounts of the last period. {ROUNDING}"
+    return Report(options.name, introduction, f"{when[0]} to {when[-1]}", findings, sections)
+
+
+def _periods(study: AccountsResults) -> list[str]:
+    axes, count = study.inputs.axes, study.inputs.options.projected_periods
+    return [axes.period(axes.periods + step) for step in range(count)]
+
+
+def _components(study: AccountsResults, outlook: Outlook) -> Section:
+    change = outlook.chosen
+    figures = {
+        "Initial": change.start[:, :, LIVING],
+        "Births": change.start[:, :, INFANTS],
+        "Deaths": change.deaths,
+        "Internal in": change.arrivals,
+        "Internal out": change.departures,
+        "International net": change.net_international,
+        "Final": change.final,
+    }
+    of_people = " Migrants are those who survive, and deaths are counted where people started."
+    return table(
+        "Components",
+        "Births, deaths and migration in each region and projected period.",
+        "People." + of_people * (study.inputs.options.counted == "people"),
+        {"Region": (ALL_REGIONS, *study.inputs.axes.regions), "Period": _periods(study)},
+        ((name, with_all(values.sum(axis=(1, 2))).T) for name, values in figures.items()),
+    )
+
+
+def _rates(study: AccountsResults, outlook: Outlook) -> Iterator[Section]:
+    inputs, base = study.inputs, outlook.base
+    axes, options = inputs.axes, inputs.options
+    if inputs.has_total_fertility:
+        yield table(
+            "Fertility",
+            "The total fertility rate of each region in each projected period.",
+            "Children per woman.",
+            {"Region": axes.regions},
+            zip(_periods(study), outlook.fertility.sum(axis=(1, 2)), strict=True),
+            _TFR,
+        )
+    if options.counted == "people":
+        yield table(
+            "Growth matrix",
+            "The last period's accounts as one matrix, for all ages together.",
+            "Survivors and surviving infants in each line's region, per head of the column's "
+            "initial population. Immigrants are extra.",
+            {"Alive in": axes.regions},
+            zip([f"From {r}" for r in axes.regions], growth_matrix(base.accounts).T, strict=True),
+            RATE,
+        )
+        if inputs.recent.known.any():
+            yield table(
+                "Updating ratios",
+                "How the recent survivors changed the pattern of migration.",
+                "The recent share of each origin's survivors, divided by that in the accounts.",
+                {"From": axes.regions},
+                zip([f"To {zone}" for zone in axes.zones], base.updating_ratios.T, strict=True),
+                _TFR,
+            )

@@ -1,0 +1,140 @@
+"""The results as plain columns, for CSV files and for pandas."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from popgrp._accounts.model import measures
+from popgrp._accounts.model.axes import LIVING, Axes, band_label
+from popgrp._accounts.model.inputs import AccountsInputs
+from popgrp._accounts.model.outlook import Outlook
+from popgrp._accounts.model.study import AccountsResults
+from popgrp._accounts.model.table import Accounts
+from popgrp._documents.long_tables import Columns
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.calibration import calibration as statistics
+
+
+def long(figures: Mapping[str, Floats], keys: Mapping[str, Iterable[str]]) -> Columns:
+    """A line for each cell of some arrays of one shape, labelled by its place on each axis."""
+    labels = (np.array(list(names), dtype=object) for names in keys.values())
+    grids = np.meshgrid(*labels, indexing="ij", copy=False)
+    columns = {heading: grid.flatten() for heading, grid in zip(keys, grids, strict=True)}
+    return columns | {heading: values.ravel() + 0.0 for heading, values in figures.items()}
+
+
+def periods(axes: Axes) -> list[str]:
+    return [axes.period(index) for index in range(axes.periods)]
+
+
+def dates(inputs: AccountsInputs) -> list[str]:
+    """Of the projection, from its start."""
+    axes = inputs.axes
+    return [axes.date(axes.periods + step) for step in range(inputs.options.projected_periods + 1)]
+
+
+def cohorts(axes: Axes) -> slice:
+    """Those that are reported."""
+    return slice(None) if axes.has_births else LIVING
+
+
+def stacked(study: AccountsResults) -> tuple[Accounts, Floats, Floats]:
+    """The accounts, those at risk of dying, and the births that start each cohort."""
+    shown = cohorts(study.inputs.axes)
+    accounts = Accounts.of_cells(np.stack([one.accounts.cells for one in study.periods]))
+    at_risk, births = np.stack([one.at_risk for one in study.periods]), accounts.initial
+    births[:, :, LIVING] = 0
+    return Accounts.of_cells(accounts.cells[:, :, shown]), at_risk[:, :, shown], births[:, :, shown]
+
+
+def _keys(axes: Axes) -> dict[str, Sequence[str]]:
+    return {"period": periods(axes), "sex": axes.sexes, "age": axes.cohorts[cohorts(axes)]}
+
+
+def accounts(study: AccountsResults) -> Columns:
+    axes, (whole, _, _) = study.inputs.axes, stacked(study)
+    people = np.stack((whole.alive, whole.dead), axis=-1)
+    rates = ratio(people, whole.migration_at_risk(study.inputs.options)[..., None])
+    keys = {"from": axes.zones, "to": axes.zones, "state": ("alive", "dead")}
+    return long({"value": people, "rate": rates}, _keys(axes) | keys)
+
+
+def components(study: AccountsResults) -> Columns:
+    axes, (whole, at_risk, born) = study.inputs.axes, stacked(study)
+    figures = measures.components(whole, born)
+    figures |= {"At risk": at_risk, "Death rate": ratio(whole.deaths, at_risk)}
+    keys = {"region": axes.regions, "measure": [name.lower() for name in figures]}
+    return long({"value": np.stack([*figures.values()], axis=-1)}, _keys(axes) | keys)
+
+
+def births(study: AccountsResults) -> Columns:
+    """Sex is the child's, and age the parent's."""
+    axes = study.inputs.axes
+    born = np.stack([one.births for one in study.periods])[:, :, LIVING]
+    at_risk = np.stack([one.parents for one in study.periods])[:, :, LIVING]
+    figures = {"value": born, "at risk": at_risk, "rate": ratio(born, at_risk)}
+    return long(figures, _keys(axes) | {"age": axes.cohorts[LIVING], "region": axes.regions})
+
+
+def outlook_of(study: AccountsResults) -> Outlook:
+    if study.outlook is None:
+        raise ValueError("There is no projection. Set Periods to project on Options.")
+    return study.outlook
+
+
+def projection(study: AccountsResults) -> Columns:
+    axes, outlook = study.inputs.axes, outlook_of(study)
+    keys = {"date": dates(study.inputs), "sex": axes.sexes, "age": map(band_label, axes.bands)}
+    return long({"value": outlook.populations(outlook.chosen)}, keys | {"region": axes.regions})
+
+
+def by_closure(outlook: Outlook) -> dict[str, Floats]:
+    closures = outlook.closures.items()
+    return {name: outlook.populations(change).sum(axis=(1, 2)) for name, change in closures}
+
+
+def closures(study: AccountsResults) -> Columns:
+    return _side_by_side(study, "closure", by_closure(outlook_of(study)))
+
+
+def by_specification(outlook: Outlook) -> dict[str, Floats]:
+    return {str(name): people for name, people in outlook.specifications.items()}
+
+
+def specifications(study: AccountsResults) -> Columns:
+    return _side_by_side(study, "specification", by_specification(outlook_of(study)))
+
+
+def _side_by_side(study: AccountsResults, heading: str, people: dict[str, Floats]) -> Columns:
+    keys = {heading: list(people), "date": dates(study.inputs), "region": study.inputs.axes.regions}
+    return long({"value": np.stack([*people.values()])}, keys)
+
+
+def calibration(study: AccountsResults) -> Columns:
+    if not study.trials:
+        raise ValueError("There is no calibration. Fill in the sheet Estimates.")
+    estimates = study.inputs.estimates
+    known = estimates.known.all(axis=-1)
+    found = statistics(np.stack([*study.trials.values()])[:, known], estimates.values[known])
+    figures = {name.replace("_", " "): values for name, values in found._asdict().items()}
+    names = np.array(periods(study.inputs.axes))[known].tolist()
+    return long(figures, {"run": map(", ".join, study.trials), "period": names})
+
+
+TABLES: Mapping[str, Callable[[AccountsResults], Columns]] = {
+    table.__name__: table
+    for table in (accounts, components, births, projection, closures, specifications, calibration)
+}
+
+
+def in_study(study: AccountsResults) -> list[str]:
+    """The names of the tables and reports that it has something to put in."""
+    projected = study.outlook is not None
+    present = {
+        "births": study.inputs.axes.has_births,
+        "projection": projected,
+        "closures": projected and study.inputs.options.counted == "people",
+        "specifications": projected,
+        "calibration": bool(study.trials),
+    }
+    return [name for name in TABLES if present.get(name, True)]

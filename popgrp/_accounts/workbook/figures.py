@@ -1,0 +1,194 @@
+"""Read each sheet of figures into arrays. Those by region end with the rest of the world."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from popgrp._accounts.model.axes import ALREADY_BORN, INFANTS, LIVING, NEWBORN, OUTSIDE, Axes
+from popgrp._accounts.model.inputs import ComponentFigures, Trend, TypedFigures
+from popgrp._accounts.model.options import AccountsOptions
+from popgrp._accounts.workbook import sheets
+from popgrp._accounts.workbook.grid import AccountsGrid, Cells
+from popgrp._accounts.workbook.keys import Keys
+from popgrp._numerics.arrays import Flags
+from popgrp._workbooks.model_sheets import NumberColumn, Reader
+from popgrp._workbooks.reading.headings import name_key
+from popgrp._workbooks.reading.tables import Line, choice
+from popgrp._workbooks.schema import Layout
+
+_ALL, _FIRST = slice(None), slice(0, 1)
+_REGION, _PAIR = ("Region",), ("From", "To")
+_HIGHEST_RATES = {"Migrants": 1.0, "Deaths": 4.0, "Births": 5.0}
+_NOT_BY = {Trend.FERTILITY_RATIO: ("Sex", "Age"), Trend.IMMIGRANTS: ("Region", "Sex", "Age")}
+
+
+@dataclass(frozen=True)
+class FigureReader:
+    reader: Reader
+    lines: dict[str, list[Line]]
+    """By sheet: those that give a figure."""
+    axes: Axes
+    options: AccountsOptions
+
+    def _grid(self, layout: Layout, axes: Axes, places: int = 1) -> AccountsGrid:
+        shape = (axes.periods, *axes.shape[:2], *[len(axes.zones)] * places)
+        # Extra periods are carried forward as the options say, whatever is typed for all periods.
+        extra = self.options.extra_periods * (layout in sheets.FIGURES)
+        blanks = (slice(axes.periods - extra), _ALL if layout is sheets.TRENDS else LIVING)
+        return AccountsGrid(shape, self.reader.sheet(layout.name), self.reader.problems, blanks)
+
+    def _cells(
+        self, layout: Layout, axes: Axes, places: tuple[str, ...] = _REGION
+    ) -> Iterator[tuple[Line, Cells]]:
+        keys = Keys(axes)
+        for line in self.lines[layout.name]:
+            cells = Cells.of(line, keys, places)
+            if not line.faulty:
+                yield line, cells
+
+    def people(
+        self, layout: Layout, column: NumberColumn, axes: Axes | None = None
+    ) -> TypedFigures:
+        """People at a date, or a period's totals, which cannot hold in every period."""
+        axes = axes or self.axes
+        grid, keys = self._grid(layout, axes), Keys(axes)
+        is_initial = (layout, column) == (sheets.POPULATION, sheets.INITIAL)
+        dated = axes.periods - self.options.extra_periods > 1
+        for line in self.lines[layout.name]:
+            if line.cell(column.heading) == "":
+                continue
+            cells = Cells.of(line, keys, _REGION)
+            if not cells.period and dated and not is_initial and not line.faulty:
+                cause = f"There are several periods, and this line's {column.heading} names none."
+                line.refuse(line.place("Period"), cause, "Type its Period.")
+            if is_initial and cells.cohorts == INFANTS:
+                cause = "Infants start as births, and not as an initial population."
+                line.refuse(line.place("Initial"), cause, "Type them on Births, and clear this.")
+            is_vague = name_key(line.cell("Age")) != name_key(ALREADY_BORN) and not cells.cohorts
+            if is_vague and axes.has_births and not axes.has_ages and not is_initial:
+                line.problems.warn(
+                    line.place(column.heading),
+                    "This figure was taken to leave out those born in the period.",
+                    f"If it does, type the Age '{ALREADY_BORN}'. If not, move the infants to a "
+                    f"line with the Age '{NEWBORN}'.",
+                )
+            grid.read(line, column, cells._replace(period=cells.period or _FIRST))
+        return grid.counts()
+
+    def events(self, layout: Layout, axes: Axes) -> ComponentFigures:
+        grid = self._grid(layout, axes)
+        for line, cells in self._cells(layout, axes):
+            if layout is sheets.BIRTHS and cells.cohorts == INFANTS:
+                cause = "Age on this sheet is the parent's."
+                line.refuse(line.place("Age"), cause, "Type the parent's age, or leave it blank.")
+            self._count_or_rate(grid, line, cells)
+        return grid.component()
+
+    def migrants(self) -> tuple[ComponentFigures, TypedFigures]:
+        """The flows, and the totals of immigrants that rates may share out."""
+        axes, world = self.axes, slice(len(self.axes.regions), len(self.axes.zones))
+        grid, totals = self._grid(sheets.MIGRANTS, axes, 2), self._grid(sheets.MIGRANTS, axes, 0)
+        shared = self.options.immigration_base == "total immigrants"
+        for line, cells in self._cells(sheets.MIGRANTS, axes, _PAIR):
+            origin, destination = cells.zones
+            is_rate = line.cell("Rate") != ""
+            if cells.zones == (world, None) and shared and not is_rate:
+                totals.read(line, sheets.VALUE, cells._replace(zones=()))
+            elif not origin or not destination:
+                line.refuse(
+                    line.place("To" if origin else "From"),
+                    "This line does not name both ends of one flow.",
+                    f"Type a region or {OUTSIDE} under both From and To. Delete any totals.",
+                )
+            elif origin == destination:
+                if sheets.VALUE.read(line) or is_rate:
+                    cause = "This line starts and ends in the same place, so it had no effect."
+                    line.problems.warn(line.place("To"), cause, "Stayers are worked out for you.")
+            elif origin == world and is_rate and self.options.counted == "moves":
+                cause = "In accounts of moves, immigration cannot be a rate."
+                line.refuse(line.place("Rate"), cause, "Type the number of moves under Value.")
+            else:
+                self._count_or_rate(grid, line, cells)
+        return grid.component(), totals.counts()
+
+    def _count_or_rate(self, grid: AccountsGrid, line: Line, cells: Cells) -> None:
+        rate, per = sheets.RATE.read(line), sheets.PER.read(line)
+        if line.cell("Value") != "" and (rate is not None or per is not None):
+            other = "Per" if rate is None else "Rate"
+            cause = f"This line fills both Value and {other}."
+            remedy = "Type either a number of people under Value, or a rate under Rate."
+            line.refuse(line.place(other), cause, remedy)
+        grid.read(line, sheets.VALUE, cells)
+        if rate is None or line.faulty:
+            return
+        rate, sheet = rate / (per or 1), line.table.layout.name
+        # One person can move several times in a period.
+        most = _HIGHEST_RATES[sheet] * (
+            5 if (sheet, self.options.counted) == ("Migrants", "moves") else 1
+        )
+        if rate > most:
+            cause = f"A rate of {rate:g} is above {most:g}. Is Per {'wrong' if per else 'missing'}?"
+            remedy = "Type 100 under Per for a percentage, or 1000 for a rate per thousand."
+            line.refuse(line.place("Rate"), cause, remedy)
+        else:
+            grid.put(cells, rate, line.place("Rate"), is_count=False)
+
+    def overall(self, layout: Layout, column: NumberColumn, is_count: bool) -> TypedFigures:
+        """By period and region, from a sheet that has no sexes or ages."""
+        axes = self.axes.for_everyone()
+        grid = self._grid(layout, axes)
+        for line, cells in self._cells(layout, axes):
+            if is_count and not cells.period:
+                line.refuse(line.place("Period"), "This line has no Period.", "Type one.")
+            self._refuse_world(line, cells)
+            grid.read(line, column, cells, is_count)
+        return (grid.counts() if is_count else grid.figures())[:, 0, 1, :-1]
+
+    def recent(self) -> TypedFigures:
+        axes = replace(self.axes.for_everyone(), periods=1)
+        grid = self._grid(sheets.RECENT, axes, 2)
+        for line, cells in self._cells(sheets.RECENT, axes, _PAIR):
+            self._refuse_world(line, cells)
+            grid.read(line, sheets.VALUE, cells)
+        return grid.counts()[0, 0, 1, :-1]
+
+    def trends(self) -> dict[Trend, TypedFigures]:
+        past = self.axes
+        start = past.start + past.periods * past.length
+        axes = replace(past, start=start, periods=self.options.projected_periods)
+        grids = {trend: self._grid(sheets.TRENDS, axes) for trend in Trend}
+        for line, cells in self._cells(sheets.TRENDS, axes) if axes.periods else ():
+            name = line.read("Measure", lambda c: choice(c, "Measure", sheets.MEASURE.choices), "")
+            if not name:
+                if not line.faulty:
+                    line.refuse(line.place("Measure"), "This line has no Measure.", "Choose one.")
+                continue
+            trend, named = Trend(name), {"Region": cells.zones[0], "Sex": cells.sex}
+            for heading in _NOT_BY.get(trend, ()):
+                if named.get(heading, cells.cohorts):
+                    cause = f"{trend} cannot be given by {heading}."
+                    line.refuse(line.place(heading), cause, "Clear the cell.")
+            if trend is Trend.DECLINE and (sheets.CHANGE.read(line) or 0) > 0.2:
+                cause = "Death rates cannot fall by more than a fifth every year."
+                line.refuse(line.place("Value"), cause, "For 1.5% a year, type 0.015.")
+            self._refuse_world(line, cells)
+            if cells.period:
+                cells = cells._replace(period=slice(cells.period.start, None))
+            grids[trend].read(line, sheets.CHANGE, cells, is_count=False)
+        return {trend: grid.figures()[..., :-1] for trend, grid in grids.items()}
+
+    def _refuse_world(self, line: Line, cells: Cells) -> None:
+        if cells.zones[0] and cells.zones[0].start == len(self.axes.regions):
+            place = line.place("From" if len(cells.zones) > 1 else "Region")
+            line.refuse(place, f"{OUTSIDE} has no place here.", "Name one of the regions.")
+
+    def fixed(self) -> Flags:
+        axes, zones = self.axes, len(self.axes.zones)
+        fixed = np.zeros((axes.periods, *axes.shape[:2], zones, 2 * zones), dtype=np.bool_)
+        halves = dict(zip(sheets.STATE.choices, np.split(fixed, 2, axis=-1), strict=True))
+        for line, cells in self._cells(sheets.FIXED, axes, _PAIR):
+            state = line.read("State", lambda cell: choice(cell, "State", sheets.STATE.choices), "")
+            for name in [state] if state else halves:
+                halves[name][cells.slices(_ALL, _ALL, _ALL)] = True
+        return fixed

@@ -1,0 +1,126 @@
+"""Lay the lines of a sheet into an array by period, sex, cohort and place."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from popgrp._accounts.model.inputs import ComponentFigures, TypedFigures
+from popgrp._accounts.workbook.keys import Keys
+from popgrp._numerics.arrays import Flags
+from popgrp._numerics.tolerances import badly_missed
+from popgrp._problems import Place, Problems, figure, listed
+from popgrp._workbooks.model_sheets import NumberColumn
+from popgrp._workbooks.reading.tables import Line
+
+_ALL = slice(None)
+
+
+class Cells(NamedTuple):
+    """The period, sex, cohorts and places that a line names. None stands for a blank."""
+
+    period: slice | None
+    sex: slice | None
+    cohorts: slice | None
+    zones: tuple[slice | None, ...]
+
+    @classmethod
+    def of(cls, line: Line, keys: Keys, places: Sequence[str]) -> "Cells":
+        return cls(
+            line.read("Period", keys.period, None),
+            line.read("Sex", keys.sex, None),
+            line.read("Age", keys.cohorts, None),
+            tuple(line.read(heading, keys.zone, None) for heading in places),
+        )
+
+    def slices(self, periods: slice, cohorts: slice, zones: slice) -> tuple[slice, ...]:
+        """The arguments say what blanks cover."""
+        places = (zone or zones for zone in self.zones)
+        return (self.period or periods, self.sex or _ALL, self.cohorts or cohorts, *places)
+
+    @property
+    def rank(self) -> int:
+        """Where lines overlap, the most specific wins."""
+        width = self.cohorts.stop - self.cohorts.start if self.cohorts else 499
+        named = sum(zone is not None for zone in self.zones)
+        since = self.period.start + 1 if self.period else 0
+        return 100_000 * since + 2000 * named + 1000 * bool(self.sex) + 500 - width
+
+
+class AccountsGrid:
+    """Counts are for one cell each. Any other figure may cover many."""
+
+    def __init__(
+        self, shape: tuple[int, ...], sheet: Place, problems: Problems, blanks: tuple[slice, slice]
+    ) -> None:
+        """`blanks` are the periods and cohorts that a blank covers. It never covers the world."""
+        self._values = np.full(shape, np.nan)
+        self._sources = np.zeros(shape, dtype=np.intp)
+        self._ranks = np.zeros(shape, dtype=np.int32)
+        self._places, self._is_count = [sheet], [False]
+        self._sums: list[tuple[tuple[slice, ...], float, Place]] = []
+        self._problems, self._blanks = problems, blanks
+
+    def read(self, line: Line, column: NumberColumn, cells: Cells, is_count: bool = True) -> None:
+        if (value := column.read(line)) is not None and not line.faulty:
+            self.put(cells, value, line.place(column.heading), is_count)
+
+    def put(self, cells: Cells, value: float, place: Place, is_count: bool) -> None:
+        index = cells.slices(*self._blanks, slice(-1))
+        ranks, rank = self._ranks[index], cells.rank + 10_000 * is_count
+        if is_count and ranks[0].size > 1:
+            self._sums.append((index, value, place))
+            return
+        if (rivals := ranks == rank).any():
+            self._report_repeat(index, rivals, value, place)
+        wins = ranks < rank
+        ranks[wins] = rank
+        self._values[index][wins] = value
+        self._sources[index][wins] = len(self._places)
+        self._places.append(place)
+        self._is_count.append(is_count)
+
+    def _report_repeat(
+        self, index: tuple[slice, ...], rivals: Flags, value: float, place: Place
+    ) -> None:
+        other, cell = self._values[index][rivals][0], self._places[self._sources[index][rivals][0]]
+        if math.isclose(other, value, rel_tol=1e-12):
+            cause = f"This repeats {cell.cell}, and was counted once."
+            remedy = "Delete the repeat. If the two were meant to add up, type their sum."
+            self._problems.warn(place, cause, remedy)
+        else:
+            self._problems.error(
+                place,
+                f"This cell and {cell.cell} are for the same people, but one says {value:,.12g} "
+                f"and the other {other:,.12g}.",
+                "Keep one of the lines, or fill in the Sex, Age or Period that tells them apart.",
+            )
+
+    def figures(self) -> TypedFigures:
+        return TypedFigures(self._values, self._sources, self._places)
+
+    def component(self) -> ComponentFigures:
+        """The counts and the rates, once any lines of totals are seen to agree with their parts."""
+        is_count = np.array(self._is_count)[self._sources]
+        counts, rates = (
+            TypedFigures(np.where(kept, self._values, np.nan), self._sources * kept, self._places)
+            for kept in (is_count, ~is_count)
+        )
+        for index, total, place in self._sums:
+            parts = np.nansum(counts.values[index][0])
+            if not counts.known[index][0].any() or badly_missed(np.array(total), parts):
+                split = ("Sex", "Age", *["region"] * (len(index) - 3))
+                sizes = counts.values[index].shape[1:]
+                keys = [key for key, size in zip(split, sizes, strict=True) if size > 1]
+                self._problems.error(
+                    place,
+                    f"This figure of {figure(total)} covers more than one {listed(keys)}, and the "
+                    f"lines for its parts add up to {figure(parts)}.",
+                    "A number of people cannot be shared out. Give each part its own line, and "
+                    "correct or delete this one.",
+                )
+        return ComponentFigures(counts, rates)
+
+    def counts(self) -> TypedFigures:
+        return self.component().counts

@@ -1,0 +1,228 @@
+"""The workbooks of lessons 2 to 10, each as it starts and as it is when `done`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from popgrp._numerics import model_schedules as schedules
+from popgrp._projection import sheets as layouts
+from popgrp._projection.engine import inputs as names
+from popgrp._projection.example import components, forecasts, moves, plans, scenarios
+from popgrp._projection.example.county import (
+    BASE_YEAR,
+    DISTRICTS,
+    FLOWS,
+    LAST_YEAR,
+    LATEST_YEAR,
+    MILLHAVEN,
+    PAST,
+    PLAN,
+    County,
+)
+from popgrp._projection.example.lines import AGE_LABELS, SEXES, lines, summed
+from popgrp._projection.example.scenarios import (
+    FIVE_YEARS,
+    TEN_YEARS,
+    inputs_in,
+    named,
+    trained,
+    weighted,
+)
+from popgrp._uncertainty.workbook.layouts import UNCERTAINTY
+from popgrp._workbooks.templates import Form, FormLine, Frame
+
+Forms = dict[str, Form]
+
+_PURPOSE = "A workbook of the course. Its lesson says what to type here."
+_ON_TREND = {"Based on": "../trend.xlsx"}
+_NO_ESTIMATES = {"Input": "Constraints: Estimates", "Workbook": "none"}
+_STANDARD_METHOD = 801
+"""Millhaven's homes a year, as lesson 6 works them out."""
+
+
+def shared(county: County) -> Forms:
+    """The example's trend and plans, and for lesson 2 its latest people and bare rates."""
+    forms = components.workbooks(county) | forecasts.workbooks(county) | plans.workbooks()
+    forms |= moves.workbooks(county)
+    used = ("Population", "Fertility", "Mortality", *FLOWS)
+    latest = {}
+    for name in map(components.file_name, used):
+        form = forms[f"county/{name}"]
+        sheets = {sheet: some for sheet, some in form.lines.items() if sheet != "Counts"}
+        if "Base" in sheets:
+            people = county.population[LATEST_YEAR]
+            sheets["Base"] = lines(people, Group=DISTRICTS, Sex=SEXES, Age=AGE_LABELS)
+        purpose = f"Made-up figures for a projection from {LATEST_YEAR}."
+        latest[f"latest/{name}"] = replace(form, lines=sheets, purpose=purpose)
+    kept = {name: form for name, form in forms.items() if not name.startswith("official/")}
+    return {"trend": scenarios.of_districts()["trend"], **kept, **latest}
+
+
+def _scenario(
+    file: str,
+    name: str,
+    settings: Mapping[str, str],
+    inputs: Sequence[FormLine] = (),
+    factors: Sequence[FormLine] = (),
+) -> Forms:
+    form = scenarios.scenario(file, name, _PURPOSE, settings, inputs, factors)[file]
+    return {file: replace(form, steps=())}
+
+
+def _with(form: Form, **sheets: Sequence[FormLine]) -> Form:
+    return replace(form, lines={**form.lines, **sheets}, purpose=_PURPOSE)
+
+
+def _keys(filled: Sequence[FormLine]) -> list[FormLine]:
+    """The lines without their figures, for the learner to type."""
+    keys = ("Input", "Measure", "Group", "Sex", "Age")
+    return [{key: line[key] for key in keys if key in line} for line in filled]
+
+
+def _first_projection(county: County, done: bool) -> Forms:
+    years = {"Base year": str(LATEST_YEAR), "Last year": str(LAST_YEAR) * done}
+    inputs = inputs_in("../latest", "Population", "Fertility", "Mortality", *FLOWS)
+    fewer: list[FormLine] = [{"Input": "Fertility", "Value": 0.9}]
+    return {
+        **_scenario("first", "My first projection", years, inputs * done),
+        **_scenario("fewer-births", "Fewer births", {"Based on": "first.xlsx"}, (), fewer * done),
+    }
+
+
+def _counts(county: County, done: bool) -> Forms:
+    births = lines(summed(county.events["Births"], PAST[-3:], axis=(1, 2)), Group=DISTRICTS)
+    sheets = {
+        "Rates": components.birth_rates(schedules.fertility(1.8, 30.5)),
+        "Differentials": components.FERTILITY_TREND,
+        "Counts": births if done else _keys(births),
+    }
+    fertility: FormLine = named("Fertility", "fertility")
+    if done:
+        fertility = {**trained("", PAST[-3], "Fertility")[0], **fertility}
+    flows = weighted(trained("../county", TEN_YEARS if done else FIVE_YEARS, *FLOWS))
+    return {
+        **_scenario(
+            "counts", "National rates, local births", _ON_TREND, [fertility, _NO_ESTIMATES]
+        ),
+        **_scenario("ten-years", "Ten-year trend", {"Based on": "counts.xlsx"}, flows),
+        "fertility": Form(layouts.FERTILITY, "National fertility", sheets, _PURPOSE),
+    }
+
+
+def _estimates(county: County, done: bool) -> Forms:
+    ages = {"Children": "0-15", "Working age": "16-64", "Older": "65+"}
+    census = [
+        *lines({LATEST_YEAR: np.array((134_000, 170_500, 76_000))}, Group=DISTRICTS),
+        *lines({LATEST_YEAR: np.array((64_000, 235_000, 81_500))}, Age=[*ages.values()]),
+    ]
+    between = "steady" if done else "none"
+    settings = {**_ON_TREND, "Last year": "2035", "Between estimates": between}
+    inputs = [named("Constraints: Estimates", "census") if done else _NO_ESTIMATES]
+    sheets = {"Population": census if done else _keys(census)}
+    (form,) = _scenario("estimates", "Meeting a census", settings, inputs).values()
+    bands: list[FormLine] = [{"Name": name, "Age": age} for name, age in ages.items()]
+    return {
+        "estimates": _with(form, **{"Age bands": bands}),
+        "census": Form(layouts.CONSTRAINTS, "A made-up census", sheets, _PURPOSE),
+    }
+
+
+def _households(county: County, done: bool) -> Forms:
+    form = forecasts.workbooks(county)["county/households"]
+    conversion = form.lines["Conversion"]
+    recovery: list[FormLine] = [{"Input": "Households", "Age": "25-34", PLAN[0]: 1.01, 2035: 1.1}]
+    return {
+        **_scenario("homes", "Homes for the trend", _ON_TREND, [named("Households", "households")]),
+        **_scenario(
+            "recovery", "Headship recovers", {"Based on": "homes.xlsx"}, (), recovery * done
+        ),
+        "households": _with(form, Conversion=conversion if done else _keys(conversion)),
+    }
+
+
+def _housing_led(county: County, done: bool) -> Forms:
+    form = plans.workbooks()["plans/housing"]
+    homes = [
+        {**line, PLAN[0]: _STANDARD_METHOD} if line["Group"] == MILLHAVEN else line
+        for line in form.lines["Targets"]
+    ]
+    inputs = [named("Constraints: Housing", "housing")]
+    return {
+        **_scenario("housing-led", "Housing-led", _ON_TREND, inputs * done),
+        "housing": _with(form, Targets=homes if done else _keys(homes)),
+    }
+
+
+def _jobs_led(county: County, done: bool) -> Forms:
+    form = plans.workbooks()["plans/jobs"]
+    workers = forecasts.workbooks(county)["county/labour-force"]
+    # Three dated values, so that the exercise can change the future and leave the past alone.
+    conversion = [
+        {**key, **dict.fromkeys((BASE_YEAR, LATEST_YEAR, LAST_YEAR), line["Value"])}
+        | ({LAST_YEAR: 1.05} if done and [*key.values()] == [names.COMMUTING, MILLHAVEN] else {})
+        for line in workers.lines["Conversion"]
+        for key in _keys([line])
+    ]
+    inputs = [named("Labour force", "labour-force"), named("Constraints: Jobs", "jobs")]
+    both = {"Based on": "jobs-led.xlsx", "Meet jobs by": "rates" * done}
+    jobs = form.lines["Targets"]
+    homes = [named("Constraints: Housing", "../plans/housing")]
+    return {
+        **_scenario("jobs-led", "Jobs-led", _ON_TREND, inputs),
+        **_scenario("both", "Homes and jobs", both, homes),
+        "jobs": _with(form, Targets=jobs if done else _keys(jobs)),
+        "labour-force": _with(workers, Conversion=conversion),
+    }
+
+
+def _comparing(county: County, done: bool) -> Forms:
+    def led(file: str, name: str, plan: str, typed: bool = True) -> Forms:
+        inputs = [named("Constraints: Plan", f"../plans/{plan}")]
+        return _scenario(file, name, _ON_TREND, inputs * typed)
+
+    period = {"Plan from": str(LATEST_YEAR), "Plan to": "2040" if done else str(LAST_YEAR)}
+    return {
+        **_scenario("benchmark", "Five-year trend", _ON_TREND | period),
+        **led("housing-led", "Housing-led", "housing"),
+        **led("jobs-led", "Jobs-led", "jobs"),
+        **led("net-nil", "Net-nil", "net-nil", done),
+    }
+
+
+def _moves(county: County, done: bool) -> Forms:
+    housing = [named("Constraints: Housing", "../moves/housing")]
+    settings = {"Based on": "linked.xlsx", "Share drawn from other Groups": "0.4" * done}
+    moving, *flows = scenarios.with_moves("../moves")
+    return {
+        **_scenario("linked", "Trend, with moves", _ON_TREND, [*flows, *[moving] * done]),
+        **_scenario("building", "Millhaven builds more", settings, housing),
+    }
+
+
+def _uncertainty(county: County, done: bool) -> Forms:
+    (form,) = _scenario("ranges", "Five-year trend", _ON_TREND).values()
+    spreads: list[FormLine] = [
+        {"Input": "Fertility", "Spread": 0.1},
+        {"Input": "Mortality", "Spread": 0.05},
+        {"Input": "Migration", "Spread": 0.05, "With opposite flow": 0},
+    ]
+    sheets = tuple(dict.fromkeys((*form.book.sheets, UNCERTAINTY)))
+    form = replace(form, book=replace(form.book, sheets=sheets))
+    return {"ranges": _with(form, Uncertainty=spreads * done)}
+
+
+_THE_PAST = Frame(DISTRICTS, BASE_YEAR, LATEST_YEAR)
+_THE_PLAN = Frame(DISTRICTS, LATEST_YEAR, LAST_YEAR)
+LESSONS: tuple[tuple[Callable[[County, bool], Forms], Frame], ...] = (
+    (_first_projection, _THE_PLAN),
+    (_counts, _THE_PAST),
+    (_estimates, _THE_PAST),
+    (_households, _THE_PLAN),
+    (_housing_led, _THE_PLAN),
+    (_jobs_led, _THE_PLAN),
+    (_comparing, _THE_PLAN),
+    (_moves, _THE_PLAN),
+    (_uncertainty, _THE_PLAN),
+)
+"""Each with the years that its blank sheets offer."""

@@ -1,0 +1,1 @@
+"""A report as sections, tables and charts, and the writers that render it."""

@@ -1,0 +1,94 @@
+"""What a chart shows, whoever draws it."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from popgrp._documents.workbook.style import PALETTE, WHOLE
+from popgrp._numerics.arrays import Floats
+
+ChartKind = Literal["lines", "bars", "stacked", "across", "pyramid"]
+"""The last two lie on their side, with the series of a category drawn on one line.
+
+`across` reads from the top down, and with two series makes a tornado. A `pyramid` reads upwards,
+and its first, third and other odd series go to the left. Give them as positive numbers.
+"""
+Look = Literal["plain", "line", "dashed", "dots", "outline"]
+"""`line`, `dashed` and `dots` are lines, even over upright bars. `outline` is an unfilled bar."""
+
+_TINTS = ("#6BACE6", "#94D8D1", "#D58AB4", "#FAB592", "#9E9E9E", "#D6C9EB")
+_SHADES = ("#D5E6F5", "#A9CDEF", "#6BACE6")
+
+
+class Series(NamedTuple):
+    name: str
+    values: Floats
+    """One for each category. NaN leaves a gap."""
+    look: Look = "plain"
+    colour: str = ""
+    """By default, the next of the house colours."""
+
+
+class Range(NamedTuple):
+    """A shaded band behind the lines of a fan chart."""
+
+    name: str
+    low: Floats
+    high: Floats
+
+
+class Chart(NamedTuple):
+    kind: ChartKind
+    title: str
+    alt: str
+    """What it shows, for a reader who cannot see it."""
+    category_label: str
+    value_label: str
+    categories: Sequence[str | int]
+    series: Sequence[Series]
+    shown: str = WHOLE
+    """The Excel format of its numbers."""
+    ranges: Sequence[Range] = ()
+    """For `lines`: up to three, each within the one before."""
+    from_zero: bool = False
+    """Whether the axis of `lines` must reach zero. That of bars always does."""
+
+    @property
+    def on_its_side(self) -> bool:
+        return self.kind in ("across", "pyramid")
+
+    def is_line(self, series: Series) -> bool:
+        return self.kind == "lines" or series.look in ("line", "dashed", "dots")
+
+    def drawn(self) -> list[Series]:
+        """The series, each with its colour and look, and a pyramid's left side negative."""
+        drawn, colours = [], PALETTE if self.kind == "lines" else PALETTE + _TINTS
+        for index, series in enumerate(self.series):
+            # When the colours come round again, lines are told apart by their dashes.
+            repeats = index // len(PALETTE) % 2 and self.kind == "lines" and not series.colour
+            left = self.kind == "pyramid" and index % 2 == 0
+            drawn.append(
+                Series(
+                    series.name,
+                    -series.values if left else series.values,
+                    "dashed" if repeats else series.look,
+                    series.colour or colours[index % len(colours)],
+                )
+            )
+        return drawn
+
+    def shades(self) -> tuple[str, ...]:
+        """The colour of each range."""
+        return _SHADES[: len(self.ranges)]
+
+    def layers(self) -> list[Series]:
+        """The ranges as Excel stacks them: a floor with no colour, then the depth of each strip."""
+        if not self.ranges:
+            return []
+        edges = [*(r.low for r in self.ranges), *(r.high for r in reversed(self.ranges))]
+        inwards = [(r.name, shade) for r, shade in zip(self.ranges, self.shades(), strict=True)]
+        strips = zip([*inwards, *inwards[-2::-1]], pairwise(edges), strict=True)
+        return [
+            Series("Foot of the shading", edges[0]),
+            *(Series(name, high - low, colour=shade) for (name, shade), (low, high) in strips),
+        ]

@@ -1,0 +1,158 @@
+"""Fill long tables by writing their rows straight into the file.
+
+XlsxWriter makes everything else, but is several times too slow for millions of cells. It writes
+one row of empty cells where each table starts, and that row is replaced as the file is copied.
+"""
+
+import re
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
+from html import escape
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+import orjson
+from numpy.typing import NDArray
+
+from popgrp._documents.workbook.style import Format, Worksheet, plain
+from popgrp._problems import cell_name
+
+Values = NDArray[Any]
+"""One column: numbers, where NaN is an empty cell, or text in an array of objects."""
+
+_CELLS_AT_ONCE = 50_000
+_MOST_BYTES_A_CELL = 60
+
+
+class Body(NamedTuple):
+    """The lines of one table, which must be the last thing on its sheet."""
+
+    part: str
+    row: int
+    columns: Sequence[Values]
+    heights: Values | None
+    """Of each line, in points."""
+
+
+def reserve(
+    sheet: Worksheet,
+    row: int,
+    columns: Sequence[Values],
+    formats: Sequence[Format],
+    heights: Values | None = None,
+) -> Body:
+    """Mark where a table of at least one line starts, and how each column looks."""
+    for column, style in enumerate(formats):
+        sheet.write_blank(row, column, None, style)
+    return Body(f"xl/worksheets/sheet{sheet.index + 1}.xml", row, columns, heights)
+
+
+def fill(
+    outline: IO[bytes],
+    bodies: Sequence[Body],
+    path: Path,
+    progress: Callable[[float], None] | None = None,
+) -> None:
+    """Copy the workbook `outline` to `path`, with its reserved tables filled in."""
+    waiting = {body.part: body for body in bodies}
+    total, done = sum(len(column) for body in bodies for column in body.columns), 0
+    with (
+        zipfile.ZipFile(outline) as source,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
+    ):
+        for name in source.namelist():
+            content, body = source.read(name), waiting.get(name)
+            # Older programs cannot read zip64, so only a sheet that may need it gets it.
+            huge = body is not None and len(content) + _most_bytes(body) > zipfile.ZIP64_LIMIT / 1.1
+            with target.open(name, "w", force_zip64=huge) as part, ThreadPoolExecutor(1) as packer:
+                # One piece is compressed while the next is made.
+                packing = packer.submit(int)
+                for piece, cells in _pieces(content, body) if body else [(content, 0)]:
+                    packing.result()
+                    packing = packer.submit(part.write, piece)
+                    done += cells
+                    if progress and cells:
+                        progress(done / total)
+                packing.result()
+
+
+def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
+    """The sheet's XML in order, each piece with the number of cells that it adds."""
+    lines = len(body.columns[0])
+    before, after = outline.split(b"</sheetData>")
+    before, reserved = before.split(b'<row r="%d"' % (body.row + 1))
+    styles = [int(style) for style in re.findall(rb' s="(\d+)"', reserved)]
+    corner = cell_name(body.row + lines - 1, len(body.columns) - 1)
+    yield re.sub(rb'(?<=<dimension ref=")[^"]*', f"A1:{corner}".encode(), before, count=1), 0
+
+    runs = _runs(body.columns, styles)
+    height = b"" if body.heights is None else b' ht="%g" customHeight="1"'
+    template = b'<row r="%d"' + height + b">" + b"".join(run.template for run in runs) + b"</row>"
+    step = max(_CELLS_AT_ONCE // len(body.columns), 1)
+    for start in range(0, lines, step):
+        some = slice(start, min(start + step, lines))
+        numbers = range(body.row + 1, body.row + 1 + lines)[some]
+        heights = [] if body.heights is None else [body.heights[some].tolist()]
+        rows = zip(numbers, *heights, *(run.xml(some) for run in runs), strict=True)
+        xml = b"".join([template % row for row in rows])
+        yield xml.replace(b"<v>null</v>", b""), len(numbers) * len(body.columns)
+    yield b"</sheetData>" + after, 0
+
+
+class _Run(NamedTuple):
+    """A column of text, or neighbouring columns of numbers that look alike.
+
+    A cell without an address follows the one before it, which leaves less to compress.
+    """
+
+    columns: list[Values]
+    style: int
+
+    @property
+    def template(self) -> bytes:
+        rest = b"%b" if self.columns[0].dtype == object else b"><v>%b</v></c>"
+        return b'<c s="%d"%b' % (self.style, rest)
+
+    def xml(self, lines: slice) -> Iterable[bytes]:
+        if self.columns[0].dtype == object:
+            return map(_text, self.columns[0][lines].tolist())
+        # Adding zero turns -0.0 into 0.0. JSON's numbers are exact, and null stands for the rest.
+        numbers = np.stack([column[lines] for column in self.columns], axis=1) + 0
+        digits = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
+        between = b'</v></c><c s="%d"><v>' % self.style
+        return digits.replace(b"],[", b"\n").replace(b",", between).split(b"\n")
+
+
+def _runs(columns: Sequence[Values], styles: Sequence[int]) -> list[_Run]:
+    runs: list[_Run] = []
+    for column, style in zip(columns, styles, strict=True):
+        if runs and runs[-1].style == style and runs[-1].columns[0].dtype == column.dtype != object:
+            runs[-1].columns.append(column)
+        else:
+            runs.append(_Run([column], style))
+    return runs
+
+
+@lru_cache(maxsize=65_536)
+def _text(text: str) -> bytes:
+    """The rest of a text cell, after its style."""
+    if not text:
+        return b"/>"
+    # Excel reads `_x0041_` as A, and readers disagree on how to escape it, so break it in two.
+    runs = [
+        f'<t xml:space="preserve">{run}</t>'
+        if run != run.strip() or "\n" in run
+        else f"<t>{run}</t>"
+        for run in re.split(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)", escape(plain(text), quote=False))
+    ]
+    content = runs[0] if len(runs) == 1 else "".join(f"<r>{run}</r>" for run in runs)
+    return f' t="inlineStr"><is>{content}</is></c>'.encode()
+
+
+def _most_bytes(body: Body) -> int:
+    texts = (set(column.tolist()) for column in body.columns if column.dtype == object)
+    longest = sum(max(len(_text(text)) for text in column) for column in texts)
+    return len(body.columns[0]) * (longest + _MOST_BYTES_A_CELL * (len(body.columns) + 1))

@@ -1,0 +1,1 @@
+"""Score a projection against later estimates."""

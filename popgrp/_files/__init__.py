@@ -1,0 +1,1 @@
+"""Put files into a user's folder whole or not at all, and never over their own work."""

@@ -1,0 +1,78 @@
+"""Leontief's model: a change in final demand gives output, jobs and a target for jobs.
+
+The equations are 1 to 6 of Rees and Dennett. Figures by year have the axes year and sector.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats
+from popgrp._provenance import Provenance
+
+
+@dataclass(frozen=True, eq=False)
+class Economy:
+    """Each sector buys less than its output, so the inverse exists and has no negative entry."""
+
+    sectors: tuple[str, ...]
+    purchases: Floats
+    """Rows sell and columns buy."""
+    output: Floats
+    jobs: Floats
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        return self.purchases / self.output
+
+    @cached_property
+    def inverse(self) -> Floats:
+        """The output of each row for one unit of final demand for each column."""
+        return np.asarray(np.linalg.inv(np.eye(len(self.output)) - self.coefficients), np.float64)
+
+    @property
+    def jobs_per_output(self) -> Floats:
+        return self.jobs / self.output
+
+    def output_for(self, demand: Floats) -> Floats:
+        return demand @ self.inverse.T
+
+
+@dataclass(frozen=True, eq=False)
+class Impact:
+    name: str
+    money: str
+    """The unit of every sum of money."""
+    economy: Economy
+    years: range
+    demand: Floats
+    """How far each year's final demand stands above that of the table."""
+    groups: tuple[str, ...]
+    shares: Floats
+    """Each Group's share of the jobs."""
+    baseline: Floats
+    """By year and Group, the change in jobs that comes anyway."""
+    provenance: Provenance
+
+    @cached_property
+    def output(self) -> Floats:
+        return self.economy.output_for(self.demand)
+
+    @property
+    def direct_jobs(self) -> Floats:
+        return self.demand * self.economy.jobs_per_output
+
+    @property
+    def jobs(self) -> Floats:
+        return self.output * self.economy.jobs_per_output
+
+    @property
+    def jobs_change(self) -> Floats:
+        """By year and Group. Jobs count once when they come, and again, negative, when they go."""
+        return np.outer(np.diff(self.jobs.sum(axis=1), prepend=0.0), self.shares)
+
+    @property
+    def target(self) -> Floats:
+        """A scenario's target is the whole of a year's change, so it includes the baseline."""
+        return self.baseline + self.jobs_change

@@ -1,0 +1,1 @@
+"""Wilson's spatial interaction models: moves between Groups, from totals and distances."""

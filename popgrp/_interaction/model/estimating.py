@@ -1,0 +1,180 @@
+"""From a study to its moves: settle the decay, meet the totals, and judge the fit."""
+
+from itertools import product
+
+import numpy as np
+
+from popgrp._interaction.model.study import (
+    DECAY,
+    MEAN_DISTANCE,
+    MEETS,
+    STRENGTH,
+    InteractionInputs,
+    InteractionResults,
+    ModelFit,
+)
+from popgrp._interaction.model.totals import totals_to_meet
+from popgrp._interaction.model.wilson import (
+    BOTH,
+    DECAYS,
+    IN,
+    NONE,
+    OUT,
+    TOTALS,
+    InteractionModel,
+    mean,
+)
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._problems import InputError, Place, Problems, figure, fold
+
+_VERY_STEEP = 10.0
+_WHY_NOT = "With two or three Groups, the totals alone can decide every move."
+
+
+def estimate(study: InteractionInputs) -> InteractionResults:
+    problems = Problems()
+    problems.extend(study.provenance.problems)
+    totals = totals_to_meet(study, problems)
+    model = _model(study, study.meets, study.decay)
+    if model is None:
+        cause = "No pair of Groups has weights above 0, so no moves can be placed."
+        raise _refusal(problems, study.places[MEETS], cause, "Correct the weights or populations.")
+    trials = _trials(study)
+    strength, basis = _strength(study, model, totals, trials, problems)
+    flows = model.flows(strength, totals)
+    _check(study, model, totals, flows, problems)
+    fitted = None
+    if study.observed is not None and (seen := _model(study, study.meets, study.decay, True)):
+        fitted = _reproduced(seen, strength, study.observed)
+    return InteractionResults(study, flows, strength, basis, fitted, trials, fold(problems))
+
+
+def _model(
+    study: InteractionInputs, meets: str, decay: str, observed_only: bool = False
+) -> InteractionModel | None:
+    """None if the weights that it needs are missing. A side with known totals needs none."""
+    even = np.ones(len(study.groups))
+    origin = even if meets in (BOTH, OUT) else study.origin_weight
+    destination = even if meets in (BOTH, IN) else study.destination_weight
+    if origin is None or destination is None:
+        return None
+    weight = np.outer(origin, destination) * (1 - np.eye(len(even)))
+    if observed_only and study.observed is not None:
+        weight *= ~np.isnan(study.observed)
+    return InteractionModel(meets, decay, study.distance, weight) if weight.any() else None
+
+
+def _reproduced(model: InteractionModel, strength: float, observed: Floats) -> Floats:
+    return model.flows(strength, model.totals_of(np.where(model.pairs, observed, 0.0)))
+
+
+def _trials(study: InteractionInputs) -> tuple[ModelFit, ...]:
+    """Every model that can be fitted to the observed moves."""
+    if study.observed is None:
+        return ()
+    trials = []
+    for meets, decay in product(TOTALS, DECAYS):
+        if model := _model(study, meets, decay, observed_only=True):
+            strength = 0.0 if decay == NONE else model.fitted_to(study.observed)
+            if strength is not None:
+                flows = _reproduced(model, strength, study.observed)
+                trials.append(ModelFit(meets, decay, strength, *closeness(flows, study.observed)))
+    return tuple(trials)
+
+
+def closeness(flows: Floats, observed: Floats) -> tuple[float, float, float]:
+    """The share misplaced, R² and the Poisson deviance, over the pairs that were observed."""
+    known = ~np.isnan(observed)
+    modelled, seen = flows[known], observed[known]
+    error = modelled - seen
+    surprise = seen * np.log(np.where(seen > 0, seen / np.maximum(modelled, 1e-200), 1.0))
+    return (
+        float(ratio(np.abs(error).sum(), 2 * seen.sum())),
+        1 - float(ratio((error**2).sum(), len(seen) * seen.var(), np.nan)),
+        max(0.0, 2 * float((surprise + error).sum())),
+    )
+
+
+def _strength(
+    study: InteractionInputs,
+    model: InteractionModel,
+    totals: Floats,
+    trials: tuple[ModelFit, ...],
+    problems: Problems,
+) -> tuple[float, str]:
+    if study.decay == NONE:
+        return 0.0, "No decay"
+    if study.strength is not None:
+        _check_typed_strength(study, study.strength, model, problems)
+        return study.strength, "Typed"
+    if study.mean_distance is not None:
+        place, basis = study.places[MEAN_DISTANCE], "Fitted to the mean distance"
+        found = model.strength_for(study.distance, study.mean_distance, totals)
+        without = figure(mean(study.distance, model.flows(0.0, totals)))
+        cause = (
+            f"No one strength of decay gives a mean distance of {figure(study.mean_distance)} with "
+            f"these totals. With no decay it is {without}."
+        )
+        advice = "Check that it is for moves between these Groups, in the unit of the distances."
+    else:
+        place, basis = study.places[STRENGTH], "Fitted to the observed moves"
+        found = next((t.strength for t in trials if t[:2] == (study.meets, study.decay)), None)
+        cause = "The observed moves do not point to any one strength of decay."
+        advice = "Add more pairs to Observed."
+    if found is None:
+        remedy = f"{advice} {_WHY_NOT} You can also type a {STRENGTH}, or set {DECAY} to none."
+        raise _refusal(problems, place, cause, remedy)
+    if found * model.spread < -1e-6:
+        problems.warn(
+            place,
+            f"The fitted strength is {figure(found)}: the farther apart two Groups are, the more "
+            "people move between them.",
+            "That is unusual. Check the distances, and the figures to which it was fitted.",
+        )
+    return found, basis
+
+
+def _check_typed_strength(
+    study: InteractionInputs, strength: float, model: InteractionModel, problems: Problems
+) -> None:
+    place = study.places[STRENGTH]
+    remedy = (
+        "Check the value. For exponential decay it is per unit of distance, and so is usually far "
+        "smaller than for power decay."
+    )
+    if strength > model.strongest:
+        cause = f"A strength of {figure(strength)} is too great for distances like these."
+        raise _refusal(problems, place, cause, remedy)
+    if strength * model.spread > _VERY_STEEP:
+        cause = f"At a strength of {figure(strength)}, nearly every move is the shortest possible."
+        problems.warn(place, cause, remedy)
+
+
+def _check(
+    study: InteractionInputs,
+    model: InteractionModel,
+    totals: Floats,
+    flows: Floats,
+    problems: Problems,
+) -> None:
+    missed = np.abs(model.totals_of(flows) - totals)
+    if (missed > 1e-6 * totals + 1e-9 * totals.max()).any():
+        problems.error(
+            study.places[MEETS],
+            f"The moves did not settle on their totals: one is still {figure(missed.max())} out.",
+            "Check for weights of 0, for a very strong decay, and for one Group that takes part in "
+            "every move.",
+        )
+    if study.at_risk:
+        for group in np.flatnonzero((study.at_risk.values == 0) & flows.any(axis=1)):
+            problems.error(
+                study.at_risk.places[group],
+                f"{study.groups[group]} has moves out, but nobody of an age to make them.",
+                "Correct its population or the age pattern, or write moves as counts.",
+            )
+    problems.raise_if_errors()
+
+
+def _refusal(problems: Problems, place: Place, cause: str, remedy: str) -> InputError:
+    problems.error(place, cause, remedy)
+    return InputError(problems)

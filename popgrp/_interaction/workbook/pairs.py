@@ -1,0 +1,143 @@
+"""What is read for each pair of Groups: its distance, and its observed moves."""
+
+from functools import partial
+
+import numpy as np
+
+from popgrp._interaction.model.distances import on_globe, on_grid
+from popgrp._interaction.workbook import sheets
+from popgrp._interaction.workbook.sheets import BOOK
+from popgrp._numerics.arrays import Flags, Floats
+from popgrp._problems import figure, listed
+from popgrp._workbooks.model_sheets import NumberColumn, Reader, figures, group_of, report_blanks
+from popgrp._workbooks.reading.groups import Groups
+
+_TINY_AREA = 0.3
+
+
+def read_distances(reader: Reader, groups: Groups) -> tuple[Floats, str]:
+    """The distances, and their unit if it is known."""
+    problems, place = reader.problems, reader.sheet("Distances")
+    errors = problems.errors
+    typed = _matrix(reader, groups, "Distances", sheets.DISTANCE)
+    typed = np.where(np.isnan(typed), typed.T, typed)
+    measured = _between_centres(reader, groups)
+    gaps = _gaps(typed)
+    distance = np.where(gaps, measured, typed)
+    if problems.errors > errors:
+        return distance, ""
+    if (missing := np.triu(_gaps(distance))).any():
+        problems.error(
+            place,
+            f"There is no distance from {_named(missing, groups)}.",
+            "Type every pair on Distances, or the centre of every Group on Centres.",
+        )
+    elif (together := np.triu(gaps & (distance == 0))).any():
+        problems.error(
+            reader.sheet("Centres"),
+            f"The distance is 0 from {_named(together, groups)}, as they have the same centre.",
+            "Correct the centres, or type a typical length of journey on Distances.",
+        )
+    elif gaps.any() and not np.isnan(typed).all():
+        problems.warn(
+            place,
+            f"There is no line from {_named(np.triu(gaps), groups)}, so kilometres in a straight "
+            "line between the Centres were used.",
+            "Check that the distances that you typed are in kilometres too.",
+        )
+    elif not gaps.any() and not np.isnan(measured).all():
+        cause = "Distances gives every pair, so the centres had no effect."
+        problems.warn(reader.sheet("Centres"), cause, "Clear the sheet that you do not want.")
+    return np.nan_to_num(distance), "km" if gaps.any() else ""
+
+
+def read_observed(reader: Reader, groups: Groups) -> Floats | None:
+    errors = reader.problems.errors
+    observed = _matrix(reader, groups, "Observed", sheets.MOVES)
+    missing, gaps = reader.word(sheets.MISSING), _gaps(observed)
+    if reader.problems.errors > errors:
+        return observed
+    if np.isnan(observed).all():
+        return None
+    if gaps.any() and not missing:
+        reader.problems.error(
+            reader.place(sheets.MISSING),
+            f"Observed has no moves from {_named(gaps, groups)}. That could mean none, or not "
+            "known.",
+            f"Fill in those pairs, or set {sheets.MISSING.heading} to zero or unknown.",
+        )
+    if not np.nansum(observed):
+        cause = "Every observed move is 0."
+        reader.problems.error(reader.sheet("Observed"), cause, "Correct the sheet, or clear it.")
+    return np.where(gaps, 0.0, observed) if missing == sheets.ZERO else observed
+
+
+def _matrix(reader: Reader, groups: Groups, sheet: str, column: NumberColumn) -> Floats:
+    """NaN where nothing is typed, and on the diagonal."""
+    between = []
+    for line in reader.lines(BOOK[sheet]):
+        if line.cell(column.heading) == "":
+            continue
+        origin, destination = (group_of(line, heading, groups) for heading in ("From", "To"))
+        if origin != destination or line.faulty:
+            between.append(line)
+        elif line.read(column.heading, line.figure, None):
+            reader.problems.warn(
+                line.place(column.heading),
+                "This line is from a Group to itself, so it had no effect.",
+                "Only moves between different Groups are modelled. You can delete it.",
+            )
+    matrix = np.full((len(groups.names),) * 2, np.nan)
+    found = figures(
+        between, column, lambda x: (group_of(x, "From", groups), group_of(x, "To", groups))
+    )
+    for pair, typed in found.items():
+        matrix[pair] = typed.value
+    return matrix
+
+
+def _between_centres(reader: Reader, groups: Groups) -> Floats:
+    """NaN for a Group that has no centre."""
+    lines, size = reader.lines(BOOK["Centres"]), len(groups.names)
+    grid, globe = (
+        [line for line in lines if any(line.cell(axis.heading) != "" for axis in axes)]
+        for axes in (sheets.GRID, sheets.GLOBE)
+    )
+    on_both = {line.number for line in grid} & {line.number for line in globe}
+    # Published lists of centres often give both kinds, and then either will do.
+    use_grid = len(on_both) == len(globe)
+    if not use_grid and len(on_both) < len(grid):
+        reader.problems.error(
+            globe[0].place("Latitude"),
+            "Some centres are in degrees and others are on a grid.",
+            "Give every centre in the same way.",
+        )
+    used, axes = (grid, sheets.GRID) if use_grid else (globe, sheets.GLOBE)
+    points = np.full((2, size), np.nan)
+    for values, axis in zip(points, axes, strict=True):
+        report_blanks(used, axis)
+        found = figures(used, axis, partial(group_of, heading="Group", groups=groups))
+        values[list(found)] = [typed.value for typed in found.values()]
+    distance = (on_grid if use_grid else on_globe)(*points)
+    widest = np.nan_to_num(distance).max()
+    if use_grid and 0 < widest < _TINY_AREA:
+        reader.problems.warn(
+            used[0].place("Easting"),
+            f"No two centres are more than {figure(1000 * widest)} metres apart.",
+            "Check that eastings and northings are in metres, not kilometres or degrees.",
+        )
+    elif not use_grid and (abs(points[0]) < 9).all() and (abs(points[1] - 55) < 6).all():
+        reader.problems.warn(
+            used[0].place("Latitude"),
+            "These centres lie in the Indian Ocean, but would be in the UK if they were swapped.",
+            "Check that Latitude and Longitude are the right way round.",
+        )
+    return distance
+
+
+def _gaps(matrix: Floats) -> Flags:
+    return np.isnan(matrix) & ~np.eye(len(matrix), dtype=np.bool_)
+
+
+def _named(pairs: Flags, groups: Groups) -> str:
+    return listed([f"{groups.names[a]} to {groups.names[b]}" for a, b in np.argwhere(pairs)], 3)

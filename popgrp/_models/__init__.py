@@ -1,1 +1,0 @@
-"""Arrays in, arrays out: no files, no printing and no pandas."""

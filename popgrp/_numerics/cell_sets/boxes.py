@@ -1,0 +1,159 @@
+"""The cells that rows cover. Each row picks some positions on every axis, and so makes a box."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popgrp._numerics.arrays import Flags, Floats, Ints
+from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling
+
+FEW_CELLS = 20_000
+"""Up to here it is quicker to take all rows together than to sort them into like kinds."""
+
+
+@dataclass(frozen=True, eq=False)
+class CellSets:
+    """Figures have the axes run and box. Arrays of cells broadcast to `shape`."""
+
+    picks: tuple[IndexLists, ...]
+    """For each axis, the different sets of positions that boxes pick."""
+    which: Ints
+    """By axis and box, its pick."""
+
+    @classmethod
+    def of(
+        cls, shape: tuple[int, ...], axes: Sequence[tuple[Sequence[Sequence[int]], Ints]]
+    ) -> "CellSets":
+        picks = (
+            IndexLists.of_sets(sets, size) for (sets, _), size in zip(axes, shape, strict=True)
+        )
+        return cls(tuple(picks), np.array([which for _, which in axes], dtype=np.intp))
+
+    @classmethod
+    def of_cover(cls, cover: IndexLists) -> "CellSets":
+        """Any sets of cells, along a single axis."""
+        return cls((cover,), np.arange(len(cover))[None])
+
+    def __len__(self) -> int:
+        return int(self.which.shape[1])
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.extent for axis in self.picks)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.asarray(self._lengths.prod(axis=0))
+
+    @cached_property
+    def covered(self) -> Flags:
+        return np.asarray(self.within(np.ones((1, len(self)), dtype=np.bool_))[0])
+
+    def cells_of(self, index: int) -> Flags:
+        return self.subset(np.array([index])).covered
+
+    def subset(self, chosen: Ints) -> "CellSets":
+        return CellSets(self.picks, self.which[:, chosen])
+
+    def across(self, first: IndexLists, which: Ints) -> "CellSets":
+        """With one more axis, in front."""
+        return CellSets((first, *self.picks), np.concatenate([which[None], self.which]))
+
+    def sum(self, cells: Floats) -> Floats:
+        return self.reduce(cells, np.add)
+
+    def any(self, cells: Flags) -> Flags:
+        return self.reduce(cells, np.logical_or)
+
+    def reduce(self, cells: NDArray[Any], how: np.ufunc) -> NDArray[Any]:
+        if len(self._parts) == 1:
+            return self._parts[0][1].reduce(cells, how)
+        runs = len(cells) if cells.ndim > len(self.shape) else 1
+        figures = np.empty((runs, len(self)), dtype=cells.dtype)
+        for members, part in self._parts:
+            figures[:, members] = part.reduce(cells, how)
+        return figures
+
+    def highest(self, figures: Ints) -> Ints:
+        """For each cell, the highest figure among the boxes that hold it, or -1."""
+        return np.asarray(self.combine(figures[None], np.maximum, -1)[0])
+
+    def add(self, figures: Floats) -> Floats:
+        """For each run and cell, the sum of the figures of the boxes that hold it."""
+        return self.combine(figures, np.add, 0)
+
+    def within(self, flags: Flags) -> Flags:
+        """For each run, the cells of the flagged boxes."""
+        return self.combine(flags, np.logical_or, False)
+
+    def combine(self, figures: NDArray[Any], how: np.ufunc, start: float) -> NDArray[Any]:
+        def each() -> Iterator[NDArray[Any]]:
+            for members, part in self._parts:
+                tiles = np.full((len(figures), part.tiles.extent), start, dtype=figures.dtype)
+                for run, line in zip(tiles, figures[:, members], strict=True):
+                    how.at(run, part.tiles.cells, line[part.tiles.owner])
+                yield part.tiling.expand(tiles)
+
+        if not len(self):
+            return np.full((len(figures), *(1 for _ in self.shape)), start, dtype=figures.dtype)
+        return reduce(how, each())
+
+    def coarsened(self) -> tuple[Tiling, "Boxes"]:
+        """The coarsest tiling that tells all the boxes apart, and the boxes as sets of tiles."""
+        used = [np.unique(which, return_inverse=True) for which in self.which]
+        splits = [
+            _split(picks.subset(some)) for picks, (some, _) in zip(self.picks, used, strict=True)
+        ]
+        axes, picks = zip(*splits, strict=True)
+        return Tiling(axes), CellSets(picks, np.array([which for _, which in used]))
+
+    @cached_property
+    def tiled(self) -> DisjointSets:
+        """Each box as a list of its tiles."""
+        tiling, boxes = self.coarsened()
+        tiles, box = np.zeros(len(self), dtype=np.intp), np.arange(len(self))
+        for picks, which in zip(boxes.picks, boxes.which, strict=True):
+            entries = picks.subset(which[box])
+            tiles, box = tiles[entries.owner] * picks.extent + entries.cells, box[entries.owner]
+        return DisjointSets(
+            tiling, IndexLists(tiles, np.bincount(box, minlength=len(self)), prod(boxes.shape))
+        )
+
+    @cached_property
+    def _lengths(self) -> Ints:
+        return np.array(
+            [picks.sizes[which] for picks, which in zip(self.picks, self.which, strict=True)]
+        )
+
+    @cached_property
+    def _parts(self) -> list[tuple[Ints, DisjointSets]]:
+        """Boxes of like kinds together, as totals and single ages need very different tiles."""
+        if not len(self):
+            return []
+        kinds = np.zeros(len(self), dtype=np.intp)
+        if prod(self.shape) > FEW_CELLS:
+            for lengths, size in zip(self._lengths, self.shape, strict=True):
+                kinds = kinds * 3 + (lengths > 1) + (lengths == size)
+        if (kinds == kinds[0]).all():
+            return [(np.arange(len(self)), self.tiled)]
+        alike = (np.flatnonzero(kinds == kind) for kind in np.unique(kinds))
+        return [(members, self.subset(members).tiled) for members in alike]
+
+
+def _split(picks: IndexLists) -> tuple[IndexLists, IndexLists]:
+    """An axis's tiles, which are the positions in the same picks, and the tiles of each pick."""
+    # A sum of random 64-bit marks tells one set of picks from another, beyond any real doubt.
+    marks = np.random.default_rng(0).integers(1, 2**63, len(picks), dtype=np.uint64)
+    signature = np.zeros(picks.extent, dtype=np.uint64)
+    np.add.at(signature, picks.cells, marks[picks.owner])
+    _, first, tile = np.unique(signature, return_index=True, return_inverse=True)
+    tile = np.argsort(np.argsort(first))[tile]
+    leads = np.sort(first)[tile[picks.cells]] == picks.cells
+    sizes = np.bincount(picks.owner[leads], minlength=len(picks))
+    return IndexLists.of_labels(tile), IndexLists(tile[picks.cells[leads]], sizes, len(first))

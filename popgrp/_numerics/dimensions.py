@@ -1,0 +1,82 @@
+"""The axes of every array: Group, sex and single year of age."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats
+
+MALE, FEMALE = 0, 1
+SEXES = ("male", "female")
+ALL = "All"
+
+_BREADTH_OF_ALL = 1_000_000
+
+
+class Area(NamedTuple):
+    """Any set of Groups, under the name that a row gives it."""
+
+    name: str
+    groups: tuple[int, ...]
+    level: int = 0
+    """0 for a Group. An area's is higher than that of anything within it."""
+
+    @property
+    def breadth(self) -> int:
+        """`All` is broader than a Group even when there is only one Group."""
+        return _BREADTH_OF_ALL if self.name == ALL else self.level
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    groups: tuple[str, ...]
+    top_age: int
+    areas: tuple[Area, ...] = ()
+    """The larger areas that Groups lie within, narrowest first."""
+    paired: bool = False
+    """For moves, whose cells have a Group of origin and then one of destination."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return *(len(self.groups),) * (1 + self.paired), len(SEXES), self.top_age + 1
+
+    @cached_property
+    def everywhere(self) -> Area:
+        return Area(ALL, tuple(range(len(self.groups))))
+
+    @property
+    def five_year_bands(self) -> range:
+        """The youngest age of each. With few ages, each is a band."""
+        return range(0, self.top_age + 1, 5 if self.top_age >= 15 else 1)
+
+    def area(self, group: int) -> Area:
+        return Area(self.groups[group], (group,))
+
+    def age_label(self, youngest: int, oldest: int | None) -> str:
+        """An age or a band as a sheet shows it: 7, 20-24, 85+ or All."""
+        if oldest is None or oldest >= self.top_age:
+            return f"{min(youngest, self.top_age)}+" if youngest else ALL
+        return str(youngest) if youngest == oldest else f"{youngest}-{oldest}"
+
+    def describe(self, cell: Sequence[int]) -> str:
+        """One cell, by its Group, sex and age, as a message names it."""
+        group, sex, age = cell[-3:]
+        return f"{self.groups[group]}, {SEXES[sex]}s aged {self.age_label(age, age)}"
+
+
+def by_group(cells: Floats) -> Floats:
+    """Sum over sex and age. `einsum` does it in half the time of `sum`."""
+    return np.asarray(np.einsum("...sa->...", cells))
+
+
+def age_on(people: Floats, years: int = 1) -> Floats:
+    """Everyone some years older, with nobody born. The top age is open."""
+    older = np.empty(people.shape)
+    older[..., :years] = 0.0
+    kept = max(people.shape[-1] - 1 - years, 0)
+    older[..., years : years + kept] = people[..., :kept]
+    older[..., -1] = people[..., kept:].sum(axis=-1)
+    return older

@@ -1,0 +1,249 @@
+"""The rows of a sheet: the cells that each covers, its values by year and where they were typed."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
+from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.dimensions import ALL, FEMALE, MALE, SEXES, Area, Dimensions
+from popgrp._problems import Place
+
+EVERY_YEAR = 0
+"""Stands for the year of a value that holds in every year."""
+
+_STRIDE = 100_000
+_MOST_REMEMBERED = 24
+_T = TypeVar("_T")
+
+
+class Row(NamedTuple):
+    place: Place
+    """The workbook, the sheet and the row's first value."""
+    area: Area
+    """Its `Group`, or its `From`."""
+    values: Mapping[int, float]
+    """By year, or under `EVERY_YEAR` alone. Never empty, and already divided by `Per`."""
+    cells: Mapping[int, str]
+    """The address of each value."""
+    sex: int | None = None
+    youngest: int = 0
+    oldest: int | None = None
+    """None for an open band."""
+    kind: str = ""
+    """Its `Type`, `Measure`, `Unit` or `Input`, whichever the sheet has, in its proper spelling."""
+    to: Area | None = None
+    site: str = ""
+    continues: bool = False
+    strength: float = 1.0
+    in_derived: bool = False
+
+    def place_in(self, year: int) -> Place:
+        """The cell that gives the row's value in `year`: the last one typed by then."""
+        typed = max((y for y in self.cells if y <= year), default=None)
+        return self.place if typed is None else replace(self.place, cell=self.cells[typed])
+
+
+class YearValues(NamedTuple):
+    """What each row says in one year."""
+
+    value: Floats
+    """NaN where the row is silent."""
+    typed: Flags
+    next_year: Ints
+    """The year of its next typed value, this year included, or 0."""
+    next_value: Floats
+
+    @property
+    def speaks(self) -> Flags:
+        return ~np.isnan(self.value)
+
+
+_NO_VALUES = YearValues(np.zeros(0), np.zeros(0, np.bool_), np.zeros(0, np.intp), np.zeros(0))
+
+
+class Rows:
+    """Rows that are computed together. They never change, so what follows from them is cached."""
+
+    def __init__(self, dimensions: Dimensions, rows: Iterable[Row] = ()) -> None:
+        self.dimensions = dimensions
+        # Sorted by their keys, so that the order on the sheet can never change a result.
+        self._rows = tuple(sorted(rows, key=_keys))
+        self._memory: dict[Hashable, Any] = {}
+        self._latest: tuple[object, YearValues] = None, _NO_VALUES
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._rows)
+
+    def __getitem__(self, index: int | np.integer) -> Row:
+        return self._rows[index]
+
+    def where(self, wanted: Callable[[Row], bool]) -> "Rows":
+        return Rows(self.dimensions, filter(wanted, self))
+
+    def of(self, *kinds: str) -> "Rows":
+        return self.where(lambda row: row.kind in kinds)
+
+    def remember(self, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """Work out once what holds for as long as the same rows speak."""
+        if key not in self._memory:
+            if len(self._memory) >= _MOST_REMEMBERED:
+                self._memory.clear()
+            self._memory[key] = compute()
+        return cast(_T, self._memory[key])
+
+    @cached_property
+    def kinds(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(row.kind for row in self))
+
+    @cached_property
+    def cover(self) -> CellSets:
+        dimensions = self.dimensions
+        axes = [_picks([row.area for row in self])]
+        if dimensions.paired:
+            axes.append(_picks([row.to or dimensions.everywhere for row in self]))
+        ages = dimensions.top_age + 1
+        bands, band = np.unique(self.youngest * ages + self.oldest, return_inverse=True)
+        axes.append(([(MALE, FEMALE), (MALE,), (FEMALE,)], self.sex + 1))
+        axes.append(([range(band // ages, band % ages + 1) for band in bands.tolist()], band))
+        return CellSets.of(dimensions.shape, axes)
+
+    @cached_property
+    def sex(self) -> Ints:
+        """-1 stands for both."""
+        return np.array([-1 if row.sex is None else row.sex for row in self], dtype=np.intp)
+
+    @cached_property
+    def youngest(self) -> Ints:
+        ages = np.array([row.youngest for row in self], dtype=np.intp)
+        return np.minimum(ages, self.dimensions.top_age)
+
+    @cached_property
+    def oldest(self) -> Ints:
+        ages = np.array([_STRIDE if r.oldest is None else r.oldest for r in self], dtype=np.intp)
+        return np.minimum(ages, self.dimensions.top_age)
+
+    @cached_property
+    def breadth(self) -> Ints:
+        everywhere = self.dimensions.everywhere
+        breadths = [row.area.breadth + (row.to or everywhere).breadth for row in self]
+        return np.array(breadths, dtype=np.intp)
+
+    @cached_property
+    def continues(self) -> Flags:
+        return np.array([row.continues for row in self], dtype=np.bool_)
+
+    def labels(self, index: int | np.integer) -> tuple[str, str, str]:
+        """A row's Group, Sex and Age, as a sheet shows them."""
+        row = self[index]
+        sex = ALL if row.sex is None else SEXES[row.sex].capitalize()
+        group = row.area.name
+        if self.dimensions.paired:
+            group += f" to {row.to.name if row.to else ALL}"
+        return group, sex, self.dimensions.age_label(row.youngest, row.oldest)
+
+    @cached_property
+    def texts(self) -> dict[str, NDArray[np.object_]]:
+        """For all rows: their kind, Group, Sex and Age, and the workbook and sheet of each."""
+        lines = [
+            (r.kind, *self.labels(i), r.place.workbook, r.place.sheet) for i, r in enumerate(self)
+        ]
+        columns = np.array(lines, dtype=object).T
+        return dict(zip(("kind", "group", "sex", "age", "workbook", "sheet"), columns, strict=True))
+
+    def cells_in(self, year: int) -> NDArray[np.object_]:
+        """For all rows, the cell of `Row.place_in`."""
+        stamps, _, starts = self._series
+        after = np.searchsorted(stamps, np.arange(len(self)) * _STRIDE + year, side="right")
+        return np.asarray(self._cells[np.maximum(after - 1, starts[:-1])])
+
+    @cached_property
+    def _cells(self) -> NDArray[np.object_]:
+        """The cell of every typed value, in the order of `_series`."""
+        cells = []
+        for row in self:
+            cell = row.place.cell
+            for year in sorted(row.values):
+                cell = row.cells.get(year, cell)
+                cells.append(cell)
+        return np.array(cells, dtype=object)
+
+    def describe(self, index: int | np.integer) -> str:
+        """The people whom a row covers, as a message names them."""
+        group, sex, age = self.labels(index)
+        parts = ["all Groups" if group == ALL else group]
+        parts += [] if sex == ALL else [f"{sex.lower()}s"]
+        parts += [] if age == ALL else [f"aged {age}"]
+        return ", ".join(parts)
+
+    def at(self, year: int, holds: bool = True) -> YearValues:
+        """Each row's value. After its last year it holds, or else only if it `continues`."""
+        if not self:
+            return _NO_VALUES
+        # Several steps ask about the same year, but to keep every year would take much memory.
+        year = self.settled(year)
+        if self._latest[0] != (year, holds):
+            self._latest = (year, holds), self._at(year, holds)
+        return self._latest[1]
+
+    def settled(self, year: int) -> int:
+        """The first year of which the rows say just what they say of this one."""
+        return min(year, self._last_year + 1)
+
+    @cached_property
+    def _last_year(self) -> int:
+        return int((self._series[0] % _STRIDE).max(initial=EVERY_YEAR))
+
+    def _at(self, year: int, holds: bool) -> YearValues:
+        stamps, values, starts = self._series
+        rows = np.arange(len(self))
+        after = np.searchsorted(stamps, rows * _STRIDE + year)
+        has_next, has_last = after < starts[1:], after > starts[:-1]
+        following, last = np.minimum(after, len(stamps) - 1), np.maximum(after - 1, 0)
+        next_year = np.where(has_next, stamps[following] % _STRIDE, 0)
+        last_year = stamps[last] % _STRIDE
+        constant = has_last & (last_year == EVERY_YEAR)
+        step = ratio(year - last_year, next_year - last_year)
+        value = values[last] + np.where(has_next, step * (values[following] - values[last]), 0.0)
+        speaks = has_last & (has_next | constant | holds | self.continues)
+        value = np.where(next_year == year, values[following], np.where(speaks, value, np.nan))
+        return YearValues(value, constant | (next_year == year), next_year, values[following])
+
+    @cached_property
+    def _series(self) -> tuple[Ints, Floats, Ints]:
+        """Every typed value, in order of row and year, and where each row's values start."""
+        starts = np.cumsum([0, *(len(row.values) for row in self)])
+        stamps = np.array(
+            [index * _STRIDE + year for index, row in enumerate(self) for year in row.values],
+            dtype=np.intp,
+        )
+        values = np.array([value for row in self for value in row.values.values()], np.float64)
+        order = np.argsort(stamps)
+        return stamps[order], values[order], starts
+
+
+def _picks(areas: list[Area]) -> tuple[Sequence[Sequence[int]], Ints]:
+    """The Groups of each different area, and which of them each row has."""
+    distinct = {area.name: area.groups for area in areas}
+    number = {name: index for index, name in enumerate(distinct)}
+    return list(distinct.values()), np.array([number[area.name] for area in areas], dtype=np.intp)
+
+
+def _keys(row: Row) -> tuple[object, ...]:
+    return (
+        row.kind,
+        row.area.name,
+        row.to.name if row.to else "",
+        -1 if row.sex is None else row.sex,
+        row.youngest,
+        _STRIDE if row.oldest is None else row.oldest,
+        row.site,
+        row.place.workbook,
+    )

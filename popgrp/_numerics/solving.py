@@ -1,0 +1,86 @@
+"""Roots of many rising functions at once, and fixed points of one large one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats, ratio
+
+_MOST_STEPS = 300
+
+
+def solve(
+    miss: Callable[[Floats], Floats],
+    start: Floats,
+    bounds: tuple[float, float],
+    tolerance: Floats | float,
+) -> Floats:
+    """Where each entry of `miss` crosses zero, by secants kept within a shrinking bracket.
+
+    The last call of `miss` is at the result. An entry that never crosses ends at a bound, so the
+    caller must judge it. Entries may depend a little on one another.
+    """
+    low, high = (np.full(start.shape, bound) for bound in bounds)
+    x = np.clip(start, low, high)
+    slope, stride = np.ones_like(x), np.zeros_like(x)
+    missed = miss(x)
+    for step in range(_MOST_STEPS):
+        low, high = np.where(missed < 0, x, low), np.where(missed > 0, x, high)
+        stuck = (x <= bounds[0]) & (missed > 0) | (x >= bounds[1]) & (missed < 0)
+        done = ~(np.abs(missed) > tolerance) | stuck
+        if done.all():
+            break
+        secant = x - ratio(missed, slope)
+        # Another entry's move may have taken the root outside a bracket, which must then open.
+        stale = (high - low <= 1e-3 * np.abs(secant - x)) | (
+            high - low <= 4 * np.spacing(np.abs(x))
+        )
+        low, high = (
+            np.where(stale & (missed > 0), bounds[0], low),
+            np.where(stale & (missed < 0), bounds[1], high),
+        )
+        bracketed = (low > bounds[0]) & (high < bounds[1])
+        # Secants can creep along a kinked curve, so late on every third step halves the bracket.
+        sound = (low < secant) & (secant < high) & (step < 12 or step % 3 > 0 or ~bracketed)
+        widening = np.clip(x - np.sign(missed) * 4 * np.maximum(stride, np.abs(missed)), *bounds)
+        following = np.where(sound, secant, np.where(bracketed, (low + high) / 2, widening))
+        following = np.where(done, x, following)
+        now_missed = miss(following)
+        slope = np.where(done, slope, np.maximum(ratio(now_missed - missed, following - x), 0.0))
+        x, missed, stride = following, now_missed, np.abs(following - x)
+    return x
+
+
+class Anderson:
+    """Speeds up the iteration `x += step(x)` by mixing its recent steps (Anderson, 1965)."""
+
+    def __init__(self, memory: int = 12) -> None:
+        self._memory = memory
+        self._points: list[Floats] = []
+        self._steps: list[Floats] = []
+
+    def following(self, x: Floats, step: Floats) -> Floats:
+        self._points = [*self._points[-self._memory :], x]
+        self._steps = [*self._steps[-self._memory :], step]
+        if len(self._steps) == 1:
+            return x + step
+        moves, changes = np.diff(self._points, axis=0).T, np.diff(self._steps, axis=0).T
+        scale = np.linalg.norm(changes, axis=0)
+        mix = ratio(np.linalg.lstsq(ratio(changes, scale), step, rcond=1e-8)[0], scale)
+        return np.asarray(x + step - (moves + changes) @ mix)
+
+
+def conjugate_gradients(apply: Callable[[Floats], Floats], goal: Floats, scale: Floats) -> Floats:
+    """Solve `apply(x) = goal` along the last axis, for a symmetric map with about that scale."""
+    x, left = np.zeros_like(goal), goal
+    direction = ratio(left, scale)
+    size = first = (left * direction).sum(axis=-1, keepdims=True)
+    for _ in range(_MOST_STEPS):
+        if (size <= 1e-12 * first).all():
+            break
+        image = apply(direction)
+        step = ratio(size, (direction * image).sum(axis=-1, keepdims=True)) * (size > 1e-12 * first)
+        x, left = x + step * direction, left - step * image
+        before, size = size, (left * ratio(left, scale)).sum(axis=-1, keepdims=True)
+        direction = ratio(left, scale) + ratio(size, before) * direction
+    return x

@@ -1,0 +1,71 @@
+"""From official downloads to a folder of workbooks that is ready to run."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from popgrp._files.starting import fill
+from popgrp._official import report
+from popgrp._official.areas import LEVELS
+from popgrp._official.files import read_files
+from popgrp._official.scenarios import MAIN, ImportedWorkbooks, build
+from popgrp._official.study import gather
+from popgrp._problems import Problem, Problems, fold, suggestion
+from popgrp._progress import Progress, silent
+from popgrp._workbooks.templates import write_form
+
+
+class Imported(NamedTuple):
+    scenario: Path
+    """scenario.xlsx."""
+    scenarios: dict[str, Path]
+    """Every scenario, by its name."""
+    groups: tuple[str, ...]
+    found: dict[str, str]
+    """What each file holds."""
+    assumptions: tuple[str, ...]
+    downloads: dict[str, str]
+    """Those that would improve the model, with what each does."""
+    problems: tuple[Problem, ...]
+
+
+def import_files(
+    files: Iterable[str | PathLike[str]],
+    out: str | PathLike[str],
+    *,
+    areas: Sequence[str] = (),
+    level: str | None = None,
+    last_year: int | None = None,
+    other_change: bool = False,
+    progress: Progress = silent,
+) -> Imported:
+    """Do what `popgrp import` does. Raises `InputError`, with nothing written, if it cannot."""
+    if level is not None and level not in LEVELS:
+        raise ValueError(f"'{level}' is not a level. {suggestion(level, LEVELS)}")
+    problems = Problems()
+    progress("Reading", 0.0)
+    tables = read_files([files] if isinstance(files, str | PathLike) else files, problems)
+    problems.raise_if_errors()
+    study = gather(tables, [areas] if isinstance(areas, str) else areas, level, problems)
+    model = build(study, last_year, other_change)
+    progress("Reading", 1.0)
+    folder = Path(out)
+    fill(folder, lambda draft: _write(draft, model, progress))
+    names = {path: str(f.lines["Settings"][0]["Value"]) for path, f in model.scenarios.items()}
+    return Imported(
+        folder / f"{MAIN}.xlsx",
+        {name: folder / f"{path}.xlsx" for path, name in names.items()},
+        tuple(group.name for group in study.groups),
+        report.found(study),
+        (*study.assumptions, *report.revised(study)),
+        study.downloads,
+        fold(problems),
+    )
+
+
+def _write(folder: Path, model: ImportedWorkbooks, progress: Progress) -> None:
+    for done, (path, form) in enumerate(model.forms.items(), 1):
+        write_form(folder / f"{path}.xlsx", form, model.frame(path))
+        progress("Writing", done / len(model.forms))
+    report.write_report(folder / report.REPORT, model)

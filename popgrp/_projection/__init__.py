@@ -1,0 +1,1 @@
+"""The main model: a cohort-component projection, from its workbooks to its reports."""

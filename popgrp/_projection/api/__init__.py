@@ -1,0 +1,1 @@
+"""The projection's public classes and functions."""

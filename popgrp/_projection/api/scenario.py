@@ -1,0 +1,140 @@
+"""A scenario, as a program sees it."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from popgrp._numerics.dimensions import ALL, Area
+from popgrp._numerics.rows import EVERY_YEAR, Row
+from popgrp._problems import Problem, Problems, fold, suggestion
+from popgrp._projection import variations
+from popgrp._projection.engine import inputs as scenario
+from popgrp._projection.engine import run
+from popgrp._projection.reading.scenario import read_scenario
+from popgrp._workbooks import labels
+from popgrp._workbooks.reading.library import WorkbookCache
+
+_MOST_YEARS = 300
+
+
+class Scenario:
+    """All the inputs of one projection, from `load_scenario`. Its methods return varied copies."""
+
+    def __init__(self, inputs: scenario.ScenarioInputs) -> None:
+        self._inputs = inputs
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}, {self.base_year} to {self.last_year}>"
+
+    @property
+    def name(self) -> str:
+        return self._inputs.name
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return self._inputs.dimensions.groups
+
+    @property
+    def base_year(self) -> int:
+        return self._inputs.base_year
+
+    @property
+    def last_year(self) -> int:
+        return self._inputs.last_year
+
+    def with_name(self, name: str) -> "Scenario":
+        return Scenario(variations.with_setting(replace(self._inputs, name=name), "Name", name))
+
+    def with_last_year(self, year: int) -> "Scenario":
+        if not self.base_year < year <= self.base_year + _MOST_YEARS or year != int(year):
+            raise ValueError(
+                f"The last year must be 1 to {_MOST_YEARS} years after {self.base_year}."
+            )
+        varied = replace(self._inputs, last_year=int(year))
+        return Scenario(variations.with_setting(varied, "Last year", int(year)))
+
+    def with_factor(
+        self,
+        input: str,
+        factor: float | Mapping[int, float],
+        *,
+        group: str | None = None,
+        sex: str | None = None,
+        age: str | int | None = None,
+    ) -> "Scenario":
+        """With one more row of `Factors`: one figure for every year, or figures by year."""
+        inputs = self._inputs
+        known = [c.name for c in inputs.components] + [f.input for f in inputs.forecasts]
+        try:
+            youngest, oldest = labels.age("" if age is None else str(age))
+            of_sex = labels.sex(sex or "")
+        except labels.Unreadable as fault:
+            raise ValueError(f"{fault.cause} {fault.remedy}") from None
+        values = _by_year(factor)
+        if min(values.values()) < 0 or youngest > inputs.dimensions.top_age:
+            raise ValueError("A factor cannot be negative, or for ages above the top age.")
+        place = variations.place_for(inputs, "Factor")
+        kind = one_of(input, [*known, scenario.MIGRATION])
+        row = Row(place, self._area(group), values, {}, of_sex, youngest, oldest, kind)
+        return Scenario(variations.with_factor(inputs, row))
+
+    def with_target(
+        self, measure: str, change: float | Mapping[int, float], *, group: str | None = None
+    ) -> "Scenario":
+        """With a yearly change in a measure, in place of its targets in that Group, or in all."""
+        place, kind = (
+            variations.place_for(self._inputs, "Target"),
+            one_of(measure, scenario.MEASURES),
+        )
+        row = Row(place, self._area(group), _by_year(change), {}, kind=kind)
+        return Scenario(variations.with_target(self._inputs, row))
+
+    def _area(self, group: str | None) -> Area:
+        dimensions, name = self._inputs.dimensions, one_of(group or ALL, [*self.groups, ALL])
+        return dimensions.everywhere if name == ALL else dimensions.area(self.groups.index(name))
+
+
+def load_scenario(path: str | PathLike[str]) -> Scenario:
+    """Read a scenario workbook and all that it names. Raises `InputError` with every problem."""
+    return load(Path(path))
+
+
+def load(path: Path, library: WorkbookCache | None = None) -> Scenario:
+    problems = Problems()
+    inputs = read_scenario(path, problems, library)
+    problems.raise_if_errors()
+    assert inputs is not None
+    return Scenario(inputs)
+
+
+def check(path: str | PathLike[str]) -> tuple[Problem, ...]:
+    """Every problem that can be found without projecting, errors first."""
+    return fold(examine(Path(path)))
+
+
+def examine(path: Path, library: WorkbookCache | None = None) -> Problems:
+    problems = Problems()
+    if inputs := read_scenario(path, problems, library):
+        run.check(inputs, problems)
+    return problems
+
+
+def one_of(name: str, known: Iterable[str]) -> str:
+    names = {labels.key(one): one for one in known}
+    if labels.key(name) not in names:
+        raise ValueError(f"'{name}' is not known here. {suggestion(name, names.values())}")
+    return names[labels.key(name)]
+
+
+def _by_year(values: float | Mapping[int, float]) -> dict[int, float]:
+    if hasattr(values, "items"):
+        by_year = {int(year): float(value) for year, value in values.items()}
+        if not all(1800 <= year < 3000 for year in by_year):
+            raise ValueError("Give years in full, such as 2030.")
+    else:
+        by_year = {EVERY_YEAR: float(values)}
+    if not by_year or not all(map(math.isfinite, by_year.values())):
+        raise ValueError("Give a finite number, or one for each of some years.")
+    return by_year

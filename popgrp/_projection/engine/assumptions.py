@@ -1,0 +1,110 @@
+"""What the inputs say of one year, cell by cell. Both passes of the year share it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from popgrp._numerics import life_table
+from popgrp._numerics.arrays import Floats
+from popgrp._projection.engine import schedules
+from popgrp._projection.engine.counts import Counts
+from popgrp._projection.engine.inputs import Component
+from popgrp._projection.engine.journal import Journal
+from popgrp._projection.engine.model import Model
+
+_BOYS_PER_100_GIRLS = 105.0
+
+
+class Shock(NamedTuple):
+    """How some runs depart from the scenario in one year, by the name of each component."""
+
+    factors: Mapping[str, Floats]
+    """By run and Group. They act as `Factors` do."""
+    chance: Callable[[str, Floats], Floats] | None = None
+    """Turns expected events into those that happen, before they are capped."""
+
+
+NO_SHOCK = Shock({})
+
+
+@dataclass(frozen=True, eq=False)
+class Assumptions:
+    """For one component."""
+
+    component: Component
+    rates: Floats
+    differentials: Floats
+    factors: Floats
+    levels: Floats
+    """NaN where none is set."""
+    profile: Floats
+    reference: Floats | None
+    counts: Counts
+    sex_shares: Floats | None
+    """For births alone: each sex's share of them."""
+    possible: Floats | None
+    """For moves alone: 0 from a Group to itself, and otherwise 1."""
+    typed: Floats
+    """The rates with their differentials."""
+
+
+def assume(model: Model, component: Component, shock: Shock, journal: Journal) -> Assumptions:
+    scenario = model.scenario
+    sheets = (*component.sheets, model.factors[component.name], scenario.sex_ratio)
+    # Most inputs stop changing at some point, and need not be worked out again after it.
+    key = journal.kept, *(rows.settled(journal.year) for rows in sheets)
+    given = model.latest(component.name, key, lambda: _assume(model, component, journal))
+    if component.name not in shock.factors:
+        return given
+    factors = np.expand_dims(shock.factors[component.name], tuple(range(2, given.rates.ndim + 1)))
+    return replace(given, factors=given.factors * factors)
+
+
+def _assume(model: Model, component: Component, journal: Journal) -> Assumptions:
+    scenario, year = model.scenario, journal.year
+    factors = schedules.multipliers(model.factors[component.name], year)
+    if component is scenario.mortality:
+        rates = np.nan_to_num(death_rates(model, journal))
+    else:
+        rates = schedules.rates(component.rates, journal)
+    differentials, possible = schedules.multipliers(component.differentials, year), None
+    if component is scenario.moves:
+        possible = 1 - np.eye(len(model.dimensions.groups))[..., None, None]
+        differentials, factors = differentials * possible, np.expand_dims(factors, -3)
+    return Assumptions(
+        component,
+        rates,
+        differentials,
+        factors,
+        schedules.rates(component.levels, journal, np.nan)[..., :1],
+        model.spread(component.profile, year),
+        schedules.quantities(component.reference, year, None) if component.reference else None,
+        Counts.of(component.counts, journal),
+        _sex_shares(model, journal) if component is scenario.fertility else None,
+        possible,
+        schedules.times(rates, differentials),
+    )
+
+
+def death_rates(model: Model, journal: Journal) -> Floats:
+    """From `Rates`, or else from a life table that reaches the top age. NaN where neither says."""
+    rates = schedules.rates(model.scenario.mortality.rates, journal, np.nan)
+    if not model.life_table:
+        return rates
+    top = model.dimensions.top_age
+    qx = schedules.rates(model.life_table, journal, np.nan)
+    qx = np.broadcast_to(qx, (*qx.shape[:-1], model.life_table.dimensions.top_age + 1))
+    # An open last age is the same as its qx holding at every later age.
+    ages = np.arange(qx.shape[-1])
+    last = np.maximum(np.where(np.isnan(qx), 0, ages).max(axis=-1, keepdims=True), top)
+    qx = np.take_along_axis(qx, np.minimum(ages, last), axis=-1)
+    whole = ~np.isnan(qx).any(axis=-1, keepdims=True) & (qx[..., -1:] > 0)
+    from_table = np.where(whole, life_table.death_rates(np.nan_to_num(qx), top), np.nan)
+    return np.where(np.isnan(rates), from_table, rates)
+
+
+def _sex_shares(model: Model, journal: Journal) -> Floats:
+    boys = schedules.rates(model.scenario.sex_ratio, journal, _BOYS_PER_100_GIRLS)[:, 0]
+    return np.stack([boys / (100 + boys), 100 / (100 + boys)], axis=1)

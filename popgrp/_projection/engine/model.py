@@ -1,0 +1,117 @@
+"""A scenario made ready to run: its rows sorted into the sets that each step needs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats, total
+from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.dimensions import by_group
+from popgrp._numerics.rows import Rows
+from popgrp._projection.engine import schedules
+from popgrp._projection.engine.inputs import CONVERSIONS, MIGRATION, Forecast, ScenarioInputs
+from popgrp._projection.engine.trajectories import add_up_sites
+
+_T = TypeVar("_T")
+
+
+class Types(NamedTuple):
+    """A derived forecast's rows, type by type."""
+
+    names: tuple[str, ...]
+    rates: tuple[Rows, ...]
+    shares: tuple[Rows, ...]
+    common_shares: Rows
+    """Rows with no `Type`. They serve where a type has no share of its own."""
+    counted: CellSets
+    """The cells of each count, in an array by type, Group, sex and age."""
+    conversion: dict[str, Rows]
+
+
+class Model:
+    def __init__(self, scenario: ScenarioInputs) -> None:
+        self.scenario = scenario
+        self.dimensions = scenario.dimensions
+        self._latest: dict[str, tuple[object, object]] = {}
+        self.group_sizes = by_group(scenario.base)
+        groups = len(self.dimensions.groups)
+        self.sums = IndexLists.of_sets([place.groups for place in scenario.places[groups:]], groups)
+        factors, flows = scenario.factors, scenario.flows
+        self.factors = {
+            **{c.name: factors.of(c.name) for c in scenario.components},
+            **{f.component.name: factors.of(f.component.name, MIGRATION) for f in flows},
+            **{forecast.input: factors.of(forecast.input) for forecast in scenario.forecasts},
+        }
+        self.types = {forecast.name: _types(forecast) for forecast in scenario.forecasts}
+        self.special_in_derived = scenario.special.where(lambda row: row.in_derived)
+        targets = add_up_sites(scenario.targets, scenario.base_year)
+        self.targets = {measure: targets.of(measure) for measure in targets.kinds}
+
+    def latest(self, name: str, key: object, compute: Callable[[], _T]) -> _T:
+        """What `compute` gives, which is kept under a name for as long as the key is the same."""
+        if name not in self._latest or self._latest[name][0] != key:
+            self._latest[name] = key, compute()
+        return cast(_T, self._latest[name][1])
+
+    def spread(self, rows: Rows, year: int) -> Floats:
+        return schedules.quantities(rows, year, self.group_sizes)
+
+    def special(self, year: int) -> Floats:
+        return np.broadcast_to(self.spread(self.scenario.special, year), self.dimensions.shape)
+
+    def with_special(self, population: Floats, year: int) -> Floats:
+        return population + self.special(year) if self.scenario.special else population
+
+    def signed(self, flows: Sequence[Floats], sign: int) -> list[Floats]:
+        """The in-flows, or the out-flows, from among figures for every flow."""
+        return [
+            some for some, flow in zip(flows, self.scenario.flows, strict=True) if flow.sign == sign
+        ]
+
+    def net(self, flows: Sequence[Floats]) -> Floats:
+        return total(self.signed(flows, 1)) - total(self.signed(flows, -1))
+
+    @cached_property
+    def transitions(self) -> dict[int, Rows]:
+        """The rows that send births to each Group."""
+        rows = self.scenario.transitions
+        sent: dict[int, list[int]] = {}
+        for index, row in enumerate(rows):
+            for group in (row.to or self.dimensions.everywhere).groups:
+                sent.setdefault(group, []).append(index)
+        return {to: Rows(self.dimensions, (rows[i] for i in some)) for to, some in sent.items()}
+
+    @cached_property
+    def life_table(self) -> Rows:
+        """Its rows, on an axis of ages that runs to the last that it names."""
+        rows = self.scenario.mortality.life_table
+        last = max([self.dimensions.top_age, *(row.oldest or row.youngest for row in rows)])
+        return Rows(replace(self.dimensions, top_age=last), rows)
+
+
+def _types(forecast: Forecast) -> Types:
+    rates, shares, counts = forecast.rates, forecast.shares, forecast.counts
+    # One set of rates may serve several types, which the shares then name.
+    shared = not any(rates.kinds)
+    named = sorted(shares if shared else rates, key=lambda row: _line(row.place.cell))
+    names = tuple(dict.fromkeys(row.kind for row in named if row.kind or not shared)) or ("",)
+    every = range(len(names))
+    named_types = {name: index for index, name in enumerate(names) if name}
+    which = np.array([named_types.get(row.kind, len(names)) for row in counts], dtype=np.intp)
+    return Types(
+        names,
+        tuple(rates if shared else rates.of(name) for name in names),
+        tuple(shares.of(name) for name in names),
+        shares.of(""),
+        counts.cover.across(IndexLists.of_sets([*([i] for i in every), every], len(names)), which),
+        {name: forecast.conversion.of(name) for name in CONVERSIONS.get(forecast.name, ())},
+    )
+
+
+def _line(cell: str) -> int:
+    """Types are listed as the user listed them."""
+    return int("0" + "".join(filter(str.isdigit, cell)))

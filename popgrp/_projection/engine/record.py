@@ -1,0 +1,167 @@
+"""Keep as much of each year as the caller wants, and put the years together as a projection."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import get_args
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.dimensions import FEMALE, MALE, age_on, by_group
+from popgrp._problems import Problem
+from popgrp._projection.engine import results as names
+from popgrp._projection.engine.indicators import (
+    Schedule,
+    life_expectancies,
+    total_fertility,
+    with_sums,
+)
+from popgrp._projection.engine.inputs import NET_MIGRATION
+from popgrp._projection.engine.migrant import People
+from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.results import Checks, Derived, Detail, ProjectionResults, Rates
+from popgrp._projection.engine.year import Pass, Year
+
+
+def summarise(model: Model, year: Year) -> dict[str, Floats]:
+    """Each measure of a year, by run and by the scenario's `places`."""
+    state, people = year.state, year.people
+
+    def indicator(index: int, compute: Callable[[Schedule], Floats]) -> Floats:
+        assert people is not None
+        schedule = Schedule.of(people.components[index], people.capped[index])
+        return np.concatenate([compute(schedule), compute(schedule.summed(model.sums))], axis=1)
+
+    living = by_group(state.population)
+    special = by_group(model.special(state.year)) if model.scenario.special else 0.0
+    summary = {names.POPULATION: with_sums(living + special, model.sums)}
+    if people is not None:
+        totals = {names.BIRTHS: people.born.sum(axis=-1)}
+        totals |= {
+            name: by_group(cells) for name, cells in _components(model, year, people).items()
+        }
+        totals[NET_MIGRATION] = model.net([totals[f.component.name] for f in model.scenario.flows])
+        totals[names.ADJUSTMENT] = living - by_group(people.provisional.population)
+        summary |= {name: with_sums(figures, model.sums) for name, figures in totals.items()}
+        summary[names.TFR] = indicator(0, total_fertility)
+        by_sex = np.moveaxis(indicator(1, life_expectancies), -1, 0)
+        summary |= dict(zip(names.LIFE_EXPECTANCY, by_sex, strict=True))
+    return summary | {name: with_sums(levels, model.sums) for name, levels in state.levels.items()}
+
+
+def _components(model: Model, year: Year, people: Pass) -> dict[str, Floats]:
+    """All but births, by run and cell."""
+    flows = zip(model.scenario.flows, people.final.flows, strict=True)
+    cells = {names.DEATHS: people.deaths} | {flow.component.name: events for flow, events in flows}
+    if people.moves is not None:
+        cells[names.MOVES_IN], cells[names.MOVES_OUT] = people.moved
+    if model.scenario.special:
+        change = model.special(year.state.year) - age_on(model.special(year.state.year - 1))
+        cells[names.SPECIAL_CHANGE] = np.broadcast_to(change, people.deaths.shape)
+    return cells
+
+
+def _net_by_age(model: Model, people: Pass) -> Floats:
+    bands = np.asarray(model.dimensions.five_year_bands)
+
+    def banded(stage: People) -> Floats:
+        net = model.net(stage.flows)
+        return np.add.reduceat(net[..., MALE, :] + net[..., FEMALE, :], bands, axis=-1)
+
+    before = banded(people.provisional)
+    return np.stack(
+        [before, before if people.final is people.provisional else banded(people.final)], axis=1
+    )
+
+
+class Record:
+    """The years of the first run."""
+
+    def __init__(self, model: Model, detail: Detail) -> None:
+        self._model = model
+        self._detail = detail
+        self._kept: dict[str, dict[str, Floats]] = defaultdict(dict)
+        self._checks: list[Checks] = []
+        self._measures: list[str] = []
+
+    def add(self, year: Year, summary: dict[str, Floats], checks: Iterable[Checks]) -> None:
+        model, state, people = self._model, year.state, year.people
+        self._checks += checks
+        self._measures = list(summary)
+        detail = get_args(Detail).index(self._detail)
+
+        def keep(table: str, name: str, figures: Floats, is_flow: bool = False) -> None:
+            scenario, kept = model.scenario, self._kept[table]
+            first = scenario.base_year + is_flow
+            if name not in kept:
+                kept[name] = np.empty((scenario.last_year - first + 1, *figures.shape[1:]))
+                kept[name][0] = np.nan
+            kept[name][state.year - first] = figures[0]
+
+        for name, figures in summary.items():
+            keep("summary", name, figures)
+        for name, derivation in year.derived.items():
+            eligible = derivation.eligible(state.population)
+            by_type, unscaled = derivation.totals_by_type(eligible)
+            keep("eligible", name, by_group(eligible))
+            keep("by type", name, by_type)
+            keep("factor", name, ratio(by_type.sum(axis=1), unscaled.sum(axis=1), 1.0))
+            if detail > 2:
+                keep(
+                    "by age",
+                    name,
+                    eligible * derivation.rate_of_all_types,
+                )
+        if people and people.moves is not None:
+            keep("people", "moves", by_group(people.moves), is_flow=True)
+        if detail > 0:
+            keep("people", "population", model.with_special(state.population, state.year))
+            if model.scenario.special:
+                keep("people", "special", model.special(state.year)[None])
+        if people and detail > 0:
+            keep("people", "net", _net_by_age(model, people), is_flow=True)
+        if people and detail > 1:
+            born = np.zeros(people.deaths.shape)
+            born[..., 0] = people.born
+            for name, cells in {names.BIRTHS: born, **_components(model, year, people)}.items():
+                keep("components", name, cells, is_flow=True)
+        if people and detail > 2:
+            keep("people", "mothers", people.capped[0], is_flow=True)
+            for component, final in zip(people.components, people.final_events, strict=True):
+                schedule, name = Schedule.of(component, final), component.given.component.name
+                keep(
+                    "initial",
+                    name,
+                    np.broadcast_to(schedule.initial, schedule.events.shape),
+                    is_flow=True,
+                )
+                keep("final", name, schedule.rates, is_flow=True)
+
+    def projection(self, problems: tuple[Problem, ...]) -> ProjectionResults:
+        kept = self._kept
+        for table in kept.values():
+            for figures in table.values():
+                figures.flags.writeable = False
+        return ProjectionResults(
+            self._model.scenario,
+            {name: kept["summary"][name] for name in self._measures},
+            kept["people"].get("population"),
+            kept["people"].get("special"),
+            kept["components"],
+            kept["people"].get("mothers"),
+            {name: Rates(rates, kept["final"][name]) for name, rates in kept["initial"].items()},
+            kept["people"].get("net"),
+            kept["people"].get("moves"),
+            {
+                name: Derived(
+                    types.names,
+                    kept["by type"][name],
+                    kept["factor"][name],
+                    kept["eligible"][name],
+                    kept["by age"].get(name),
+                )
+                for name, types in self._model.types.items()
+            },
+            tuple(self._checks),
+            problems,
+        )

@@ -1,0 +1,37 @@
+"""All that one year hands to the next. A projection can be resumed from any state."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from popgrp._numerics.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingTotals:
+    """What an input has seen in its training years so far."""
+
+    events: Floats
+    exposure: Floats
+    """What the events are divided by, which depends on how they are carried forward."""
+
+
+class Scaling(NamedTuple):
+    """What counts and targets have done to a derived forecast's rates, by run, type and cell."""
+
+    factor: Floats
+    implied: Floats
+    """The rates that counts gave to cells which had none."""
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Every array has a leading axis of runs, which is 1 long in an ordinary projection."""
+
+    year: int
+    population: Floats
+    """By run, Group, sex and age, without the special population."""
+    lessons: Mapping[str, TrainingTotals]
+    scalings: Mapping[str, Scaling]
+    levels: Mapping[str, Floats]
+    """Households, dwellings and the other derived measures, by run and Group."""

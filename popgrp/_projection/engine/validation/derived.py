@@ -1,0 +1,60 @@
+"""Faults in the inputs of derived forecasts."""
+
+import numpy as np
+
+from popgrp._numerics.arrays import Flags
+from popgrp._numerics.rows import Rows
+from popgrp._problems import Problems, figure
+from popgrp._projection.engine import schedules
+from popgrp._projection.engine.inputs import SECOND_HOMES, VACANT
+from popgrp._projection.engine.journal import Journal, worst
+from popgrp._projection.engine.model import Model
+
+
+def validate(model: Model, years: range, problems: Problems) -> None:
+    base_year = model.scenario.base_year
+    for forecast in model.scenario.forecasts:
+        types = model.types[forecast.name]
+        common = schedules.given(types.common_shares, base_year)
+        sheets = (*types.rates, types.common_shares, forecast.excluded, *types.conversion.values())
+        for rows in dict.fromkeys(sheets):
+            _late(rows, schedules.given(rows, base_year), years, problems)
+        for rows in types.shares:
+            _late(rows, schedules.given(rows, base_year) | common, years, problems)
+        if "" in types.names and len(types.names) > 1:
+            problems.warn(
+                types.rates[types.names.index("")][0].place,
+                "This row has no Type, though others have, so it is a type of its own and adds to "
+                "them.",
+                "Name its type. If it is the total of the others, delete it.",
+            )
+        if VACANT in types.conversion:
+            _unoccupied(types.conversion, range(base_year, years.stop), problems)
+
+
+def _late(rows: Rows, given: Flags, years: range, problems: Problems) -> None:
+    for index in np.flatnonzero(rows.cover.any(~given)[0] & rows.at(years[-1]).speaks):
+        row = rows[index]
+        problems.error(
+            row.place_in(min(row.values)),
+            f"This row begins in {min(row.values)}, after the base year, so its arrival would "
+            "look like a real change.",
+            f"Type a value for {years[0] - 1} as well.",
+        )
+
+
+def _unoccupied(conversion: dict[str, Rows], years: range, problems: Problems) -> None:
+    vacant = conversion[VACANT]
+    for year in years:
+        journal = Journal(year, kept=False)
+        empty = schedules.rates(vacant, journal) + schedules.rates(
+            conversion[SECOND_HOMES], journal
+        )
+        if empty.max() >= 1:
+            rows = vacant or conversion[SECOND_HOMES]
+            problems.error(
+                schedules.source(rows, year, worst(empty)),
+                f"In {year} Vacant and Second homes add up to {figure(empty.max())}.",
+                "They are shares of all dwellings, so together they must be below 1.",
+            )
+            return

@@ -1,0 +1,80 @@
+"""Rows that cover the same cells and disagree."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.rows import Rows
+from popgrp._problems import Problems, figure
+from popgrp._projection.engine.estimates import strengths
+from popgrp._projection.engine.fit import Fit
+from popgrp._projection.engine.journal import Journal
+from popgrp._projection.engine.misses import judge
+from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.schedules import specificity
+
+
+def validate(model: Model, years: range, problems: Problems) -> None:
+    scenario = model.scenario
+    of_flows = [scenario.sex_ratio, model.life_table, *model.transitions.values()]
+    of_flows += [rows for c in scenario.components for rows in (c.rates, c.levels)]
+    for rows in of_flows:
+        _equally_specific(rows, years, problems)
+    for forecast in scenario.forecasts:
+        types = model.types[forecast.name]
+        sheets = (*types.rates, *types.shares, types.common_shares, *types.conversion.values())
+        for rows in dict.fromkeys((*sheets, forecast.excluded)):
+            _equally_specific(rows, range(scenario.base_year, years.stop), problems)
+
+
+def _equally_specific(rows: Rows, years: range, problems: Problems) -> None:
+    rank = specificity(rows)
+    pairs = set()
+    for level in np.unique(rank):
+        alike = np.flatnonzero(rank == level)
+        tiles = rows.cover.subset(alike).tiled.tiles
+        order = np.argsort(tiles.cells, kind="stable")
+        cells, owner = tiles.cells[order], alike[tiles.owner[order]]
+        for apart in range(1, int(tiles.depth.max())):
+            tied = cells[apart:] == cells[:-apart]
+            pairs |= set(
+                zip(owner[:-apart][tied].tolist(), owner[apart:][tied].tolist(), strict=True)
+            )
+    for year in years if pairs else ():
+        values = rows.at(year).value
+        for one, other in sorted(pairs):
+            a, b = values[one], values[other]
+            if abs(a - b) > 1e-12 * abs(a) or (rows[one].kind != rows[other].kind and a + b > 0):
+                pairs.remove((one, other))
+                problems.error(
+                    rows[other].place_in(year),
+                    f"This row, for {rows.describe(other)}, gives {figure(b)} in {year}. It "
+                    f"overlaps {rows[one].place_in(year)}, for {rows.describe(one)}, which gives "
+                    f"{figure(a)}, and neither is more specific.",
+                    "Change the bands so that they do not overlap.",
+                )
+
+
+def conflicting_counts(model: Model, years: Iterable[int], problems: Problems) -> None:
+    """Fit typed counts and estimates to one another alone. A run does so as it goes."""
+    for year in years:
+        journal = Journal(year)
+        for rows, cover, first_year in _counts(model):
+            values = rows.at(year, holds=False)
+            firm = values.typed & (strengths(rows) == 1)
+            if year < first_year or len((fit := Fit.of(rows, firm, firm, cover)).layers) < 2:
+                continue
+            asked = values.value[fit.chosen][None]
+            # The base population is a start of about the right pattern for any of them.
+            start = np.broadcast_to(model.scenario.base + 1e-3, (1, *fit.cover.shape))
+            judge(fit, asked, fit.cover.sum(fit(start, asked)), journal, fit.typed)
+        problems.extend(journal)
+
+
+def _counts(model: Model) -> Iterator[tuple[Rows, CellSets | None, int]]:
+    scenario = model.scenario
+    for rows in (*(component.counts for component in scenario.components), scenario.estimates):
+        yield rows, None, scenario.base_year + 1
+    for forecast in scenario.forecasts:
+        yield forecast.counts, model.types[forecast.name].counted, scenario.base_year

@@ -1,0 +1,37 @@
+"""The worked example: Wyndshire, a made-up county, with a scenario for each common job."""
+
+from pathlib import Path
+
+from popgrp._projection.example import (
+    components,
+    ethnic_groups,
+    forecasts,
+    moves,
+    plans,
+    scenarios,
+    wards,
+)
+from popgrp._projection.example.county import BASE_YEAR, DISTRICTS, LAST_YEAR, simulate
+from popgrp._workbooks.templates import Frame, write_form
+
+
+def write_example(folder: Path) -> list[Path]:
+    """Write the scenarios into `folder` and their inputs below it. scenario.xlsx comes first."""
+    county = simulate()
+    districts = {
+        **scenarios.of_districts(),
+        **components.workbooks(county),
+        **forecasts.workbooks(county),
+        **plans.workbooks(),
+        **moves.workbooks(county),
+    }
+    families = (
+        (DISTRICTS, districts),
+        (wards.WARDS, scenarios.of_wards() | wards.workbooks(county)),
+        (ethnic_groups.GROUPS, scenarios.of_ethnic_groups() | ethnic_groups.workbooks(county)),
+    )
+    return [
+        write_form(folder / f"{name}.xlsx", form, Frame(groups, BASE_YEAR, LAST_YEAR))
+        for groups, forms in families
+        for name, form in forms.items()
+    ]

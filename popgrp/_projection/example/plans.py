@@ -1,0 +1,65 @@
+"""The county's targets for the plan period."""
+
+from collections.abc import Mapping, Sequence
+
+from popgrp._projection import sheets as layouts
+from popgrp._projection.engine import inputs as names
+from popgrp._projection.example.county import DISTRICTS, ELDENBRIDGE, MILLHAVEN, PLAN, THORNMOOR
+from popgrp._workbooks.templates import Form, FormLine
+
+_HOMES = {ELDENBRIDGE: 380, MILLHAVEN: 480, THORNMOOR: 240}
+_JOBS = {ELDENBRIDGE: 620, MILLHAVEN: 480, THORNMOOR: 60}
+_SITES = {
+    "Sites with permission": (2026, (310, 260, 200, 120, 50)),
+    "Canal Works": (2027, (60, 110, 140, 120, 80, 30)),
+    "Station Quarter": (2029, (70, 160, 220, 220, 160, 110, 60)),
+    "Larkfield garden village": (2031, (80, 180, 260, 300, 300)),
+    "Small sites and windfalls": (2026, (130,) * 10),
+    "Clearance of Foundry Flats": (2028, (-60, -90)),
+}
+"""Millhaven's sites: the first year of each, and its completions from then on."""
+
+
+def yearly(measure: str, figures: Mapping[str, int], first: int = PLAN[0]) -> list[FormLine]:
+    return [
+        {"Measure": measure, "Group": group, "Continue": "yes", first: figure}
+        for group, figure in figures.items()
+    ]
+
+
+def targets(title: str, purpose: str, lines: Sequence[FormLine]) -> Form:
+    return Form(layouts.CONSTRAINTS, title, {"Targets": lines}, purpose)
+
+
+def workbooks() -> dict[str, Form]:
+    sites: list[FormLine] = [
+        {"Measure": names.DWELLINGS, "Group": MILLHAVEN, "Site": site, **dict(enumerate(n, first))}
+        for site, (first, n) in _SITES.items()
+    ]
+    return {
+        "plans/housing": targets(
+            "Homes a year",
+            "Each district's made-up housing figure, from 2025-26 to the end of the plan.",
+            yearly(names.DWELLINGS, _HOMES),
+        ),
+        "plans/sites": targets(
+            "Homes site by site",
+            "Ten years of completions on Millhaven's made-up sites, and then its yearly figure. "
+            "The other districts keep their yearly figures throughout.",
+            [
+                *sites,
+                *yearly(names.DWELLINGS, {MILLHAVEN: _HOMES[MILLHAVEN]}, 2036),
+                *yearly(names.DWELLINGS, {d: _HOMES[d] for d in (ELDENBRIDGE, THORNMOOR)}),
+            ],
+        ),
+        "plans/jobs": targets(
+            "Jobs a year",
+            "A made-up forecast of the jobs that each district will gain.",
+            yearly(names.JOBS, _JOBS),
+        ),
+        "plans/net-nil": targets(
+            "No net migration",
+            "As many people arrive in each district as leave it, from 2025-26.",
+            yearly(names.NET_MIGRATION, dict.fromkeys(DISTRICTS, 0)),
+        ),
+    }

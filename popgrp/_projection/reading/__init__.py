@@ -1,0 +1,1 @@
+"""From a scenario workbook, and the workbooks that it names, to `ScenarioInputs`."""

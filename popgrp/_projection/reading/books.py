@@ -1,0 +1,169 @@
+"""The rows on each sheet of an input workbook, and the checks that compare its sheets."""
+
+from dataclasses import replace
+from itertools import compress, product
+from math import isclose
+from typing import NamedTuple
+
+from popgrp._numerics.dimensions import ALL, SEXES
+from popgrp._numerics.rows import Row, Rows
+from popgrp._problems import Problems
+from popgrp._projection import sheets as layouts
+from popgrp._projection.reading.base import BasePopulation
+from popgrp._projection.reading.top_age import fit_to_top_age
+from popgrp._provenance import Entry
+from popgrp._workbooks.cells import Workbook
+from popgrp._workbooks.reading.library import table_of
+from popgrp._workbooks.reading.repeats import merge_repeats
+from popgrp._workbooks.reading.rows import Spellings, read_rows
+from popgrp._workbooks.reading.tables import did_you_mean
+from popgrp._workbooks.schema import Layout, WorkbookLayout
+
+OUT_FLOW = replace(
+    layouts.FLOW,
+    sheets=tuple(replace(s, most=1.0) if s.name == "Rates" else s for s in layouts.FLOW.sheets),
+)
+
+
+class Contents(NamedTuple):
+    sheets: dict[str, Rows]
+    notes: list[Entry]
+    faulty: set[str]
+    """The sheets that were not read whole."""
+
+
+def read_book(
+    workbook: Workbook, book: WorkbookLayout, base: BasePopulation, problems: Problems
+) -> Contents:
+    contents = Contents({}, [], set())
+    spellings: Spellings = {}
+    for layout in book.sheets:
+        if layout.kind not in ("list", "base"):
+            before = problems.errors
+            _read_sheet(workbook, layout, base, spellings, contents, problems)
+            if problems.errors > before:
+                contents.faulty.add(layout.name)
+    # A row that could not be read would make the others seem to lack it.
+    before = problems.errors
+    if book is layouts.FERTILITY:
+        _check_sexes(contents, problems)
+    elif book is layouts.MORTALITY:
+        _check_one_source(contents.sheets, problems)
+    elif "Shares" in contents.sheets and contents.faulty.isdisjoint(("Rates", "Shares")):
+        _check_types(contents.sheets, problems)
+    if problems.errors > before:
+        contents.faulty.add("Rates" if book is layouts.FERTILITY else "Counts")
+    return contents
+
+
+def _read_sheet(
+    workbook: Workbook,
+    layout: Layout,
+    base: BasePopulation,
+    spellings: Spellings,
+    contents: Contents,
+    problems: Problems,
+) -> None:
+    rows = []
+    if table := table_of(workbook, layout, problems):
+        contents.notes.extend(table.notes())
+        rows = merge_repeats(read_rows(table, base.groups, spellings, problems), problems)
+        if layout.name != "Life table":
+            rows = fit_to_top_age(rows, layout.kind, base.dimensions.top_age, problems)
+        if layout.kind == "quantity":
+            _check_for_totals(rows, problems)
+    paired = layout in layouts.MOVES.sheets
+    if paired:
+        rows = [row for row in rows if not _goes_nowhere(row, problems)]
+    contents.sheets[layout.name] = Rows(replace(base.dimensions, paired=paired), rows)
+
+
+def _goes_nowhere(row: Row, problems: Problems) -> bool:
+    """Whether a row is for moves within one Group, like the diagonal of a published table."""
+    within = row.to is not None and len(row.area.groups) == 1 and row.area.groups == row.to.groups
+    if within and any(row.values.values()):
+        problems.warn(
+            row.place,
+            "This row is for moves from a Group to itself, so it had no effect.",
+            "Such moves do not change the population. Delete the row, or correct From and To.",
+        )
+    return within
+
+
+def _check_for_totals(rows: list[Row], problems: Problems) -> None:
+    """Quantities add up, so a total pasted in with its parts would count them twice."""
+    keys = [
+        (
+            row.area.name,
+            ALL if row.sex is None else row.sex,
+            (row.youngest, row.oldest) if row.youngest or row.oldest is not None else ALL,
+        )
+        for row in rows
+    ]
+    totals = {tuple(key == ALL for key in own) for own in keys}
+    for pattern in filter(any, product((False, True), repeat=3)):
+        if not any(all(compress(total, pattern)) for total in totals):
+            continue
+        parts: dict[tuple[object, ...], list[Row]] = {}
+        for row, own in zip(rows, keys, strict=True):
+            if ALL not in compress(own, pattern):
+                summed = tuple(
+                    ALL if every else key for key, every in zip(own, pattern, strict=True)
+                )
+                parts.setdefault(summed, []).append(row)
+        for row, own in zip(rows, keys, strict=True):
+            within, year = parts.get(own, []), next(iter(row.values))
+            total = row.values[year]
+            if (
+                len(within) > 1
+                and total
+                and isclose(total, sum(p.values.get(year, 0) for p in within), rel_tol=0.005)
+            ):
+                problems.warn(
+                    row.place,
+                    "This row looks like the total of others, but rows on this sheet are added "
+                    "together, so those people were counted twice.",
+                    "If it is a total, delete it.",
+                )
+
+
+def _check_sexes(contents: Contents, problems: Problems) -> None:
+    for name, report in (("Rates", problems.error), ("Differentials", problems.warn)):
+        sexed = [row for row in contents.sheets[name] if row.sex is not None]
+        if name not in contents.faulty and len({row.sex for row in sexed}) == 1:
+            report(
+                sexed[0].place,
+                f"Sex on this sheet is the child's, so this row is for {SEXES[sexed[0].sex or 0]} "
+                "births alone.",
+                "Leave Sex blank. Fertility rates apply to women anyway.",
+            )
+
+
+def _check_one_source(sheets: dict[str, Rows], problems: Problems) -> None:
+    if sheets["Rates"] and sheets["Life table"]:
+        problems.warn(
+            sheets["Life table"][0].place,
+            "Rates is filled too, so the life table has no effect wherever Rates gives a value.",
+            "To use the life table throughout, clear Rates.",
+        )
+
+
+def _check_types(sheets: dict[str, Rows], problems: Problems) -> None:
+    rated = sheets["Rates"].kinds
+    # One set of rates may serve several types, which the shares then name.
+    known = tuple(filter(None, rated if any(rated) else sheets["Shares"].kinds))
+    for row in sheets["Counts"]:
+        if row.kind and row.kind not in known:
+            problems.error(
+                row.place,
+                f"The Type '{row.kind}' has no rates to scale.{did_you_mean(row.kind, known)}",
+                "Use a Type from Rates, or leave Type blank for all types together.",
+            )
+    for row in sheets["Shares"]:
+        if row.kind and row.kind not in known:
+            problems.warn(
+                row.place,
+                f"The Type '{row.kind}' has no rates, so its share had no effect."
+                + did_you_mean(row.kind, known),
+                "Spell the Type as Rates does, or give it rates.",
+            )

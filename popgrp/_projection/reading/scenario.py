@@ -1,0 +1,251 @@
+"""Puts a scenario together from its workbooks."""
+
+import gc
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from popgrp._numerics.rows import Rows
+from popgrp._problems import Place, Problems
+from popgrp._projection import sheets as layouts
+from popgrp._projection.engine import inputs as names
+from popgrp._projection.engine import run
+from popgrp._projection.engine.inputs import Between, Component, Forecast, MetBy, ScenarioInputs
+from popgrp._projection.engine.targets import FORECAST_OF
+from popgrp._projection.reading.base import BasePopulation, read_base, unknown_base
+from popgrp._projection.reading.books import OUT_FLOW, read_book
+from popgrp._projection.reading.doubts import RowsBySheet, set_aside, stand_in
+from popgrp._projection.reading.factors import read_factors
+from popgrp._projection.reading.flows import pair_flows
+from popgrp._projection.reading.idle import report_empty, report_idle
+from popgrp._projection.reading.inputs import Input, direction, read_inputs
+from popgrp._projection.reading.reporting import read_reporting
+from popgrp._projection.reading.settings import Settings, read_layers, settings_in_force
+from popgrp._provenance import Entry, Provenance
+from popgrp._workbooks.cells import Workbook
+from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache
+
+_FORECASTS = (layouts.HOUSEHOLDS, layouts.LABOUR_FORCE, layouts.DERIVED)
+
+
+def read_scenario(
+    path: Path, problems: Problems, library: WorkbookCache | None = None
+) -> ScenarioInputs | None:
+    """Read all that can be read, and add every problem. None if any of them is an error.
+
+    A scenario that cannot be run gets the model's own checks here, as far as it was read whole.
+    """
+    found = Problems()
+    shelf = ScenarioFiles(path, library or WorkbookCache(), found)
+    with _without_collecting():
+        scenario = _read(path, shelf)
+    shelf.check_sheet_names()
+    if scenario and found.errors:
+        run.check(scenario, found)
+    # A workbook that serves as two inputs is reported twice.
+    distinct = tuple(dict.fromkeys(found))
+    problems.extend(distinct)
+    if scenario is None or found.errors:
+        return None
+    provenance = replace(scenario.provenance, files=shelf.files(), problems=distinct)
+    return replace(scenario, provenance=provenance)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python would search millions of cells for garbage, over and over, and find none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _read(path: Path, shelf: ScenarioFiles) -> ScenarioInputs | None:
+    """After an error it has stand-ins, and is fit only to be checked."""
+    problems = shelf.problems
+    layers, whole = read_layers(path, shelf)
+    if not layers:
+        return None
+    settings = settings_in_force(layers, whole, problems)
+    before = problems.errors
+    inputs, removed = read_inputs(layers, whole, settings.base_year, problems)
+    # Otherwise, whatever names an input that could not be read would be blamed as well.
+    inputs_known = whole and problems.errors == before
+    workbooks = {
+        each.name: shelf.open(each.path, each.book, each.line.place("Workbook"))
+        for each in inputs
+        if each.path
+    }
+    base = _base(workbooks.get(layouts.POPULATION.name), settings, shelf)
+    dimensions = base.dimensions
+    notes = [*(note for layer in layers for note in layer.notes), *base.notes]
+    sheets: dict[str, RowsBySheet] = defaultdict(lambda: _no_sheets(base))
+    faulty: dict[str, set[str]] = {}
+    for each in inputs:
+        workbook = workbooks.get(each.name)
+        sheets[each.name], faulty[each.name] = _sheets(each, workbook, base, notes, shelf)
+    factors, factor_notes = read_factors(layers, inputs, removed, inputs_known, base, problems)
+    reporting = read_reporting(layers, settings, base, notes, problems)
+    constraints = [each.name for each in inputs if each.book is layouts.CONSTRAINTS]
+    targets = Rows(dimensions, (row for name in constraints for row in sheets[name]["Targets"]))
+    named = {each.name for each in inputs}
+    if inputs_known:
+        _check_targets(targets, named, problems)
+    for each in inputs:
+        set_aside(each, sheets[each.name], faulty[each.name])
+    estimates = Rows(dimensions, (r for name in constraints for r in sheets[name]["Population"]))
+    if problems.errors:
+        # Targets are judged together, across all their workbooks.
+        known = whole and not any("Targets" in faulty[name] for name in constraints)
+        served = {None, *named}
+        targets = targets.where(lambda row: known and FORECAST_OF.get(row.kind) in served)
+    components = {
+        each.name: _component(each, sheets[each.name], bool(settings.last_year)) for each in inputs
+    }
+    flows = pair_flows(
+        [(each, components[each.name]) for each in inputs if each.book is layouts.FLOW],
+        dimensions,
+        Place(layers[0].workbook.label, "Inputs"),
+        problems,
+    )
+    moves, drawn = components.get(names.MOVES), float(settings[names.DRAWN_FROM_GROUPS] or 0)
+    if moves and not (moves.rates or moves.counts or moves.differentials):
+        moves = None
+    if drawn and not moves and not problems.errors:
+        problems.warn(
+            settings.entries[names.DRAWN_FROM_GROUPS].place,
+            "This setting has no effect, as there are no moves between Groups to follow.",
+            "Name a Moves workbook under Inputs, or clear the setting.",
+        )
+    if not base.has_axes or not settings.base_year:
+        return None
+    for name in (names.FERTILITY, names.MORTALITY):
+        components.setdefault(name, stand_in(name, dimensions))
+    special = sheets[layouts.POPULATION.name]["Special"]
+    # By rates, no two targets are at odds.
+    housing, jobs = (
+        cast(MetBy, settings[name] if settings.is_sure(name) else "rates")
+        for name in ("Meet housing by", "Meet jobs by")
+    )
+    labels = {name: workbook.label for name, workbook in workbooks.items() if workbook}
+    scenario = ScenarioInputs(
+        name=settings["Name"],
+        dimensions=dimensions,
+        base_year=settings.base_year,
+        last_year=settings.last_year or settings.base_year + 1,
+        base=np.ones(dimensions.shape) if base.people is None else base.people,
+        special=Rows(dimensions) if base.people is None else special,
+        fertility=components[names.FERTILITY],
+        sex_ratio=sheets[names.FERTILITY]["Sex ratio"],
+        transitions=sheets[names.FERTILITY]["Transitions"],
+        mortality=components[names.MORTALITY],
+        flows=flows,
+        forecasts=tuple(
+            _forecast(i, sheets[i.name])
+            for i in inputs
+            if i.book in _FORECASTS and any(sheets[i.name].values())
+        ),
+        estimates=estimates,
+        targets=targets,
+        factors=factors,
+        between_estimates=cast(Between, settings["Between estimates"]),
+        meet_housing_by=housing,
+        meet_jobs_by=jobs,
+        moves=moves,
+        drawn_from_groups=drawn,
+        reporting=reporting,
+        provenance=Provenance(
+            settings=tuple(settings.entries.values()),
+            inputs=tuple(each.entry(labels.get(each.name, "")) for each in inputs),
+            notes=tuple(dict.fromkeys(notes + factor_notes)),
+        ),
+    )
+    if not problems.errors:
+        report_idle(scenario, inputs, base.was_split, problems)
+        report_empty([each for each in inputs if not any(sheets[each.name].values())], problems)
+    return scenario
+
+
+def _base(workbook: Workbook | None, settings: Settings, shelf: ScenarioFiles) -> BasePopulation:
+    if workbook is None:
+        return unknown_base()
+    year, split = settings.base_year, settings["Split base bands"] == "yes"
+    return shelf.library.once(
+        (workbook.path, workbook.label, year, split),
+        lambda found: read_base(workbook, year, split, found),
+        shelf.problems,
+    )
+
+
+def _no_sheets(base: BasePopulation) -> RowsBySheet:
+    return defaultdict(lambda: Rows(base.dimensions))
+
+
+def _sheets(
+    each: Input,
+    workbook: Workbook | None,
+    base: BasePopulation,
+    notes: list[Entry],
+    shelf: ScenarioFiles,
+) -> tuple[RowsBySheet, set[str]]:
+    """An input's rows by sheet, of which one that it lacks has none, and its faulty sheets."""
+    sheets = _no_sheets(base)
+    if not workbook:
+        is_empty = each.book is layouts.FLOW and not each.path and not each.line.faulty
+        return sheets, set() if is_empty else {layout.name for layout in each.book.sheets}
+    book = OUT_FLOW if each.book is layouts.FLOW and direction(each.name) < 0 else each.book
+    contents = shelf.library.once(
+        (workbook.path, workbook.label, book, base),
+        lambda found: read_book(workbook, book, base, found),
+        shelf.problems,
+    )
+    sheets.update(contents.sheets)
+    notes += contents.notes
+    return sheets, contents.faulty
+
+
+def _component(each: Input, sheets: RowsBySheet, years_known: bool) -> Component:
+    return Component(
+        each.name,
+        each.place,
+        rates=sheets["Rates"],
+        differentials=sheets["Differentials"],
+        levels=sheets["Levels"],
+        counts=sheets["Counts"],
+        profile=sheets["Profile"],
+        reference=sheets["Reference population"],
+        life_table=sheets["Life table"],
+        training=each.training if years_known and not each.line.faulty else None,
+    )
+
+
+def _forecast(each: Input, sheets: RowsBySheet) -> Forecast:
+    return Forecast(
+        each.measure,
+        each.name,
+        each.place,
+        rates=sheets["Rates"],
+        shares=sheets["Shares"],
+        counts=sheets["Counts"],
+        excluded=sheets["Excluded"],
+        conversion=sheets["Conversion"],
+    )
+
+
+def _check_targets(targets: Rows, named: set[str], problems: Problems) -> None:
+    for row in targets:
+        if row.kind in FORECAST_OF and FORECAST_OF[row.kind] not in named:
+            problems.error(
+                row.place,
+                f"A target for {row.kind.lower()} needs a {FORECAST_OF[row.kind]} input, and this "
+                "scenario has none.",
+                "Add that input to the scenario's Inputs, or delete the target.",
+            )

@@ -1,0 +1,1 @@
+"""A projection's result workbooks, pages and tables."""

@@ -1,0 +1,108 @@
+"""reporter.xlsx, and the same report for a web page: the tables and charts of one projection."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from popgrp._documents.report import Column, Report, Section, words
+from popgrp._documents.workbook.sheets import workbook, write
+from popgrp._documents.workbook.style import ORDERED, YEAR
+from popgrp._problems import Problem, year_ranges
+from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.reports import summaries
+from popgrp._projection.reports.reporter import checks, headlines, places
+from popgrp._projection.reports.reporter.dashboard import DASHBOARD, write_choices, write_dashboard
+from popgrp._projection.reports.reporter.figures import MOST_PLACES, ReportFigures
+from popgrp._projection.reports.reporter.live import Text, join
+from popgrp._projection.reports.reporter.topics import topics
+from popgrp._projection.reports.reporter.view import DATA, View
+
+
+class Reporter:
+    """`without_targets` is the same scenario projected with none. `problems` add to its own."""
+
+    def __init__(
+        self,
+        projection: ProjectionResults,
+        without_targets: ProjectionResults | None = None,
+        problems: Sequence[Problem] = (),
+    ) -> None:
+        self._figures = figures = ReportFigures(projection, without_targets)
+        self._view = view = View(
+            figures, 0, *summaries.plan_period(projection.scenario, figures.years)
+        )
+        found = checks.findings(figures, (*projection.problems, *problems))
+        self._following = list(topics(view))
+        self._fixed = [*places.tables(projection), checks.section(found)]
+        self.report = Report(
+            projection.scenario.name,
+            f"{_introduction(figures)} {checks.verdict(found)}",
+            view.subject.value,
+            [sentence.value for sentence in headlines.sentences(view)],
+            [
+                *(each._replace(subject=_subject(view, each).value) for each in self._following),
+                *self._fixed,
+            ],
+        )
+        """For all Groups together, over the plan period."""
+
+    def write(self, path: Path) -> None:
+        view, figures = self._view, self._figures
+        scenario = Text(self.report.title, f"{DASHBOARD}!$A$2")
+        with workbook(path, self.report) as sheets:
+            book = sheets.book
+            choice = "a Group" if figures.offers_everywhere else "a larger area"
+            about = f"Choose {choice} and two years, for headline figures and the main charts."
+            dashboard = sheets.blank(DASHBOARD, DASHBOARD, about)
+            charts = []
+            for section in self._following:
+                sheet, source = sheets.add(section)
+                sheet.set_tab_color(ORDERED[1])
+                caption = join(scenario, ": ", _subject(view, section))
+                write(sheet, 1, 0, caption.value, book.format(bold=True), caption.formula)
+                if section.chart:
+                    charts.append((section.chart, source))
+            write_dashboard(book, dashboard, view, charts)
+            for section in self._fixed:
+                sheets.add(section)
+            # Sorting it would put one place's figures under another's name.
+            sheet, data = sheets.add(_data(view), sortable=False)
+            sheet.protect()
+            write_choices(sheets, view, data)
+
+
+def _subject(view: View, section: Section) -> Text:
+    """Tables by age are for the period. All others have a line for every year."""
+    return view.subject if section.columns[0].heading == "Age" else view.name
+
+
+def _introduction(figures: ReportFigures) -> str:
+    years, later = figures.years, figures.estimate_years[1:]
+    estimates = f" It is fitted to estimates or other constraints in {year_ranges(later)}."
+    limit = f" With more than {MOST_PLACES} places, the dashboard offers no single Groups."
+    return (
+        f"A projection from {years[0]} to {years[-1]}.{estimates * bool(later)} It shows what "
+        "would "
+        "follow from its assumptions, not what will "
+        f"happen.{limit * (not figures.offers_everywhere)}"
+    )
+
+
+def _data(view: View) -> Section:
+    """Made last, when it is known which measures the formulas look up."""
+    labels, years = view.figures.labels, view.figures.years
+    return Section(
+        DATA,
+        "Workings: the figures behind the charts",
+        "Formulas find these figures by position, so the sheet is protected against sorting. A "
+        "flow "
+        "is given under the year that it ends in.",
+        "The figures that the other sheets look up, for every place and year.",
+        [
+            words("Place", (label for label in labels for _ in years)),
+            Column("Year", np.tile(years, len(labels)), YEAR),
+            *(Column(each.name, each.values.T.ravel(), each.shown) for each in view.used),
+        ],
+        keys=2,
+    )

@@ -1,0 +1,103 @@
+"""Figures that follow the dashboard's choices. Each is worked out as a value and as a formula."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from popgrp._documents.report import NOT_KNOWN, Column, shown_as
+from popgrp._documents.workbook.style import ONE_PLACE, WHOLE
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+    """NaN where the workbook would say that it is not known."""
+    expression: str
+    needs: tuple[str, ...] = ()
+    """What must be true for the expression to mean anything."""
+
+    @property
+    def formula(self) -> str:
+        return _guarded(self.expression, self.needs, NOT_KNOWN) if self.expression else ""
+
+    def __add__(self, other: "Number") -> "Number":
+        return self._with(other, self.value + other.value, "({}+{})")
+
+    def __sub__(self, other: "Number") -> "Number":
+        return self._with(other, self.value - other.value, "({}-{})")
+
+    def __neg__(self) -> "Number":
+        return Number(0.0 - self.value, f"(-{self.expression})", self.needs)
+
+    def __truediv__(self, other: "Number") -> "Number":
+        value = self.value / other.value if other.value else math.nan
+        return self._with(other, value, "({}/{})", f"{other.expression}<>0")
+
+    def tidied(self) -> "Number":
+        """Without the speck that a change of nil can leave, which a chart would magnify."""
+        return Number(round(self.value, 6) + 0.0, f"ROUND({self.expression},6)", self.needs)
+
+    def _with(self, other: "Number", value: float, form: str, *needs: str) -> "Number":
+        expression = form.format(self.expression, other.expression)
+        return Number(value, expression, (*self.needs, *other.needs, *needs))
+
+
+GAP = Number(math.nan, "")
+"""An empty cell, which a chart leaves out."""
+
+
+@dataclass(frozen=True)
+class Text:
+    value: str
+    expression: str
+
+    @property
+    def formula(self) -> str:
+        return f"={self.expression}"
+
+
+def total(numbers: Iterable[Number]) -> Number:
+    return reduce(Number.__add__, numbers)
+
+
+def join(*pieces: Text | str) -> Text:
+    """Plain pieces are our own short words, never a user's."""
+    texts = [p if isinstance(p, Text) else Text(p, f'"{p}"') for p in pieces if p]
+    return Text("".join(t.value for t in texts), "&".join(t.expression for t in texts) or '""')
+
+
+def size(number: Number) -> Text:
+    """A whole number without its sign. FIXED, unlike TEXT, works in every language."""
+    return Text(shown_as(abs(number.value)), f"FIXED(ABS({number.expression}),0)")
+
+
+def per_cent(share: Number) -> Text:
+    """In brackets, or nothing if it is not known."""
+    shown = shown_as(abs(share.value) * 100, ONE_PLACE)
+    expression = f'" ("&FIXED(ABS({share.expression})*100,1)&"%)"'
+    return Text(shown and f" ({shown}%)", _guarded(expression, share.needs, "")[1:])
+
+
+def by_sign(number: Number, up: Text | str, down: Text | str, level: Text | str) -> Text:
+    """`level` is for a number that rounds to zero."""
+    texts = [join(text) for text in (up, down, level)]
+    chosen = 0 if number.value >= 0.5 else 1 if number.value <= -0.5 else 2
+    form = "IF({0}>=0.5,{1},IF({0}<=-0.5,{2},{3}))"
+    return Text(texts[chosen].value, form.format(number.expression, *(t.expression for t in texts)))
+
+
+def column(heading: Text | str, numbers: Sequence[Number], shown: str = WHOLE) -> Column:
+    name, formula = (heading.value, heading.formula) if isinstance(heading, Text) else (heading, "")
+    values = np.array([number.value for number in numbers])
+    return Column(name, values, shown, [formula, *(number.formula for number in numbers)])
+
+
+def _guarded(expression: str, needs: Sequence[str], otherwise: str) -> str:
+    tests = list(dict.fromkeys(needs))
+    if not tests:
+        return f"={expression}"
+    test = tests[0] if len(tests) == 1 else f"AND({','.join(tests)})"
+    return f'=IF({test},{expression},"{otherwise}")'

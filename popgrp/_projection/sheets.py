@@ -1,0 +1,570 @@
+"""Every sheet of a scenario and its inputs, declared once.
+
+The reader, its checks, the templates and the reference page are all driven from here.
+"""
+
+from dataclasses import replace
+
+from popgrp._projection.engine import inputs as names
+from popgrp._workbooks.schema import (
+    AGE,
+    CELL,
+    CONTINUE,
+    GROUP,
+    SEX,
+    TYPE,
+    Layout,
+    LayoutColumn,
+    Setting,
+    WorkbookLayout,
+)
+
+SETTINGS = (
+    Setting("Name", "Shown on every result."),
+    Setting("Base year", "The year of the base population.", holds="year", required=True),
+    Setting("Last year", "The last year to project.", holds="year", required=True),
+    Setting(
+        "Based on",
+        "Another scenario workbook. Its settings and inputs hold unless this one has a line of "
+        "the same name. Its factors always hold, and multiply this one's.",
+    ),
+    Setting(
+        "Between estimates",
+        "How the years before a population estimate are filled.",
+        ("linear", "steady", "none"),
+    ),
+    Setting(
+        "Meet housing by",
+        "What changes to meet a target for households or dwellings.",
+        ("migration", "rates"),
+    ),
+    Setting(
+        "Meet jobs by",
+        "What changes to meet a target for the labour force or jobs.",
+        ("migration", "rates"),
+    ),
+    Setting(
+        "Split base bands",
+        "yes splits a base that is in bands of ages into single ages.",
+        ("no", "yes"),
+    ),
+    Setting(
+        names.DRAWN_FROM_GROUPS,
+        "With Moves: the share of a housing target's migrants, from 0 to 1, who come from the "
+        "other Groups. Blank means 0.",
+        holds="share",
+    ),
+    Setting(
+        "Plan from",
+        "The year in which the plan period starts, for the reports. Blank means the base year.",
+        holds="year",
+    ),
+    Setting("Plan to", "The year in which it ends. Blank means the last year.", holds="year"),
+)
+
+SCENARIO = WorkbookLayout(
+    "Scenario",
+    "Names the input workbooks and sets the years. This is the workbook to run.",
+    (
+        Layout(
+            "Settings",
+            "list",
+            (
+                LayoutColumn(
+                    "Setting",
+                    "choice",
+                    "The name of a setting.",
+                    tuple(s.name for s in SETTINGS),
+                    required=True,
+                ),
+                LayoutColumn("Value", "text", "Its value.", required=True),
+            ),
+            "One setting on each line",
+            "Type a value beside each setting that you need.",
+            "A blank setting takes its default. Base year and Last year are needed.",
+        ),
+        Layout(
+            "Inputs",
+            "list",
+            (
+                LayoutColumn(
+                    "Input",
+                    "text",
+                    "Population, Fertility, Mortality, a flow (any name that ends in ' in' or ' "
+                    "out'), Moves, Households, Labour force, Derived: NAME, Constraints or "
+                    "Constraints: "
+                    "NAME.",
+                    required=True,
+                ),
+                LayoutColumn(
+                    "Workbook",
+                    "text",
+                    "Its path from this workbook's folder. none removes an inherited input.",
+                ),
+                LayoutColumn("Train from", "year", "The first year to learn from."),
+                LayoutColumn("Train to", "year", "The last year to learn from."),
+                LayoutColumn(
+                    "Carry forward as",
+                    "choice",
+                    "What is learnt. The default is level for fertility and mortality, and rates "
+                    "for flows and moves.",
+                    ("level", "rates", "counts"),
+                ),
+                LayoutColumn("Smooth", "yes or no", "yes evens learnt rates or counts over age."),
+                LayoutColumn(
+                    "Population weight",
+                    "number",
+                    "A flow's part in meeting population constraints and net migration targets.",
+                ),
+                LayoutColumn(
+                    "Housing weight",
+                    "number",
+                    "Its part in meeting targets for households and dwellings.",
+                ),
+                LayoutColumn(
+                    "Jobs weight",
+                    "number",
+                    "Its part in meeting targets for the labour force and jobs.",
+                ),
+            ),
+            "One input on each line",
+            "Name the workbook of each input.",
+            "Population is needed, with Fertility and Mortality. An empty weight column weights "
+            "the flows equally.",
+        ),
+        Layout(
+            "Factors",
+            "multiplier",
+            (
+                LayoutColumn(
+                    "Input",
+                    "text",
+                    "Fertility, Mortality, a flow's name, Migration for every flow, Moves, "
+                    "Households, "
+                    "Labour force or Derived: NAME.",
+                    required=True,
+                ),
+                *CELL,
+            ),
+            "Multipliers: 1.1 adds 10%",
+            "Type a factor to raise or lower an input without editing its workbook.",
+            "Inputs are used as they stand.",
+            flow_years=True,
+        ),
+        Layout(
+            "Age bands",
+            "list",
+            (
+                LayoutColumn(
+                    "Name", "text", "What the reports call the band, such as Primary school age."
+                ),
+                LayoutColumn(
+                    "Age", "age", "An age or a band: 4-10, 85+.", aliases=AGE.aliases, required=True
+                ),
+            ),
+            "One band on each line",
+            "List any bands of ages that the reports should show. They may overlap.",
+            "The reports show the bands of the scenario that this is based on, or only their usual "
+            "ones.",
+        ),
+        Layout(
+            "Sums of Groups",
+            "list",
+            (
+                LayoutColumn(
+                    "Name",
+                    "text",
+                    "What the reports call the sum, such as a locality.",
+                    required=True,
+                ),
+                LayoutColumn(
+                    "Group", "group", "One of its Groups.", aliases=GROUP.aliases, required=True
+                ),
+            ),
+            "One line for each Group in each sum",
+            "List any sums of Groups that the results should show. A Group may be in several.",
+            "The results show the sums of the scenario that this is based on, or none.",
+        ),
+    ),
+)
+
+POPULATION = WorkbookLayout(
+    "Population",
+    "The Groups, and the people from whom the projection starts.",
+    (
+        Layout(
+            "Groups",
+            "list",
+            (
+                LayoutColumn(
+                    "Group",
+                    "text",
+                    "The name of an area or of a part of the population.",
+                    aliases=("Area",),
+                    required=True,
+                ),
+                LayoutColumn("Code", "text", "Another name by which any sheet may call it."),
+                LayoutColumn(
+                    "Within",
+                    "text",
+                    "The larger area that it lies in, whose name any sheet may then use as a "
+                    "Group. "
+                    "To put an area within another, give it a line too.",
+                ),
+            ),
+            "One Group on each line",
+            "List the Groups to project.",
+            "The Groups are those of Base.",
+        ),
+        Layout(
+            "Base",
+            "base",
+            CELL,
+            "People",
+            "Type the population of the base year for every Group, sex and single age. The oldest "
+            "age stands for that age and over.",
+            "Nothing can be projected. Type 0 where there is nobody.",
+        ),
+        Layout(
+            "Special",
+            "quantity",
+            (
+                *CELL,
+                LayoutColumn(
+                    "In derived",
+                    "yes or no",
+                    "yes counts these people in households and other derived forecasts.",
+                ),
+            ),
+            "People",
+            "Type the people in the base who do not age, die, move or give birth, such as forces, "
+            "prisoners and boarders.",
+            "Everyone ages.",
+        ),
+    ),
+)
+
+_DIFFERENTIALS = Layout(
+    "Differentials",
+    "multiplier",
+    CELL,
+    "Multipliers: 1.1 adds 10%",
+    "Type how far a Group or a year differs from the rates. Rows that overlap multiply.",
+    "The rates are used as they stand.",
+    flow_years=True,
+)
+
+
+def _counts(events: str, keys: str = "") -> Layout:
+    advice = f"Type any known numbers of {events}, at any level of detail. {keys}".strip()
+    return Layout(
+        "Counts",
+        "count",
+        (*CELL, CONTINUE),
+        f"{events.capitalize()} in the year",
+        advice,
+        "The rates decide.",
+        flow_years=True,
+    )
+
+
+FERTILITY = WorkbookLayout(
+    "Fertility",
+    "Birth rates by the mother's age, and any known births.",
+    (
+        Layout(
+            "Rates",
+            "rate",
+            CELL,
+            "Births per woman in the year",
+            "Type a rate for each age of mother, and leave Sex blank.",
+            "An age with no rate has no births.",
+            flow_years=True,
+            most=1.0,
+        ),
+        _DIFFERENTIALS,
+        Layout(
+            "Levels",
+            "rate",
+            (GROUP,),
+            "Total fertility rate, in children per woman",
+            "Type a total fertility rate, and the rates are scaled to it.",
+            "The rates keep their own level.",
+            flow_years=True,
+            most=15.0,
+            above_least=True,
+        ),
+        _counts("births", "Group and Age are the mother's, and Sex is the child's."),
+        Layout(
+            "Sex ratio",
+            "rate",
+            (GROUP, AGE),
+            "Boys per 100 girls",
+            "Type the sex ratio at birth.",
+            "It is 105.",
+            flow_years=True,
+        ),
+        Layout(
+            "Transitions",
+            "rate",
+            (
+                LayoutColumn("From", "group", "The mother's Group."),
+                LayoutColumn("To", "group", "The child's Group."),
+                SEX,
+                AGE,
+            ),
+            "Share of births, from 0 to 1",
+            "Type the share of one Group's births that belong to another.",
+            "Children belong to their mother's Group.",
+            flow_years=True,
+            most=1.0,
+        ),
+    ),
+)
+
+MORTALITY = WorkbookLayout(
+    "Mortality",
+    "Death rates or a life table, and any known deaths.",
+    (
+        Layout(
+            "Rates",
+            "rate",
+            CELL,
+            "Share who die in the year, from 0 to 1",
+            "Type a rate for every sex and age. Age is that at the end of the year, so 0 is those "
+            "born in it.",
+            "Life table must be filled instead.",
+            flow_years=True,
+            most=1.0,
+        ),
+        Layout(
+            "Life table",
+            "rate",
+            CELL,
+            "qx: the chance of dying between one birthday and the next",
+            "Type qx for every sex and exact age, to the top age or beyond.",
+            "Rates must be filled instead.",
+            flow_years=True,
+            most=1.0,
+        ),
+        _DIFFERENTIALS,
+        Layout(
+            "Levels",
+            "rate",
+            (GROUP, SEX),
+            "Life expectancy at birth, in years",
+            "Type a life expectancy, and the rates are scaled to it.",
+            "The rates keep their own level.",
+            flow_years=True,
+            most=150.0,
+            above_least=True,
+        ),
+        _counts("deaths"),
+    ),
+)
+
+FLOW = WorkbookLayout(
+    "Migration flow",
+    "People who arrive from one place, or who leave for it.",
+    (
+        Layout(
+            "Rates",
+            "rate",
+            CELL,
+            "Migrants per person in the year",
+            "Type rates by age at the end of the year. They apply to the Group's survivors, or to "
+            "Reference population if that is filled.",
+            "Counts and constraints decide the flow.",
+            flow_years=True,
+        ),
+        Layout(
+            "Reference population",
+            "quantity",
+            CELL,
+            "People",
+            "Type the population from which migrants come, such as the rest of the country.",
+            "The rates apply to the Group's own people.",
+        ),
+        Layout(
+            "Profile",
+            "quantity",
+            CELL,
+            "Migrants, or shares: only the pattern matters",
+            "Type the pattern of migrants by sex and age. It spreads counts where there are no "
+            "rates.",
+            "Counts without rates are spread like the population.",
+            flow_years=True,
+        ),
+        _DIFFERENTIALS,
+        _counts("migrants"),
+    ),
+)
+
+_PAIR = (
+    LayoutColumn(
+        "From", "group", "The Group that people leave. Blank means all.", aliases=("Origin",)
+    ),
+    LayoutColumn(
+        "To", "group", "The Group that they join. Blank means all.", aliases=("Destination",)
+    ),
+    SEX,
+    AGE,
+)
+MOVES = WorkbookLayout(
+    names.MOVES,
+    "People who move from one Group to another. Leave them out of the migration flows.",
+    (
+        Layout(
+            "Rates",
+            "rate",
+            _PAIR,
+            "Share of the origin's people who move to each destination, from 0 to 1",
+            "Type rates by age at the end of the year. With To left blank, a rate applies to each "
+            "destination in full.",
+            "Counts are spread like the origin's population.",
+            flow_years=True,
+            most=1.0,
+        ),
+        replace(_DIFFERENTIALS, columns=_PAIR),
+        replace(_counts("moves"), columns=(*_PAIR, CONTINUE)),
+    ),
+)
+
+
+def _forecast(name: str, things: str, rates: str, most: float | None) -> WorkbookLayout:
+    conversion = Layout(
+        "Conversion",
+        "rate",
+        (
+            LayoutColumn(
+                "Measure",
+                "choice",
+                "Which ratio or share the row gives.",
+                names.CONVERSIONS.get(name, ()),
+                required=True,
+            ),
+            GROUP,
+        ),
+        "Ratios, and shares from 0 to 1",
+        f"Type what turns {things} into {'dwellings' if name == names.HOUSEHOLDS else 'jobs'}.",
+        "Ratios are 1 and shares are 0.",
+    )
+    return WorkbookLayout(
+        name,
+        f"The rates that turn the population into {things}.",
+        (
+            Layout(
+                "Rates",
+                "rate",
+                (TYPE, *CELL),
+                rates,
+                "Type rates from the base year on, for any bands of ages and any number of types.",
+                "An age with no rate adds nothing.",
+                most=most,
+            ),
+            Layout(
+                "Shares",
+                "rate",
+                (TYPE, *CELL),
+                "Share of the population, from 0 to 1",
+                "Type the share of people to whom a type's rates apply, such as students.",
+                "Each type's rates apply to everyone.",
+                most=1.0,
+            ),
+            Layout(
+                "Excluded",
+                "rate",
+                (
+                    *CELL,
+                    LayoutColumn(
+                        "Unit",
+                        "choice",
+                        "Whether the row gives a share or people. Blank means share.",
+                        (names.SHARE, names.PEOPLE),
+                    ),
+                ),
+                "People, or a share from 0 to 1",
+                "Type those to whom the rates do not apply, such as people in care homes.",
+                "Nobody is left out.",
+            ),
+            Layout(
+                "Counts",
+                "count",
+                (TYPE, *CELL, CONTINUE),
+                "Totals on the date of the population",
+                "Type any known totals, such as a census's. The rates are scaled to them, and stay "
+                "scaled. A blank Type means all types.",
+                "The rates decide.",
+            ),
+            *([conversion] if name in names.CONVERSIONS else []),
+        ),
+    )
+
+
+HOUSEHOLDS = _forecast(
+    names.HOUSEHOLDS, "households", "Share of people who head a household, from 0 to 1", 1.0
+)
+LABOUR_FORCE = _forecast(
+    names.LABOUR_FORCE, "a labour force", "Share of people who work or seek work, from 0 to 1", 1.0
+)
+DERIVED = _forecast("Derived forecast", "pupils, care places or anything else", "Per person", None)
+
+CONSTRAINTS = WorkbookLayout(
+    "Constraints",
+    "Population estimates and targets, which the projection meets by changing migration.",
+    (
+        Layout(
+            "Population",
+            "count",
+            (
+                *CELL,
+                LayoutColumn(
+                    "Strength", "number", "From 0 to 1: how far the row is believed. Blank means 1."
+                ),
+                CONTINUE,
+            ),
+            "People",
+            "Type any known populations after the base year, at any level of detail.",
+            "Births, deaths and migration alone decide the population.",
+        ),
+        Layout(
+            "Targets",
+            "count",
+            (
+                LayoutColumn(
+                    "Measure",
+                    "choice",
+                    "What the row is a target for.",
+                    names.MEASURES,
+                    required=True,
+                ),
+                GROUP,
+                LayoutColumn(
+                    "Site",
+                    "text",
+                    "The sites of one Measure and Group add up to one target, and their blank "
+                    "years are zero.",
+                ),
+                CONTINUE,
+            ),
+            "Change in the year, not the total",
+            "Type the homes, households, workers, jobs or net migrants to be added each year.",
+            "The projection follows the trend.",
+            flow_years=True,
+            least=None,
+        ),
+    ),
+)
+
+BOOKS = (
+    SCENARIO,
+    POPULATION,
+    FERTILITY,
+    MORTALITY,
+    FLOW,
+    MOVES,
+    HOUSEHOLDS,
+    LABOUR_FORCE,
+    DERIVED,
+    CONSTRAINTS,
+)

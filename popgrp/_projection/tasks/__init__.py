@@ -1,0 +1,1 @@
+"""What a user asks of a scenario, from files to files."""

@@ -1,0 +1,1 @@
+"""Raymer, Abel and Rogers' experiment: seven ways to project the same regional totals."""

@@ -1,0 +1,156 @@
+"""Raymer, Abel and Rogers' experiment: seven specifications from one regional history."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from popgrp._accounts.model.specifications import (
+    Specification,
+    Term,
+    at_fixed_rates,
+    change,
+    observed_terms,
+    step,
+)
+from popgrp._numerics.arrays import Floats
+from popgrp._problems import Problem
+from popgrp._uncertainty.model.blocks import FittedBlock, fit_block
+
+FEWEST_YEARS = 4
+BLOCKS = {
+    (Term.GROWTH,): True,
+    (Term.BIRTHS,): False,
+    (Term.DEATHS,): True,
+    (Term.NET_MIGRATION,): False,
+    (Term.IN_MIGRATION, Term.OUT_MIGRATION): True,
+    (Term.MOVES,): True,
+    (Term.NET_INTERNATIONAL,): False,
+    (Term.IMMIGRATION, Term.EMIGRATION): False,
+    (Term.IMMIGRANTS, Term.EMIGRATION): False,
+}
+"""Whether each has a trend. The paper does not say for the last three."""
+_LOGGED = (Term.BIRTHS, Term.DEATHS)
+_NET = (Term.GROWTH, Term.NET_MIGRATION, Term.NET_INTERNATIONAL)
+_INTERNAL = (Term.NET_MIGRATION, Term.IN_MIGRATION, Term.OUT_MIGRATION, Term.MOVES)
+_SERIES_AT_ONCE, _MOST_AT_ONCE = 100_000, 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """Yearly totals, by year and region."""
+
+    names: tuple[str, ...]
+    years: range
+    """Those of `population`. Events lie between them."""
+    population: Floats
+    births: Floats
+    deaths: Floats
+    moves: Floats
+    """By year, origin and destination."""
+    immigrants: Floats
+    emigrants: Floats
+    problems: tuple[Problem, ...] = ()
+
+    @property
+    def terms(self) -> dict[Term, Floats]:
+        events = self.births, self.deaths, self.moves, self.immigrants, self.emigrants
+        return observed_terms(self.population[:-1], *events)
+
+
+class RegionalFit(NamedTuple):
+    block: FittedBlock
+    units: Floats
+    """By term and series: what its figures were divided by."""
+
+
+class Paths(NamedTuple):
+    population: Floats
+    """By run, specification, year after the history, and region. The total comes last."""
+    net_internal: Floats
+    """By run and specification: net internal migration in the last year, over all regions."""
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    regions: Regions
+    fits: Mapping[tuple[Term, ...], RegionalFit]
+    years: range
+    runs: int
+    seed: int
+
+    @classmethod
+    def of(cls, regions: Regions, ahead: int, runs: int, seed: int, trend: bool) -> "Experiment":
+        fits = {terms: _fit(regions, terms, trend and usual) for terms, usual in BLOCKS.items()}
+        return cls(regions, fits, range(regions.years.stop, regions.years.stop + ahead), runs, seed)
+
+    @property
+    def batch_size(self) -> int:
+        return int(np.clip(_SERIES_AT_ONCE // len(self.regions.names) ** 2, 1, _MOST_AT_ONCE))
+
+    @property
+    def batches(self) -> int:
+        return -(-self.runs // self.batch_size)
+
+    def run(self, number: int) -> Paths:
+        """Specifications that share a block share its paths, so that only their form differs."""
+        blocks = {terms: self._paths(terms, number) for terms in self.fits}
+        people = np.tile(self.regions.population[-1], (len(Specification), self.batch_size, 1))
+        path, net = [], np.zeros(people.shape[:2])
+        for _ in self.years:
+            drawn = {terms: next(paths) for terms, paths in blocks.items()}
+            for index, specification in enumerate(Specification):
+                given = {
+                    term: values[term]
+                    for terms, values in drawn.items()
+                    if set(terms) <= set(specification.terms)
+                    for term in terms
+                }
+                moved = [change(t, people[index], given[t]) for t in _INTERNAL if t in given]
+                net[index] = np.sum(moved, axis=(0, 2)) if moved else np.nan
+                people[index] = np.maximum(step(specification, people[index], given), 0.0)
+            path.append(with_total(people))
+        wanted = self.runs - number * self.batch_size
+        return Paths(np.stack(path, axis=2).swapaxes(0, 1)[:wanted], net.T[:wanted])
+
+    def at_latest_rates(self, specification: Specification) -> Floats:
+        """By year from the history's last on, and region."""
+        latest = {term: values[-1] for term, values in self.regions.terms.items()}
+        start = self.regions.population[-1]
+        return with_total(at_fixed_rates(specification, start, latest, len(self.years)))
+
+    def _paths(self, terms: tuple[Term, ...], number: int) -> Iterator[dict[Term, Floats]]:
+        (block, units), size, regions = self.fits[terms], self.batch_size, len(self.regions.names)
+        random = np.random.default_rng([self.seed, number, list(BLOCKS).index(terms)])
+        for level, _ in islice(block.model.paths(random, size), len(self.regions.births), None):
+            values = level.reshape(size, *units.shape) * units
+            if terms[0] in _LOGGED:
+                values = np.exp(np.minimum(values, 0.0))
+            elif terms[0] not in _NET:
+                values = np.maximum(values, 0.0)
+            if terms[0] is Term.MOVES:
+                pairs, values = values, np.zeros((size, 1, regions, regions))
+                values[..., ~np.eye(regions, dtype=np.bool_)] = pairs
+            yield dict(zip(terms, values.swapaxes(0, 1), strict=True))
+
+
+def with_total(by_region: Floats) -> Floats:
+    return np.concatenate([by_region, by_region.sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def _fit(regions: Regions, terms: tuple[Term, ...], trend: bool) -> RegionalFit:
+    history = np.stack([regions.terms[term] for term in terms])
+    if terms[0] is Term.MOVES:
+        history = history[..., ~np.eye(len(regions.names), dtype=np.bool_)]
+    history = history.swapaxes(1, 2)
+    units = np.ones(history.shape[:2])
+    if terms[0] in _LOGGED:
+        history = np.log(history)
+    elif terms[0] not in _NET:
+        # Large and small flows move together in proportion, not by equal amounts.
+        units = history.mean(axis=2)
+        history = history / np.where(units > 0, units, 1.0)[..., None]
+    typical = history.std(axis=2, ddof=1).mean(axis=1)
+    return RegionalFit(fit_block(history, units, np.full(len(terms), trend), typical), units)

@@ -1,1 +1,0 @@
-"""From a Projection to workbooks, CSV files and tables."""

@@ -1,1 +1,0 @@
-"""Writing workbooks: the house style, and a fast way to fill long tables."""

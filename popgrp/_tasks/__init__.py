@@ -1,1 +1,0 @@
-"""What a user asks for, from files to files. The command line is a thin front over these."""

@@ -1,0 +1,118 @@
+"""Change one assumption of a scenario, leaving the years that are known as they were."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from popgrp._numerics.dimensions import Area
+from popgrp._numerics.rows import Row, Rows
+from popgrp._problems import Place
+from popgrp._projection.engine.inputs import (
+    HOUSEHOLDS,
+    LABOUR_FORCE,
+    MEASURES,
+    MIGRATION,
+    ScenarioInputs,
+)
+from popgrp._projection.engine.targets import FORECAST_OF
+from popgrp._projection.engine.trajectories import add_up_sites
+from popgrp._uncertainty.model.known import KnownYears
+
+ChangeKind = Literal["component", "rates", "conversion", "targets", "new target"]
+_RATES = {HOUSEHOLDS: "Headship", LABOUR_FORCE: "Activity"}
+
+
+class Assumption(NamedTuple):
+    label: str
+    kind: ChangeKind
+    """Its value is a multiplier, except that a `new target` is a yearly change."""
+    name: str
+
+
+def assumptions(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumption]:
+    """Those that the scenario makes for the years that vary."""
+    for one in scenario.components:
+        if one.rates or one.life_table or one.counts or one.training:
+            yield Assumption(one.name, "component", one.name)
+    for forecast in scenario.forecasts:
+        yield Assumption(
+            f"{_RATES.get(forecast.name, forecast.name)} rates", "rates", forecast.input
+        )
+        yield from (Assumption(kind, "conversion", kind) for kind in forecast.conversion.kinds)
+    ahead = _targets(scenario).where(lambda row: max(row.values) > known.year)
+    yield from (Assumption(f"{kind} target", "targets", kind) for kind in ahead.kinds)
+
+
+def sweepable(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumption]:
+    forecasts = (None, *(forecast.name for forecast in scenario.forecasts))
+    yield from (Assumption(m, "new target", m) for m in MEASURES if FORECAST_OF.get(m) in forecasts)
+    yield Assumption(MIGRATION, "component", MIGRATION)
+    yield from assumptions(scenario, known)
+
+
+def changed(
+    scenario: ScenarioInputs, known: KnownYears, assumption: Assumption, value: float, area: Area
+) -> ScenarioInputs:
+    """A factor or a new target is for `area`. Typed rows are scaled wherever they apply."""
+    _, kind, name = assumption
+    first, last = known.year + 1, scenario.last_year
+    place = Place(f"The change to {assumption.label}")
+
+    def with_factors(*factors: tuple[str, dict[int, float]]) -> ScenarioInputs:
+        rows = (Row(place, area, values, {}, kind=input) for input, values in factors)
+        return replace(scenario, factors=Rows(scenario.dimensions, [*scenario.factors, *rows]))
+
+    if kind == "component":
+        flows = [flow.component.name for flow in scenario.flows]
+        names = flows if name == MIGRATION else [name]
+        return with_factors(*((one, {known.settled[one] + 1: value}) for one in names))
+    # A sudden step in these would look like one year's growth, which a target would answer.
+    if kind == "rates":
+        return with_factors((name, {known.year: 1.0, last: value}))
+    if kind == "conversion":
+
+        def phased(row: Row, year: int) -> float:
+            return float(np.interp(year, [known.year, last], [1, value])) if row.kind == name else 1
+
+        forecasts = (
+            replace(one, conversion=_yearly(scenario, one.conversion, phased, holds=True))
+            for one in scenario.forecasts
+        )
+        return replace(scenario, forecasts=tuple(forecasts))
+    if kind == "targets":
+        targets = _targets(scenario, lambda row, y: value if row.kind == name and y >= first else 1)
+        return replace(scenario, targets=targets)
+    kept = _targets(
+        scenario,
+        lambda row, y: np.nan if y >= first and displaces(scenario, name, area, row) else 1,
+    )
+    new = Row(place, area, {first: value}, {}, kind=name, continues=True)
+    return replace(scenario, targets=Rows(scenario.dimensions, [*kept, new]))
+
+
+def displaces(scenario: ScenarioInputs, measure: str, area: Area, row: Row) -> bool:
+    """Whether a new target and one of the scenario's could not both be met."""
+    how = {HOUSEHOLDS: scenario.meet_housing_by, LABOUR_FORCE: scenario.meet_jobs_by}
+    ours, theirs = (FORECAST_OF.get(name, "") for name in (measure, row.kind))
+    rivals = ours == theirs or "rates" not in (how.get(ours), how.get(theirs))
+    return rivals and set(row.area.groups) <= set(area.groups)
+
+
+def _targets(scenario: ScenarioInputs, factor: Callable[[Row, int], float] = lambda *_: 1) -> Rows:
+    return _yearly(scenario, add_up_sites(scenario.targets, scenario.base_year), factor, False)
+
+
+def _yearly(
+    scenario: ScenarioInputs, rows: Rows, factor: Callable[[Row, int], float], holds: bool
+) -> Rows:
+    """With each year's value spelt out and multiplied. A factor of NaN silences it."""
+    years = range(scenario.base_year + (not holds), scenario.last_year + 1)
+    values = np.array([rows.at(year, holds).value for year in years]).T
+    spelt = []
+    for row, line in zip(rows, values.tolist(), strict=True):
+        scaled = {year: value * factor(row, year) for year, value in zip(years, line, strict=True)}
+        if speaking := {year: value for year, value in scaled.items() if not np.isnan(value)}:
+            spelt.append(row._replace(values=speaking, continues=False, site=""))
+    return Rows(rows.dimensions, spelt)

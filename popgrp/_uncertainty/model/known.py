@@ -1,0 +1,68 @@
+"""Tell the years that have happened from those that are assumed. No clock is consulted."""
+
+from collections.abc import Mapping
+from itertools import count
+from typing import NamedTuple
+
+from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
+from popgrp._problems import InputError, Problem
+from popgrp._projection.engine.inputs import ScenarioInputs
+
+
+class KnownYears(NamedTuple):
+    year: int
+    """The last whose counts and estimates are history. Later ones are assumptions."""
+    settled: Mapping[str, int]
+    """For each component, the last year in which it does not vary."""
+
+
+def find_known(scenario: ScenarioInputs, start: int | None) -> KnownYears:
+    """`start` is the first year to vary, if the user names it."""
+    base, last = scenario.base_year, scenario.last_year
+    year = _last_known(scenario) if start is None else start - 1
+    if not base <= year < last:
+        cause = (
+            f"Counts or estimates are given up to {year}, so no year is left to vary."
+            if start is None
+            else f"The first year to vary, {start}, is not one from {base + 1} to {last}."
+        )
+        remedy = "Set a later Last year, or name a projected year with --start."
+        raise InputError([Problem(scenario.provenance.place_of("Last year"), cause, remedy)])
+    settled, estimated = {}, typed_years(scenario.estimates)
+    for component in scenario.components:
+        trained = [min(component.training.last, year)] if component.training else []
+        fixed = (y for y in estimated | typed_years(component.counts) if y <= year)
+        settled[component.name] = year if start else max([base, *trained, *fixed])
+    return KnownYears(year, settled)
+
+
+def typed_years(rows: Rows) -> set[int]:
+    return {year for row in rows for year in row.values} - {EVERY_YEAR}
+
+
+def _last_known(scenario: ScenarioInputs) -> int:
+    base, last = scenario.base_year, scenario.last_year
+    given = [*(c.counts for c in scenario.components), scenario.estimates]
+    sheets = [typed_years(rows) for rows in given]
+    # Figures that run on to the last year are a projection, unless they are learnt from.
+    ended = [years if max(years, default=0) < last else set() for years in sheets]
+    early = set[int]().union(*ended, *(_early_years(rows, base, last) for rows in given))
+    # One missing year does not end a history that goes on after it.
+    early |= {year - 1 for year in early if year + 1 in early}
+    unbroken = next(year for year in count(base) if year + 1 not in early)
+    trained = max((c.training.last for c in scenario.components if c.training), default=base)
+    learnt = (year for years in sheets for year in years if year <= trained)
+    # A far estimate may be an aspiration, but nobody plans a number of births or deaths.
+    return max([unbroken, *learnt, *ended[0], *ended[1]])
+
+
+def _early_years(rows: Rows, base: int, last: int) -> range:
+    """A far figure, or a row that is typed to the end, must not hide the history beside it."""
+    years = {year for row in rows if not _runs_to(row, last) for year in row.values}
+    early = range(base + 1, next(year for year in count(base + 1) if year not in years))
+    # A first year and a far one are only the two ends of an assumption.
+    return early if len(early) > 1 and early[-1] < last else range(0)
+
+
+def _runs_to(row: Row, last: int) -> bool:
+    return last in row.values and all(y in row.values for y in range(min(row.values), last))

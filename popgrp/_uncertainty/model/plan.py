@@ -1,0 +1,148 @@
+"""Work out once all that the runs of a simulation share."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats
+from popgrp._projection.engine.estimates import Extra
+from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, ScenarioInputs
+from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.state import State
+from popgrp._uncertainty.model.blocks import fit_block
+from popgrp._uncertainty.model.central import central_years, measures
+from popgrp._uncertainty.model.fitted import Fitted, limits
+from popgrp._uncertainty.model.given import SimulationOptions, TypedUncertainty
+from popgrp._uncertainty.model.history import History, Levels
+from popgrp._uncertainty.model.known import KnownYears, find_known
+from popgrp._uncertainty.model.spreads import TypedSpreads
+
+FEWEST_YEARS = 2
+TYPICAL = {FERTILITY: 0.04, MORTALITY: 0.04}
+TYPICAL_OF_FLOWS = 0.08
+"""Rough standard deviations of yearly surprises, for a history too short to give its own."""
+_CELLS_AT_ONCE, _MOST_AT_ONCE = 50_000, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    model: Model
+    options: SimulationOptions
+    known: KnownYears
+    state: State
+    """At the end of the last year that all runs share."""
+    extras: Mapping[int, Extra]
+    measures: tuple[str, ...]
+    central: Floats
+    """The scenario's own figures, by year from the base on, measure and place."""
+    levels: Mapping[str, Levels]
+    history_from: int
+    fitted: tuple[Fitted, ...]
+    typed: TypedSpreads
+    chance_in_total: Mapping[str, Floats]
+
+    @property
+    def years(self) -> range:
+        """Those that vary."""
+        return range(self.state.year + 1, self.model.scenario.last_year + 1)
+
+    @property
+    def batch_size(self) -> int:
+        """It depends on the scenario alone, so that no run depends on the number of workers."""
+        scenario = self.model.scenario
+        cells = scenario.base.size * (len(scenario.base) if scenario.moves else 1)
+        return int(np.clip(_CELLS_AT_ONCE // cells, 1, _MOST_AT_ONCE))
+
+    @property
+    def batches(self) -> int:
+        return -(-self.options.runs // self.batch_size)
+
+
+# The scenario's own run has reported any overflow by now.
+@np.errstate(over="ignore", invalid="ignore")
+def make_plan(
+    scenario: ScenarioInputs,
+    given: TypedUncertainty,
+    options: SimulationOptions,
+    poll: Callable[[], None],
+) -> Plan:
+    """The scenario must be one that projects without errors."""
+    model, known = Model(scenario), find_known(scenario, options.start)
+    extras: dict[int, Extra] = {}
+    ahead = known.year + 1 - scenario.base_year
+    following = next(islice(central_years(model, extras, poll), ahead, None))
+    history = History(model, given.past, known.year, following)
+    names = tuple(measures(model, following))
+    central = np.full((len(scenario.projected_years) + 1, len(names), len(scenario.places)), np.nan)
+    states = {}
+    for figures, year in zip(central, central_years(model, extras, poll), strict=True):
+        history.add(year)
+        for name, values in measures(model, year).items():
+            figures[names.index(name)] = values[0]
+        if year.state.year in known.settled.values():
+            states[year.state.year] = year.state
+    levels = history.levels
+    varying = [known.settled[name] for name, one in levels.items() if one.active.any()]
+    typed = TypedSpreads.of(scenario, given.spreads)
+    fitted = tuple(_fit(levels, typed, given, options))
+    return Plan(
+        model,
+        options,
+        known,
+        states[min(varying, default=max(states))],
+        extras,
+        names,
+        central,
+        levels,
+        history.first_year,
+        fitted,
+        typed,
+        _chance_in_total(levels, fitted, typed),
+    )
+
+
+def _fit(
+    levels: Mapping[str, Levels],
+    typed: TypedSpreads,
+    given: TypedUncertainty,
+    options: SimulationOptions,
+) -> Iterator[Fitted]:
+    """Estimates adjust every flow at once, so all migration is one block."""
+    trends = {one.component: one.trend for one in given.spreads if one.trend is not None}
+    observed = {
+        name: np.where(one.active[:, None], one.observed, np.nan) for name, one in levels.items()
+    }
+    usable = [
+        name
+        for name, one in levels.items()
+        if (~np.isnan(observed[name])).sum(axis=1).max() >= FEWEST_YEARS
+        and np.isnan(typed.size[typed.names.index(name), one.active]).any()
+    ]
+    blocks: list[Sequence[str]] = [[name] for name in usable if name in TYPICAL]
+    for names in filter(None, [*blocks, [name for name in usable if name not in TYPICAL]]):
+        history = np.stack([observed[name] for name in names])
+        block = fit_block(
+            history,
+            np.stack([levels[name].events for name in names]),
+            np.array([trends.get(name, options.trend) for name in names]),
+            np.array([TYPICAL.get(name, TYPICAL_OF_FLOWS) for name in names]),
+        )
+        assumed = np.stack([levels[name].assumed for name in names])
+        bounds = limits(history, block.trended, assumed.shape[-1])
+        yield Fitted(tuple(names), block, assumed, *bounds, options.centre, history.shape[-1])
+
+
+def _chance_in_total(
+    levels: Mapping[str, Levels], fitted: Sequence[Fitted], typed: TypedSpreads
+) -> dict[str, Floats]:
+    """Chance adds only what a Group's fitted swings lack of a Poisson count's."""
+    kept = {name: np.ones(len(one.events)) for name, one in levels.items()}
+    for one in fitted:
+        variances = one.block.model.variance.reshape(len(one.names), -1)
+        for name, variance in zip(one.names, variances, strict=True):
+            lacking = np.sqrt(np.maximum(1 - variance * levels[name].events, 0.0))
+            uses_history = np.isnan(typed.size[typed.names.index(name)]) & levels[name].own
+            kept[name] = np.where(uses_history, lacking, 1.0)
+    return kept

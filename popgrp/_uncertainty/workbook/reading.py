@@ -1,0 +1,206 @@
+"""Read `Uncertainty` and `Past totals` from a scenario workbook and those that it is based on."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from popgrp._numerics.dimensions import by_group
+from popgrp._numerics.rows import EVERY_YEAR, Row
+from popgrp._problems import Place, Problems, cell_name, figure, listed, nearest
+from popgrp._projection import sheets as layouts
+from popgrp._projection.engine.inputs import FERTILITY, MIGRATION, MORTALITY, ScenarioInputs
+from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION
+from popgrp._projection.reading.base import read_base
+from popgrp._projection.reading.inputs import read_inputs
+from popgrp._projection.reading.settings import Layer, read_layers, report_repeat
+from popgrp._provenance import Entry
+from popgrp._uncertainty.model.given import Spread, TypedUncertainty
+from popgrp._uncertainty.workbook.layouts import BETWEEN_GROUPS, PAST, PERSISTENCE, UNCERTAINTY
+from popgrp._workbooks import labels
+from popgrp._workbooks.cells import Cell, Workbook
+from popgrp._workbooks.reading.groups import Groups
+from popgrp._workbooks.reading.headings import name_key
+from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache, table_of
+from popgrp._workbooks.reading.repeats import merge_repeats
+from popgrp._workbooks.reading.rows import read_rows
+from popgrp._workbooks.reading.strays import check_strays
+from popgrp._workbooks.reading.tables import Line, Table, did_you_mean
+
+_DETAILS = [column.heading for column in UNCERTAINTY.columns[2:]]
+_LEAST = {"Spread": 0, "Persistence": 0, "Between Groups": 0, "With opposite flow": -1}
+
+
+def read_given(scenario: ScenarioInputs, library: WorkbookCache | None = None) -> TypedUncertainty:
+    """Raises `InputError` with every problem on those sheets."""
+    path = Path(scenario.provenance.files[0].path)
+    path = path.parent if path.suffix.lower() == ".csv" else path
+    # Reading the scenario has already reported all else that is in these workbooks.
+    shelf = ScenarioFiles(path, library or WorkbookCache(), Problems())
+    layers, _ = read_layers(path, shelf)
+    inputs, removed = read_inputs(layers, True, scenario.base_year, shelf.problems)
+    shelf.problems.raise_if_errors()
+    population = next(each for each in inputs if each.book is layouts.POPULATION)
+    assert population.path is not None
+    workbook = shelf.open(population.path, population.book, population.place)
+    # For its names and codes alone, which it gives without a year.
+    groups = read_base(workbook, None, False, Problems()).groups if workbook else Groups()
+    shelf.problems.raise_if_errors()
+    return _Reader(scenario, groups, removed).read(layers)
+
+
+class _Reader:
+    def __init__(self, scenario: ScenarioInputs, groups: Groups, removed: list[str]) -> None:
+        self._scenario, self._groups, self._problems = scenario, groups, Problems()
+        self._removed = {name_key(name) for name in removed}
+        self._names = [component.name for component in scenario.components]
+
+    def read(self, layers: list[Layer]) -> TypedUncertainty:
+        spreads: list[Spread] = []
+        past: dict[tuple[str, str], Row] = {}
+        notes: list[Entry] = []
+        for layer in reversed(layers):
+            self._check_sheet_names(layer.workbook)
+            if table := table_of(layer.workbook, UNCERTAINTY, self._problems):
+                spreads += self._spreads(table)
+                notes += table.notes()
+            if table := table_of(layer.workbook, PAST, self._problems):
+                past |= {(row.kind, row.area.name): row for row in self._past(table)}
+                notes += table.notes()
+        self._problems.raise_if_errors()
+        place = Place(layers[0].workbook.label, UNCERTAINTY.name)
+        return TypedUncertainty(
+            tuple(spreads), (*past.values(),), place, tuple(notes), (*self._problems,)
+        )
+
+    def _check_sheet_names(self, workbook: Workbook) -> None:
+        ours = {name_key(layout.name): layout.name for layout in (UNCERTAINTY, PAST)}
+        for name in workbook.sheet_names:
+            if name_key(name) not in ours and (meant := nearest(name, ours.values(), 0.8)):
+                self._problems.warn(
+                    Place(workbook.label, name),
+                    f"The sheet '{name}' was not read. Did you mean '{meant}'?",
+                    "Correct its name if it is to be read. If it is your own, nothing need be "
+                    "done.",
+                )
+
+    def _named(self, known: dict[str, list[str]], cell: Cell) -> list[str]:
+        """The components that a cell stands for. An input that was removed stands for none."""
+        key, typed = name_key(cell), labels.text(cell)
+        for name, components in known.items():
+            if name_key(name) == key:
+                return components
+        if key in self._removed:
+            return []
+        raise labels.Unreadable(
+            f"'{typed}' is not something that can vary in this scenario."
+            + did_you_mean(typed, tuple(known))
+            if typed
+            else "This line has figures, but does not say what they are for.",
+            f"Type {listed(list(known), 20, 'or')}.",
+        )
+
+    def _spreads(self, table: Table) -> list[Spread]:
+        """The broadest first, so that narrower lines win."""
+        check_strays(table, self._groups, self._problems)
+        flows = [flow.component.name for flow in self._scenario.flows]
+        known = {name: [name] for name in self._names} | {MIGRATION: flows}
+        found: list[tuple[int, Spread]] = []
+        seen: dict[tuple[str, str], Line] = {}
+        for line in table.each_line(self._problems):
+            if all(line.cell(heading) == "" for heading in _DETAILS):
+                continue
+            names: list[str] = line.read("Input", partial(self._named, known), [])
+            spread = self._spread(line)
+            if line.faulty:
+                continue
+            first = seen.setdefault((name_key(line.cell("Input")), spread.area.name), line)
+            if first is not line:
+                report_repeat(
+                    line, first, "Input", all(line.cell(h) == first.cell(h) for h in _DETAILS)
+                )
+            found += [(len(names), spread._replace(component=name)) for name in names]
+        return [one for _, one in sorted(found, key=lambda x: (-x[1].area.breadth, -x[0]))]
+
+    def _spread(self, line: Line) -> Spread:
+        everywhere = self._scenario.dimensions.everywhere
+        area = line.read("Group", self._groups.area, everywhere)
+        size, persistence, between, opposite = (_share(line, heading) for heading in _LEAST)
+        trend = line.read("Trend", labels.yes_no, None)
+        if not line.faulty and size is None and (persistence, between, opposite) != (None,) * 3:
+            line.refuse(
+                line.place("Spread"),
+                "This line has no Spread, so its other figures could have no effect.",
+                "Type a Spread, or clear them to use the history.",
+            )
+        if trend is not None and not line.faulty and (size is not None or area != everywhere):
+            line.refuse(
+                line.place("Trend"),
+                "Trend is for the history of a whole input, not for one Group or a typed Spread.",
+                "Give Trend a line of its own, with nothing else but the Input.",
+            )
+        return Spread(
+            "",
+            area,
+            line.place("Spread"),
+            size,
+            PERSISTENCE if persistence is None else persistence,
+            BETWEEN_GROUPS if between is None else between,
+            opposite,
+            trend,
+        )
+
+    def _past(self, table: Table) -> Iterator[Row]:
+        shown = {FERTILITY: BIRTHS, MORTALITY: DEATHS, "Moves": "Moves out"}
+        known = {POPULATION: [POPULATION]} | {shown.get(n, n): [n] for n in self._names}
+        letter = cell_name(0, table.columns.get("Measure", 0))[:-1]
+        for row in merge_repeats(
+            read_rows(table, self._groups, {}, self._problems), self._problems
+        ):
+            try:
+                names = self._named(known, row.kind)
+            except labels.Unreadable as why:
+                line = "".join(filter(str.isdigit, row.place.cell))
+                self._problems.error(replace(row.place, cell=letter + line), why.cause, why.remedy)
+                continue
+            if names and (values := self._up_to_base(row)):
+                yield self._checked(row._replace(kind=names[0], values=values))
+
+    def _up_to_base(self, row: Row) -> dict[int, float]:
+        base = self._scenario.base_year
+        if EVERY_YEAR in row.values:
+            self._problems.error(
+                row.place,
+                "One value for every year is not a history.",
+                "Type each year's total under a column for that year.",
+            )
+            return {}
+        if later := [year for year in row.values if year > base]:
+            self._problems.warn(
+                row.place_in(min(later)),
+                f"Totals after the base year, {base}, had no effect here.",
+                "Type them on the Counts sheet of their input, or as population constraints.",
+            )
+        return {year: value for year, value in row.values.items() if year <= base}
+
+    def _checked(self, row: Row) -> Row:
+        """A population in thousands, or of the wrong place, would distort every rate."""
+        base, year = by_group(self._scenario.base)[list(row.area.groups)].sum(), max(row.values)
+        if row.kind == POPULATION and not base / 2 <= row.values[year] <= base * 2:
+            self._problems.warn(
+                row.place_in(year),
+                f"This population is {figure(row.values[year])}, but the base has {figure(base)}.",
+                "Check that it is for the same people, and is not in thousands.",
+            )
+        return row
+
+
+def _share(line: Line, heading: str) -> float | None:
+    value = line.read(heading, line.figure, None)
+    if value is not None and not _LEAST[heading] <= value <= 1:
+        line.refuse(
+            line.place(heading),
+            f"{heading} is {figure(value)}, which is not from {_LEAST[heading]} to 1.",
+            "Type a share, such as 0.1, or a percentage with its sign, such as 10%.",
+        )
+    return value
