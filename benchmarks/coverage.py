@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import age_on
 from popgrp._official import figures
@@ -149,10 +149,10 @@ def districts(data: Path) -> Iterator[District]:
 
 def scenario_of(some: Sequence[District]) -> Books:
     """Model schedules by age, at the mean all-age rates of 2010-14. No later event is used."""
-    moving = np.tile(schedules.migration(0.02, 0.08, 0.004), (2, 1))
+    moving = np.tile(model_schedules.migration(0.02, 0.08, 0.004), (2, 1))
     shapes = {
-        "Fertility": (figures.BIRTHS, schedules.fertility(1.8, 30) * np.array([[0], [1]])),
-        "Mortality": (figures.DEATHS, schedules.death_rates()),
+        "Fertility": (figures.BIRTHS, model_schedules.fertility(1.8, 30) * np.array([[0], [1]])),
+        "Mortality": (figures.DEATHS, model_schedules.death_rates()),
         **{flow: (flow, moving) for flow in figures.FLOWS},
     }
     past, books = range(2001, 2015), dict[str, Any]()

@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Template
 
 from popgrp._problems import listed
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.example import write_example
 from popgrp._projection.templates import write_templates
 from popgrp._workbooks import schema

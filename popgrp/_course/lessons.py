@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._numerics import model_schedules
+from popgrp._projection import layouts
+from popgrp._projection.engine.measures import COMMUTING
 from popgrp._projection.example import components, forecasts, moves, plans, scenarios
 from popgrp._projection.example.county import (
     BASE_YEAR,
@@ -93,7 +93,7 @@ def _first_projection(county: County, done: bool) -> Forms:
 def _counts(county: County, done: bool) -> Forms:
     births = lines(summed(county.events["Births"], PAST[-3:], axis=(1, 2)), Group=DISTRICTS)
     sheets = {
-        "Rates": components.birth_rates(schedules.fertility(1.8, 30.5)),
+        "Rates": components.birth_rates(model_schedules.fertility(1.8, 30.5)),
         "Differentials": components.FERTILITY_TREND,
         "Counts": births if done else _keys(births),
     }
@@ -160,7 +160,7 @@ def _jobs_led(county: County, done: bool) -> Forms:
     # Three dated values, so that the exercise can change the future and leave the past alone.
     conversion = [
         {**key, **dict.fromkeys((BASE_YEAR, LATEST_YEAR, LAST_YEAR), line["Value"])}
-        | ({LAST_YEAR: 1.05} if done and [*key.values()] == [names.COMMUTING, MILLHAVEN] else {})
+        | ({LAST_YEAR: 1.05} if done and [*key.values()] == [COMMUTING, MILLHAVEN] else {})
         for line in workers.lines["Conversion"]
         for key in _keys([line])
     ]

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import FEMALE
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
+from popgrp._projection.engine import measures
+from popgrp._projection.engine.measures import DWELLINGS
 from popgrp._projection.example import county as made_up
 from popgrp._projection.example import forecasts, plans, scenarios
 from popgrp._projection.example.county import DISTRICTS, LATEST_YEAR, MILLHAVEN, PLAN, RATES, County
@@ -45,7 +46,7 @@ def millhaven(county: County, done: bool) -> OneYear:
     return OneYear(
         people,
         birth_rates.round(4),
-        schedules.death_rates().round(5),
+        model_schedules.death_rates().round(5),
         np.round(arrivals, 1),
         np.tile(leaving.round(4), (len(SEXES), 1)),
         headship,
@@ -72,12 +73,12 @@ def workbooks(year: OneYear) -> dict[str, Form]:
             layouts.HOUSEHOLDS,
             {
                 "Rates": lines(year.headship[0, 16:], 3, Age=AGE_LABELS[16:]),
-                "Conversion": [{"Measure": names.VACANT, "Value": VACANT}],
+                "Conversion": [{"Measure": measures.VACANT, "Value": VACANT}],
             },
         ),
         "Constraints": (
             layouts.CONSTRAINTS,
-            {"Targets": plans.yearly(names.DWELLINGS, {MILLHAVEN: year.homes})},
+            {"Targets": plans.yearly(DWELLINGS, {MILLHAVEN: year.homes})},
         ),
     }
     purpose = "The same made-up figures as by-hand.xlsx, laid out for popgrp."

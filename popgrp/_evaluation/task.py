@@ -17,7 +17,7 @@ from popgrp._official.files import path_and_year, read_files
 from popgrp._official.matching import estimates_for
 from popgrp._problems import Place, Problem, Problems, fold, year_ranges
 from popgrp._progress import Progress, silent
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.api.projection import project
 from popgrp._projection.api.scenario import load
 from popgrp._projection.engine.inputs import ScenarioInputs

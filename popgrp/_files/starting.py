@@ -37,7 +37,7 @@ def model_template(
     folder: Path, model: str, groups: Sequence[str] | None, base_year: int | None
 ) -> list[Path]:
     """A blank workbook for one of the other models, fitted to what was given and it can use."""
-    write = import_module(f"popgrp._workbooks.{_MODELS[model][0]}").write_template
+    write = import_module(f"popgrp.{_MODELS[model][0]}").write_template
     given = {"groups": groups, "base_year": base_year}
     usable = {
         name: value
@@ -50,7 +50,7 @@ def model_template(
 def model_example(folder: Path, model: str) -> list[Path]:
     return fill(
         folder,
-        import_module(f"popgrp._projection.example.{_MODELS[model][1]}").write_example,
+        import_module(f"popgrp.{_MODELS[model][1]}.example").write_example,
         launchers=False,
     )
 

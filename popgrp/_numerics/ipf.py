@@ -22,10 +22,10 @@ class Ipf:
 
     def __init__(self, cover: CellSets | IndexLists) -> None:
         """The sets come weakest first."""
-        self.cover = cover if isinstance(cover, CellSets) else CellSets.of_cover(cover)
+        self.cells = cover if isinstance(cover, CellSets) else CellSets.of_cover(cover)
 
     def __len__(self) -> int:
-        return len(self.cover)
+        return len(self.cells)
 
     @cached_property
     def layers(self) -> tuple[tuple[Ints, DisjointSets], ...]:
@@ -33,12 +33,12 @@ class Ipf:
         layers = []
         left = np.arange(len(self))
         while len(left):
-            cover, weakness = self.cover.subset(left), (len(self) - left).astype(np.int32)
+            cover, weakness = self.cells.subset(left), (len(self) - left).astype(np.int32)
             ready = (
                 cover.reduce(cover.combine(weakness[None], np.maximum, 0), np.maximum)[0]
                 == weakness
             )
-            layers.append((left[ready], self.cover.subset(left[ready]).tiled))
+            layers.append((left[ready], self.cells.subset(left[ready]).tiled))
             left = left[~ready]
         return tuple(layers)
 
@@ -53,15 +53,15 @@ class Ipf:
             _, first, labels = np.unique(both, return_index=True, return_inverse=True)
             labels = labels.reshape(both.shape)
         # Numbered in the order of their cells, classes that are single cells need no sorting.
-        covered = Tiling.of(self.cover.shape, labels.shape).collapse(
-            self.cover.covered, np.logical_or
+        covered = Tiling.of(self.cells.shape, labels.shape).collapse(
+            self.cells.covered, np.logical_or
         )[0, first]
         number = np.argsort(np.argsort(np.where(covered, first, labels.size)))
-        return DisjointSets.of_labels(self.cover.shape, np.where(covered, number, -1)[labels])
+        return DisjointSets.of_labels(self.cells.shape, np.where(covered, number, -1)[labels])
 
     def __call__(self, start: Floats, totals: Floats, room: Floats | None = None) -> Floats:
         """Scale the cells to the totals. Empty cells fill only where there is `room`, by it."""
-        cells = start.reshape(-1, *self.cover.shape)
+        cells = start.reshape(-1, *self.cells.shape)
         room = (
             np.ones(1) if room is None else np.broadcast_to(room, start.shape).reshape(cells.shape)
         )
@@ -75,21 +75,21 @@ class Ipf:
         if unfilled.any():
             # Left in place, seeds would put millionths of a person into a Group that has nobody.
             clean = self._settle(np.where(unfilled, 0.0, fitted), totals, room)
-            moved = np.abs(self.cover.sum(clean) - self.cover.sum(fitted))
+            moved = np.abs(self.cells.sum(clean) - self.cells.sum(fitted))
             harmless = (moved <= 1e-7 + 1e-9 * totals).all(axis=-1)
             fitted[harmless] = clean[harmless]
         return fitted.reshape(start.shape)
 
     @cached_property
     def _under_overlap(self) -> Flags:
-        overlaps = self.cover.any(self.cover.add(np.ones((1, len(self)))) > 1)
-        return self.cover.within(overlaps)
+        overlaps = self.cells.any(self.cells.add(np.ones((1, len(self)))) > 1)
+        return self.cells.within(overlaps)
 
     @cached_property
     def _coarser(self) -> tuple[Tiling, "Ipf"] | None:
         """The same fit on whole tiles, if they are far fewer than cells. Each is scaled as one."""
-        tiling, boxes = self.cover.coarsened()
-        few = 4 * np.prod(boxes.shape) <= np.prod(self.cover.shape)
+        tiling, boxes = self.cells.coarsened()
+        few = 4 * np.prod(boxes.shape) <= np.prod(self.cells.shape)
         return (tiling, Ipf(boxes)) if few else None
 
     def _cycle(self, start: Floats, totals: Floats, room: Floats) -> Floats:
@@ -108,17 +108,17 @@ class Ipf:
         if self._coarser:
             tiling, fit = self._coarser
             tiles, space = (
-                tiling.collapse(some).reshape(-1, *fit.cover.shape) for some in (cells, room)
+                tiling.collapse(some).reshape(-1, *fit.cells.shape) for some in (cells, room)
             )
             fitted = fit._settle(tiles, totals, space)
             scaled = cells * tiling.expand(ratio(fitted, tiles))
             refilled = ratio(fitted * (tiles <= NOBODY), space)
             return scaled + room * tiling.expand(refilled) if refilled.any() else scaled
         cells, met = self._by_factors(cells, totals)
-        least = _SETTLED * totals.max(axis=-1).reshape(-1, *(1 for _ in self.cover.shape))
+        least = _SETTLED * totals.max(axis=-1).reshape(-1, *(1 for _ in self.cells.shape))
         for cycle in range(0 if met else _MOST_CYCLES):
             if cycle == _PLAIN_CYCLES:
-                cells = skip_ahead(self.cover, cells, totals)
+                cells = skip_ahead(self.cells, cells, totals)
             before, cells = cells, self._cycle(cells, totals, room)
             change = cells - before
             # A seed that is still growing changes little, but has far to go.

@@ -59,7 +59,7 @@ class YearValues(NamedTuple):
     next_value: Floats
 
     @property
-    def speaks(self) -> Flags:
+    def has_value(self) -> Flags:
         return ~np.isnan(self.value)
 
 
@@ -104,7 +104,7 @@ class Rows:
         return tuple(dict.fromkeys(row.kind for row in self))
 
     @cached_property
-    def cover(self) -> CellSets:
+    def cells(self) -> CellSets:
         dimensions = self.dimensions
         axes = [_picks([row.area for row in self])]
         if dimensions.paired:
@@ -158,14 +158,14 @@ class Rows:
         columns = np.array(lines, dtype=object).T
         return dict(zip(("kind", "group", "sex", "age", "workbook", "sheet"), columns, strict=True))
 
-    def cells_in(self, year: int) -> NDArray[np.object_]:
+    def addresses_in(self, year: int) -> NDArray[np.object_]:
         """For all rows, the cell of `Row.place_in`."""
         stamps, _, starts = self._series
         after = np.searchsorted(stamps, np.arange(len(self)) * _STRIDE + year, side="right")
-        return np.asarray(self._cells[np.maximum(after - 1, starts[:-1])])
+        return np.asarray(self._addresses[np.maximum(after - 1, starts[:-1])])
 
     @cached_property
-    def _cells(self) -> NDArray[np.object_]:
+    def _addresses(self) -> NDArray[np.object_]:
         """The cell of every typed value, in the order of `_series`."""
         cells = []
         for row in self:
@@ -212,8 +212,8 @@ class Rows:
         constant = has_last & (last_year == EVERY_YEAR)
         step = ratio(year - last_year, next_year - last_year)
         value = values[last] + np.where(has_next, step * (values[following] - values[last]), 0.0)
-        speaks = has_last & (has_next | constant | holds | self.continues)
-        value = np.where(next_year == year, values[following], np.where(speaks, value, np.nan))
+        has_value = has_last & (has_next | constant | holds | self.continues)
+        value = np.where(next_year == year, values[following], np.where(has_value, value, np.nan))
         return YearValues(value, constant | (next_year == year), next_year, values[following])
 
     @cached_property

@@ -8,8 +8,9 @@ from popgrp._official.figures import PublishedFigure, YearlyFigures, nearest_yea
 from popgrp._official.lines import SEXES, band_labels, held, lines_of
 from popgrp._official.study import Evidence, Group
 from popgrp._problems import Place, figure
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
+from popgrp._projection.engine.inputs import PEOPLE, SHARE
+from popgrp._projection.engine.measures import PER_DWELLING, VACANT
 from popgrp._workbooks.templates import Form, FormLine
 
 _RELATIONSHIPS = {"C": "Couple", "P": "Previously married", "S": "Single"}
@@ -47,7 +48,7 @@ def households(study: Evidence, first_year: int, known_to: int) -> Form:
                 for year, one in stock.items()
             }
             sheets["Counts"] += lines_of(heads, Group=group.name)
-        sheets["Conversion"] += lines_of({0: vacant}, 6, Measure=names.VACANT, Group=group.name)
+        sheets["Conversion"] += lines_of({0: vacant}, 6, Measure=VACANT, Group=group.name)
         sharing = {
             year: total(
                 heads[year].total / (1 - vacant.total) / one.total,
@@ -58,9 +59,7 @@ def households(study: Evidence, first_year: int, known_to: int) -> Form:
         }
         if any(abs(one.total - 1) > 1e-9 for one in sharing.values()):
             sharing = held(sharing, first_year, study.latest_year)
-            sheets["Conversion"] += lines_of(
-                sharing, 8, Measure=names.PER_DWELLING, Group=group.name
-            )
+            sheets["Conversion"] += lines_of(sharing, 8, Measure=PER_DWELLING, Group=group.name)
     purpose = _explain(study, modelled)
     return Form(layouts.HOUSEHOLDS, f"{study.title}: Households", sheets, purpose)
 
@@ -117,9 +116,7 @@ def _headship(group: Group, first: int, last: int) -> dict[str, list[FormLine]]:
         age for age, start in zip(band_labels(starts), starts, strict=True) if start >= _CARE_FROM
     }
     for line in lines_of(excluded, 8, Group=group.name):
-        sheets["Excluded"].append(
-            {**line, "Unit": names.SHARE if line["Age"] in old else names.PEOPLE}
-        )
+        sheets["Excluded"].append({**line, "Unit": SHARE if line["Age"] in old else PEOPLE})
     return sheets
 
 

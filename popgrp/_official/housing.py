@@ -7,7 +7,7 @@ from popgrp._official.figures import YearlyFigures, credit, total, within
 from popgrp._official.lines import lines_of
 from popgrp._official.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import Place, listed, year_ranges
-from popgrp._projection.engine import inputs as names
+from popgrp._projection.engine.measures import DWELLINGS, HOUSEHOLDS
 from popgrp._workbooks.templates import FormLine
 
 BASELINE, THRESHOLD, ADJUSTMENT = 0.008, 5, 0.95
@@ -68,7 +68,7 @@ def need_targets(study: Evidence) -> list[FormLine]:
         )
         source = f"{need.stock.source}; {credit(need.ratios)}"
         homes = {study.latest_year + 1: total(need.homes, source)}
-        lines += _targets(homes, names.DWELLINGS, need.group, working)
+        lines += _targets(homes, DWELLINGS, need.group, working)
     _report_short(study)
     if old := [need.group for need in needs(study) if need.stock_year < max(need.ratios) - 1]:
         study.problems.warn(
@@ -106,7 +106,7 @@ def completion_targets(study: Evidence) -> list[FormLine]:
             homes = {year: one for year, one in added.items() if year > study.latest_year}
             homes[max(*added, study.latest_year) + 1] = total(mean, credit(recent))
             note = f"The last figure is the mean of the years that end in {year_ranges(recent)}."
-            lines += _targets(homes, names.DWELLINGS, group.name, note)
+            lines += _targets(homes, DWELLINGS, group.name, note)
     return lines
 
 
@@ -119,7 +119,7 @@ def household_targets(study: Evidence) -> list[FormLine]:
             for year, one in series.items()
             if year > study.latest_year and year - 1 in series
         }
-        lines += _targets(change, names.HOUSEHOLDS, group.name, "The published yearly change.")
+        lines += _targets(change, HOUSEHOLDS, group.name, "The published yearly change.")
     return lines
 
 

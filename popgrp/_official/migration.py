@@ -15,7 +15,8 @@ from popgrp._official.moves import Moves
 from popgrp._official.study import TREND_YEARS, Evidence
 from popgrp._official.vital import COMPONENTS
 from popgrp._problems import Place, year_ranges
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
+from popgrp._projection.engine.measures import WEIGHT_HEADINGS
 from popgrp._workbooks.templates import Form, FormLine
 
 _A_NATION, _NATIONAL_GROWTH = 60e6, 0.005
@@ -98,9 +99,7 @@ class Migration:
         lines: dict[str, FormLine] = {}
         for flow in FLOWS:
             weight = 0.5 * flow.startswith(gives_way)
-            line: dict[str, str | float] = dict.fromkeys(
-                ("Population weight", "Housing weight", "Jobs weight"), weight
-            )
+            line: dict[str, str | float] = dict.fromkeys(WEIGHT_HEADINGS.values(), weight)
             if training:
                 line |= trained(training, "counts" if flow == "Overseas in" else "rates")
                 line["Smooth"] = "no" if self._has_ages(flow, training) else "yes"

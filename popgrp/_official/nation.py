@@ -14,7 +14,7 @@ from popgrp._official.lines import VALUE, held, lines_of
 from popgrp._official.study import Evidence
 from popgrp._official.tables import PublishedTable
 from popgrp._problems import Place
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._workbooks.templates import Form, FormLine
 
 TOP_AGE = 105

@@ -21,7 +21,7 @@ from popgrp._official.migration import Migration
 from popgrp._official.moves import Moves
 from popgrp._official.study import TREND_YEARS
 from popgrp._problems import year_ranges
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._workbooks.templates import Form, FormLine
 
 FLOWS = ("Other in", "Other out")

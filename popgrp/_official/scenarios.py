@@ -12,8 +12,9 @@ from popgrp._official.moves import Moves
 from popgrp._official.other_change import OtherChange
 from popgrp._official.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import Place, year_ranges
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
+from popgrp._projection.engine.inputs import MIGRATION
+from popgrp._projection.engine.measures import HOUSEHOLDS, LABOUR_FORCE, WEIGHT_HEADINGS
 from popgrp._workbooks.templates import Form, FormLine, Frame
 
 MAIN = "scenario"
@@ -173,7 +174,7 @@ def _trend(
         inputs = list({line["Input"]: line for line in (*inputs, *official)}.values())
         model.scenario(MAIN, "Official projection", purpose, inputs, factors, settings | changes)
         freed = [{"Input": _OFFICIAL, "Workbook": _NO_WORKBOOK}] * bool(official)
-        return [*freed, _input("inputs", names.HOUSEHOLDS, {})]
+        return [*freed, _input("inputs", HOUSEHOLDS, {})]
     name = f"Trend of {five[0] - 1} to {five[-1]}" if study.trend_years else "No migration trend"
     purpose = f"The best trend that the files allow, from the estimates for {study.latest_year}."
     model.scenario(MAIN, name, purpose, inputs, factors, settings)
@@ -246,7 +247,7 @@ def _official(
         settings["Between estimates"] = "none"
     purpose = f"The official projection from {start}, after any earlier estimates."
     forms[_OFFICIAL] = model.constraints("Official projection", "Population", lines, purpose)
-    forms[names.HOUSEHOLDS] = derived.households(study, first_year, last_year)
+    forms[HOUSEHOLDS] = derived.households(study, first_year, last_year)
     removed = [{"Input": _ESTIMATES, "Workbook": _NO_WORKBOOK}] * has_estimates
     return [*model.add(folder, forms), *removed], settings
 
@@ -258,7 +259,7 @@ def _national(
     last_year = max(study.last_year, first_year + 1)
     model.top_ages[folder] = nation.TOP_AGE
     forms = nation.workbooks(study, projection, last_year)
-    weights = ("Population weight", "Housing weight", "Jobs weight")
+    weights = WEIGHT_HEADINGS.values()
     abroad = {flow: dict.fromkeys(weights, 0.5) for flow in forms if figures.OVERSEAS in flow}
     inputs = model.add(folder, forms, abroad) + _derived(model, folder, first_year)
     study.assume(
@@ -277,7 +278,7 @@ def _alternatives(model: ImportedWorkbooks, freed: list[FormLine], counted: bool
     first = study.latest_year + 1
     purpose = f"Nobody arrives or leaves after {first - 1}. It is a yardstick, not a forecast."
     removed: list[FormLine] = [{"Input": flow, "Workbook": _NO_WORKBOOK} for flow in figures.FLOWS]
-    stopped: list[FormLine] = [] if counted else [{"Input": names.MIGRATION, first: 0}]
+    stopped: list[FormLine] = [] if counted else [{"Input": MIGRATION, first: 0}]
     inputs = removed if counted else freed
     model.scenario("natural-change", "Natural change only", purpose, inputs, stopped)
     nil: list[FormLine] = [
@@ -330,8 +331,8 @@ def _alternatives(model: ImportedWorkbooks, freed: list[FormLine], counted: bool
 def _derived(model: ImportedWorkbooks, folder: str, first_year: int) -> list[FormLine]:
     study = model.study
     households = derived.households(study, first_year, max(study.latest_year, first_year))
-    labour = {names.LABOUR_FORCE: derived.labour_force(study)}
-    return model.add(folder, {names.HOUSEHOLDS: households}) + model.add("inputs", labour)
+    labour = {LABOUR_FORCE: derived.labour_force(study)}
+    return model.add(folder, {HOUSEHOLDS: households}) + model.add("inputs", labour)
 
 
 def _years(study: Evidence, base_year: int) -> dict[str, object]:

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.bands import split_bands
 from popgrp._official.figures import PublishedFigure
 
-TOP_AGE = schedules.TOP_AGE
+TOP_AGE = model_schedules.TOP_AGE
 MODEL = "Model schedule, not a published figure"
 
-FERTILITY = schedules.fertility(1.7, 30.5)
-DEATH_RATES = schedules.death_rates()
-UK_MIGRATION = schedules.migration(0.05, 0.22, 0.017) + 0.06 * schedules.peak(19.3, 1)
-OVERSEAS_MIGRATION = schedules.migration(0.008, 0.075, 0.0005)
+FERTILITY = model_schedules.fertility(1.7, 30.5)
+DEATH_RATES = model_schedules.death_rates()
+UK_MIGRATION = model_schedules.migration(0.05, 0.22, 0.017) + 0.06 * model_schedules.peak(19.3, 1)
+OVERSEAS_MIGRATION = model_schedules.migration(0.008, 0.075, 0.0005)
 OVERSEAS_IN, OVERSEAS_OUT = 0.009, 0.005
 """Migrants a year for each person in the country."""
 UK_MOVERS = {"country": 0.002, "region": 0.022, "county": 0.035, "district": 0.055, "ward": 0.09}
@@ -34,7 +34,7 @@ ACTIVITY = {
 
 
 def nation(year: int) -> Floats:
-    return schedules.nation(year)
+    return model_schedules.nation(year)
 
 
 def spread(figure: PublishedFigure, like: Floats) -> Floats:

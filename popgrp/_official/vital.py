@@ -20,7 +20,7 @@ from popgrp._official.figures import (
 from popgrp._official.lines import held, lines_of
 from popgrp._official.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import year_ranges
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._workbooks import schema
 from popgrp._workbooks.templates import Form, FormLine
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import permutations, product
 from pathlib import Path
 
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
+from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, MOVES
+from popgrp._projection.engine.measures import DWELLINGS, TARGETABLE
 from popgrp._uncertainty.workbook.layouts import PAST, UNCERTAINTY
 from popgrp._workbooks import schema
 from popgrp._workbooks.templates.form import FLOWS, Form, FormLine, Frame
@@ -30,12 +31,11 @@ def write_templates(
     frame = Frame(groups, base_year, last_year, top_age)
     inputs = {
         "Population": _population(frame),
-        names.FERTILITY: _fertility(frame),
-        names.MORTALITY: _mortality(frame),
+        FERTILITY: _fertility(frame),
+        MORTALITY: _mortality(frame),
         **{name: _flow(name, frame) for name in FLOWS},
-        **({names.MOVES: _moves(frame)} if len(groups) > 1 else {}),
-        names.HOUSEHOLDS: _forecast(layouts.HOUSEHOLDS, frame),
-        names.LABOUR_FORCE: _forecast(layouts.LABOUR_FORCE, frame),
+        **({MOVES: _moves(frame)} if len(groups) > 1 else {}),
+        **{name: _forecast(book, frame) for name, book in layouts.FORECASTS.items()},
         _DERIVED: _derived(),
         "Constraints": _constraints(frame),
     }
@@ -151,19 +151,19 @@ def _moves(frame: Frame) -> Form:
         "Take these people out of UK in and UK out, or they will move twice.",
         _SAVE,
     )
-    return Form(layouts.MOVES, names.MOVES, lines, _OPTIONAL, steps)
+    return Form(layouts.MOVES, MOVES, lines, _OPTIONAL, steps)
 
 
 def _forecast(book: schema.WorkbookLayout, frame: Frame) -> Form:
     ages = _ADULTS if frame.top_age >= 85 else frame.bands
     lines = {
         "Rates": _keys(Sex=_SEXES, Age=ages),
-        "Conversion": _keys(Measure=names.CONVERSIONS[book.name], Group=frame.groups),
+        "Conversion": _keys(Measure=TARGETABLE[book.name].terms, Group=frame.groups),
     }
     steps = (
         "On Rates, type a rate for each sex and band of ages under Value. Change the bands to suit "
         "your data. For several types, repeat the lines and name each under Type.",
-        f"Fill in Conversion to get {'dwellings' if book is layouts.HOUSEHOLDS else 'jobs'} too.",
+        f"Fill in Conversion to get {TARGETABLE[book.name].converted.lower()} too.",
         _SAVE,
     )
     return Form(book, book.name, lines, _OPTIONAL, steps)
@@ -183,7 +183,7 @@ def _derived() -> Form:
 def _constraints(frame: Frame) -> Form:
     lines = {
         "Population": _keys(Group=frame.groups),
-        "Targets": _keys(Measure=[names.DWELLINGS], Group=frame.groups),
+        "Targets": _keys(Measure=[DWELLINGS], Group=frame.groups),
     }
     steps = (
         "On Population, type any estimates that are later than the base year.",

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from popgrp._problems import InputError, Place, Problems
+from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.settings import report_repeat
-from popgrp._projection.sheets import POPULATION
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell

@@ -24,7 +24,7 @@ FULL = OSError(errno.ENOSPC, "No space left on device")
 PAUSED_RUN = """
 import sys
 from pathlib import Path
-from popgrp._reports.publish import publish
+from popgrp._files.publish import publish
 
 folder, moves, *names = sys.argv[1:]
 left, replace = int(moves), Path.replace

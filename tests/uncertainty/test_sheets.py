@@ -5,7 +5,7 @@ import pytest
 from uncertainty.flat import books, load, run, said, spreads
 
 import popgrp
-from popgrp._projection.sheets import SCENARIO
+from popgrp._projection.layouts import SCENARIO
 from popgrp._uncertainty.api import simulate
 from popgrp._uncertainty.workbook.layouts import PAST, UNCERTAINTY
 from popgrp._uncertainty.workbook.reading import read_given

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from popgrp._problems import InputError
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.api.projection import project
 from popgrp._projection.api.scenario import load
 from popgrp._workbooks import schema

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from popgrp._problems import Problems, cell_name
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.reading.top_age import fit_to_top_age
 from popgrp._workbooks import schema
 from popgrp._workbooks.cells import Sheet

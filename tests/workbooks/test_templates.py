@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection import templates as blank
 from popgrp._projection.templates import write_templates
 from popgrp._workbooks import schema

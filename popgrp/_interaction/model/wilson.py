@@ -59,7 +59,7 @@ class InteractionModel:
 
     def totals_of(self, flows: Floats) -> Floats:
         """The totals that this model meets. For `BOTH`, moves out come before moves in."""
-        return self._ipf.cover.sum(flows.reshape(1, -1)).ravel()
+        return self._ipf.cells.sum(flows.reshape(1, -1)).ravel()
 
     def flows(self, strength: float, totals: Floats) -> Floats:
         exponent = np.where(self.pairs, -strength * self.cost, -np.inf)

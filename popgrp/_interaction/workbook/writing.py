@@ -10,7 +10,7 @@ from popgrp._interaction.model.wilson import BOTH, POWER
 from popgrp._interaction.workbook import sheets
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import SEXES
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._workbooks import schema
 from popgrp._workbooks.model_sheets import OPTIONS
 from popgrp._workbooks.model_templates import option_lines, write_guided

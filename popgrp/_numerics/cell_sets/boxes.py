@@ -104,7 +104,7 @@ class CellSets:
             return np.full((len(figures), *(1 for _ in self.shape)), start, dtype=figures.dtype)
         return reduce(how, each())
 
-    def coarsened(self) -> tuple[Tiling, "Boxes"]:
+    def coarsened(self) -> tuple[Tiling, "CellSets"]:
         """The coarsest tiling that tells all the boxes apart, and the boxes as sets of tiles."""
         used = [np.unique(which, return_inverse=True) for which in self.which]
         splits = [

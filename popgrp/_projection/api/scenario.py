@@ -10,8 +10,9 @@ from popgrp._numerics.dimensions import ALL, Area
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Problem, Problems, fold, suggestion
 from popgrp._projection import variations
-from popgrp._projection.engine import inputs as scenario
 from popgrp._projection.engine import run
+from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
+from popgrp._projection.engine.measures import MEASURES
 from popgrp._projection.reading.scenario import read_scenario
 from popgrp._workbooks import labels
 from popgrp._workbooks.reading.library import WorkbookCache
@@ -22,7 +23,7 @@ _MOST_YEARS = 300
 class Scenario:
     """All the inputs of one projection, from `load_scenario`. Its methods return varied copies."""
 
-    def __init__(self, inputs: scenario.ScenarioInputs) -> None:
+    def __init__(self, inputs: ScenarioInputs) -> None:
         self._inputs = inputs
 
     def __repr__(self) -> str:
@@ -76,7 +77,7 @@ class Scenario:
         if min(values.values()) < 0 or youngest > inputs.dimensions.top_age:
             raise ValueError("A factor cannot be negative, or for ages above the top age.")
         place = variations.place_for(inputs, "Factor")
-        kind = one_of(input, [*known, scenario.MIGRATION])
+        kind = one_of(input, [*known, MIGRATION])
         row = Row(place, self._area(group), values, {}, of_sex, youngest, oldest, kind)
         return Scenario(variations.with_factor(inputs, row))
 
@@ -86,7 +87,7 @@ class Scenario:
         """With a yearly change in a measure, in place of its targets in that Group, or in all."""
         place, kind = (
             variations.place_for(self._inputs, "Target"),
-            one_of(measure, scenario.MEASURES),
+            one_of(measure, MEASURES),
         )
         row = Row(place, self._area(group), _by_year(change), {}, kind=kind)
         return Scenario(variations.with_target(self._inputs, row))

@@ -18,7 +18,7 @@ def cap(leaving: Sequence[Events], people: Floats, journal: Journal) -> tuple[li
     staying = people - _lost(leaving, events)
     if staying.min() >= 0:
         return events, zero_roundoff(staying, people)
-    totals = [c.given.counts.fit.cover.sum(c.events) for c in leaving]
+    totals = [c.given.counts.fit.cells.sum(c.events) for c in leaving]
     events = _share_out(leaving, totals, people)
     if journal.kept:
         for component, counted, capped in zip(leaving, totals, events, strict=True):
@@ -42,7 +42,7 @@ def _make_up(leaving: Sequence[Events], totals: Sequence[Floats], people: Floats
             fit, possible = component.given.counts.fit, component.given.possible
             if len(fit):
                 fixed = events[index] * component.per_event(full)
-                left = np.maximum(totals[index] - fit.cover.sum(fixed), 0.0)
+                left = np.maximum(totals[index] - fit.cells.sum(fixed), 0.0)
                 room = component.per_event(people * ~full) * (1 if possible is None else possible)
                 events[index] = fixed + fit(events[index] - fixed, left, room)
     return events
@@ -52,7 +52,7 @@ def _share_out(leaving: Sequence[Events], totals: Sequence[Floats], people: Floa
     """Cap all together. But a count that has no other cells to turn to goes before the rest."""
     events = _make_up(leaving, totals, people)
     for first in sorted(range(len(leaving)), key=lambda index: leaving[index].given.component.name):
-        component, cover = leaving[first], leaving[first].given.counts.fit.cover
+        component, cover = leaving[first], leaving[first].given.counts.fit.cells
         short = missed(totals[first], cover.sum(events[first]))
         if short.any() and len(leaving) > 1:
             (alone,) = _make_up([component], [totals[first]], people)
@@ -68,7 +68,7 @@ def _report(
     component: Events, totals: Floats, capped: Floats, people: Floats, journal: Journal
 ) -> None:
     source, fit, year = component.given.component, component.given.counts.fit, journal.year
-    reached, there = fit.cover.sum(capped), fit.cover.sum(component.per_event(people))
+    reached, there = fit.cells.sum(capped), fit.cells.sum(component.per_event(people))
     too_many = (totals > there) & missed(totals, there)
     for run, position in flagged(too_many | missed(totals, reached)):
         cause = (
@@ -85,7 +85,7 @@ def _report(
             cause,
             "Check the count, its ages and the base population.",
         )
-    spilt = fit.cover.sum(capped * (component.events == 0))
+    spilt = fit.cells.sum(capped * (component.events == 0))
     for run, position in flagged(spilt > 0.01, 1):
         journal.warn(
             place_of(fit, position, year),

@@ -7,8 +7,8 @@ import numpy as np
 from popgrp._numerics.dimensions import age_on, by_group
 from popgrp._numerics.tolerances import badly_missed, missed
 from popgrp._problems import Place, figure
-from popgrp._projection.engine.inputs import NET_MIGRATION
 from popgrp._projection.engine.journal import Journal, flagged, worst
+from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.misses import place_of
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION, Checks
@@ -96,7 +96,7 @@ def _estimates(year: Year, people: Pass) -> Iterator[Checks]:
     if estimates is None or not len(fit := estimates.fit):
         return
     before, reached = (
-        fit.cover.sum(stage.population) + estimates.special
+        fit.cells.sum(stage.population) + estimates.special
         for stage in (people.after_targets, people.final)
     )
     figures = people.estimated.asked, before, reached - before, reached

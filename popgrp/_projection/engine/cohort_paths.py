@@ -98,7 +98,7 @@ def _remaining(model: Model, years: Sequence[Year]) -> list[Floats]:
         for sign, flow in zip(signs, migration, strict=False):
             # Counted migrants, and those drawn from elsewhere, do not vary with the people here.
             if flow.given.reference is None:
-                rates = flow.rates * flow.given.factors * ~flow.given.counts.fit.cover.covered
+                rates = flow.rates * flow.given.factors * ~flow.given.counts.fit.cells.covered
                 growth += sign * flow.by_origin(rates)
         staying = np.clip((1 - deaths.rates) * growth, 0.2, 1.5)
         remaining.insert(0, (remaining[0] * staying)[..., older])

@@ -112,7 +112,7 @@ def _report_altered_counts(
     fit, factors = given.counts.fit, model.factors[given.component.name]
     if not (factors and len(fit)):
         return
-    before, after = fit.cover.sum(counted), fit.cover.sum(events)
+    before, after = fit.cells.sum(counted), fit.cells.sum(events)
     for run, position in flagged(missed(before, after) & fit.typed, 5):
         journal.warn(
             place_of(fit, position, journal.year),

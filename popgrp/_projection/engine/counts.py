@@ -24,8 +24,8 @@ class Counts(NamedTuple):
     @classmethod
     def of(cls, rows: Rows, journal: Journal, cover: CellSets | None = None) -> "Counts":
         values = rows.at(journal.year, holds=False)
-        journal.use(rows, values.speaks)
-        fit = Fit.of(rows, values.speaks, values.typed, cover)
+        journal.use(rows, values.has_value)
+        fit = Fit.of(rows, values.has_value, values.typed, cover)
         return cls(fit, values.value[fit.chosen])
 
     def meet(
@@ -43,20 +43,20 @@ class Counts(NamedTuple):
         start = self._start(initial, fallbacks, journal, room)
         fitted = fit(start, asked, room)
         if journal.kept and (len(fit.layers) > 1 or room is not None):
-            judge(fit, asked, fit.cover.sum(fitted), journal, fit.typed)
+            judge(fit, asked, fit.cells.sum(fitted), journal, fit.typed)
             self._report_filled(fitted * (start == 0), journal)
         return fitted
 
     def without_figures(self, initial: Floats) -> Flags:
         """The cells of the rows that need a fallback."""
-        return self.fit.cover.within(self.fit.cover.sum(initial) == 0)
+        return self.fit.cells.within(self.fit.cells.sum(initial) == 0)
 
     def checks(
         self, measure: str, year: int, before: Floats, after: Floats, final: Floats
     ) -> Checks:
         fit = self.fit
-        was, became = fit.cover.sum(before), fit.cover.sum(after)
-        reached = became if final is after else fit.cover.sum(final)
+        was, became = fit.cells.sum(before), fit.cells.sum(after)
+        reached = became if final is after else fit.cells.sum(final)
         figures = np.broadcast_to(self.asked, was.shape), was, became - was, reached
         how = ("Scaling",) * len(fit)
         return Checks(year, measure, "Count", fit.rows, fit.chosen, fit.typed, *figures, how)
@@ -69,17 +69,17 @@ class Counts(NamedTuple):
         room: Floats | None,
     ) -> Floats:
         fit = self.fit
-        empty = fit.cover.sum(initial) == 0
+        empty = fit.cells.sum(initial) == 0
         start = initial
         for name, pattern in (*fallbacks, ("equal shares", np.ones(1))):
             if not empty.any():
                 break
             pattern = pattern if room is None else pattern * (room > 0)
-            served = empty & (fit.cover.sum(pattern) > 0)
+            served = empty & (fit.cells.sum(pattern) > 0)
             if served.any():
-                start = np.where(fit.cover.within(served), pattern, start)
+                start = np.where(fit.cells.within(served), pattern, start)
             empty &= ~served
-            for _, position in flagged(served & (self.asked > 0) & (fit.cover.sizes > 1), 1):
+            for _, position in flagged(served & (self.asked > 0) & (fit.cells.sizes > 1), 1):
                 journal.warn(
                     place_of(fit, position, journal.year),
                     f"In {journal.year} there are no rates to spread the count for "
@@ -90,7 +90,7 @@ class Counts(NamedTuple):
 
     def _report_filled(self, filled: Floats, journal: Journal) -> None:
         fit = self.fit
-        amounts = fit.cover.sum(filled)
+        amounts = fit.cells.sum(filled)
         for run, position in flagged(amounts > 0.01, 1):
             journal.warn(
                 place_of(fit, position, journal.year),

@@ -9,17 +9,18 @@ from popgrp._numerics.arrays import Floats, ratio, total
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
 from popgrp._problems import figure
-from popgrp._projection.engine import inputs as names
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counts
-from popgrp._projection.engine.inputs import Forecast
+from popgrp._projection.engine.inputs import PEOPLE, Forecast
 from popgrp._projection.engine.journal import Journal, flagged
+from popgrp._projection.engine.measures import (
+    TARGETABLE,
+)
 from popgrp._projection.engine.misses import place_of
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.state import Scaling
 
 UNSCALED = Scaling(np.ones((1, 1, 1, 1, 1)), np.zeros((1, 1, 1, 1, 1)))
-CONVERTED = {names.HOUSEHOLDS: names.DWELLINGS, names.LABOUR_FORCE: names.JOBS}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,9 @@ class Derivation:
             for rows, share in zip(types.rates, shares, strict=True)
         ]
         excluded = forecast.excluded.at(year)
-        journal.use(forecast.excluded, schedules.winners(forecast.excluded, excluded.speaks).wins)
+        journal.use(
+            forecast.excluded, schedules.winners(forecast.excluded, excluded.has_value).wins
+        )
         factors = model.factors[forecast.input]
         schedules.record_use(factors, lambda: (total(typed) > 0) | bool(forecast.counts), journal)
         return cls(
@@ -61,14 +64,14 @@ class Derivation:
             scaling,
             model.spread(model.special_in_derived, year) if model.special_in_derived else None,
             excluded.value,
-            _conversion(types.conversion, journal),
+            _conversion(forecast, types.conversion, journal),
             Counts.of(forecast.counts, journal, types.counted),
         )
 
     @property
     def measures(self) -> tuple[str, ...]:
         name = self.forecast.name
-        return (name, CONVERTED[name]) if name in CONVERTED else (name,)
+        return (name, TARGETABLE[name].converted) if name in TARGETABLE else (name,)
 
     @cached_property
     def unscaled_rates(self) -> Floats:
@@ -87,10 +90,10 @@ class Derivation:
         rows = self.forecast.excluded
         if not rows:
             return people
-        counted = rows.remember("people", lambda: np.array([r.kind == names.PEOPLE for r in rows]))
+        counted = rows.remember("people", lambda: np.array([r.kind == PEOPLE for r in rows]))
         shares = self.excluded[None]
         if counted.any():
-            shares = np.where(counted, ratio(shares, rows.cover.sum(people)), shares)
+            shares = np.where(counted, ratio(shares, rows.cells.sum(people)), shares)
         kept = np.concatenate([1 - np.minimum(shares, 1.0), np.ones((len(shares), 1))], axis=-1)
         winner = schedules.winners(rows, ~np.isnan(self.excluded)).row
         return np.asarray(people * kept.take(winner, axis=-1))
@@ -124,7 +127,7 @@ class Derivation:
         initial = self.by_type(population)
         exposed = np.broadcast_to(self.eligible(population)[:, None] * self.factors, initial.shape)
         asked = np.broadcast_to(self.counts.asked, (len(initial), len(fit)))
-        nobody = (fit.cover.sum(exposed) == 0) & missed(asked, np.zeros(1))
+        nobody = (fit.cells.sum(exposed) == 0) & missed(asked, np.zeros(1))
         for _, position in flagged(nobody):
             journal.error(
                 place_of(fit, position, journal.year),
@@ -141,14 +144,9 @@ class Derivation:
         return replace(self, scaling=Scaling(ratio(rates, unscaled, self.scaling.factor), implied))
 
 
-def _conversion(measures: dict[str, Rows], journal: Journal) -> Floats:
-    def given(name: str, default: float = 0.0) -> Floats:
-        return schedules.rates(measures[name], journal, default)[:, 0, 0]
-
-    if names.VACANT in measures:
-        occupied = 1 - given(names.VACANT) - given(names.SECOND_HOMES)
-        return ratio(1.0, given(names.PER_DWELLING, 1.0) * occupied)
-    if names.UNEMPLOYMENT in measures:
-        filled = given(names.COMMUTING, 1.0) * (1 - given(names.DOUBLE_JOBBING))
-        return ratio(1 - given(names.UNEMPLOYMENT), filled)
-    return np.ones(1)
+def _conversion(forecast: Forecast, terms: dict[str, Rows], journal: Journal) -> Floats:
+    if (kind := TARGETABLE.get(forecast.name)) is None:
+        return np.ones(1)
+    return kind.convert(
+        *(schedules.rates(terms[t], journal, float(t in kind.ratios))[:, 0, 0] for t in kind.terms)
+    )

@@ -9,8 +9,9 @@ from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.solving import Anderson
 from popgrp._problems import figure
-from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS, HOUSEHOLDS
+from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS
 from popgrp._projection.engine.journal import Journal, flagged
+from popgrp._projection.engine.measures import HOUSEHOLDS
 from popgrp._projection.engine.migrant import People
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.targets import Targets

@@ -79,33 +79,33 @@ class Estimates:
         rows, year = model.scenario.estimates, journal.year
         values = rows.at(year, holds=False)
         due, eclipsed = awaiting(rows, year)
-        speaks = values.speaks & ~eclipsed & (due == 0)
+        has_value = values.has_value & ~eclipsed & (due == 0)
         value = np.broadcast_to(
-            np.where(speaks, values.value, np.nan), (len(state.population), len(rows))
+            np.where(has_value, values.value, np.nan), (len(state.population), len(rows))
         )
         if model.scenario.between_estimates == "linear" and due.any():
-            last = rows.cover.sum(model.with_special(state.population, state.year))
+            last = rows.cells.sum(model.with_special(state.population, state.year))
             value = np.where(due > 0, last + ratio(values.next_value - last, due - year + 1), value)
-            speaks = speaks | (due > 0)
+            has_value = has_value | (due > 0)
             _warn_of_narrow_bands(rows, due, journal)
         elif extra is not None:
-            speaks = speaks | ~np.isnan(extra.by_row[0])
-        journal.use(rows, speaks | ((due > 0) & (extra is not None)))
-        fit = Fit.of(rows, speaks, values.typed)
-        special = fit.cover.sum(model.special(year)) if model.scenario.special else np.zeros(1)
+            has_value = has_value | ~np.isnan(extra.by_row[0])
+        journal.use(rows, has_value | ((due > 0) & (extra is not None)))
+        fit = Fit.of(rows, has_value, values.typed)
+        special = fit.cells.sum(model.special(year)) if model.scenario.special else np.zeros(1)
         return cls(fit, value[:, fit.chosen], special, extra)
 
     def meet(self, people: People, migrant: Migrant) -> Met:
         fit, journal, extra = self.fit, migrant.journal, self.extra
         strength = strengths(fit.rows)[fit.chosen]
-        now = fit.cover.sum(people.population)
+        now = fit.cells.sum(people.population)
         asked = now + strength * (self.value - self.special - now)
         if extra is not None and extra.by_cell is not None:
             people = _follow_cohorts(people, extra.by_cell, migrant)
         if not len(fit):
             return Met(people, asked, people.population)
         if extra is not None:
-            steady = fit.cover.sum(people.population) + extra.by_row[:, fit.chosen]
+            steady = fit.cells.sum(people.population) + extra.by_row[:, fit.chosen]
             asked = np.where(np.isnan(asked), steady, asked)
         self._report_below_special(journal)
         asked = np.maximum(asked, 0.0)
@@ -113,11 +113,11 @@ class Estimates:
         whole = asked + self.special
         if journal.kept:
             firm = fit.typed & (strength == 1)
-            judge(fit, whole, fit.cover.sum(fitted) + self.special, journal, firm)
+            judge(fit, whole, fit.cells.sum(fitted) + self.special, journal, firm)
 
         def place(index: int) -> Place:
             cells = fit.classes.spread(np.arange(len(fit.classes))[None] == index, False)
-            return place_of(fit, int(fit.cover.any(cells).argmax()), journal.year)
+            return place_of(fit, int(fit.cells.any(cells).argmax()), journal.year)
 
         goal = Goal(fit.classes, fit.classes.sum(fitted), "population", place)
         return Met(migrant.meet(people, goal), whole, people.population)

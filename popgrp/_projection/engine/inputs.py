@@ -1,6 +1,7 @@
 """Everything that a projection needs, as it was typed."""
 
-from dataclasses import dataclass
+from collections import namedtuple
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -8,25 +9,16 @@ from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import Area, Dimensions
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Place
+from popgrp._projection.engine.measures import FORECAST_OF, TOPICS
 from popgrp._provenance import Provenance
 
 FERTILITY, MORTALITY, MIGRATION, MOVES = "Fertility", "Mortality", "Migration", "Moves"
-HOUSEHOLDS, DWELLINGS, LABOUR_FORCE, JOBS = "Households", "Dwellings", "Labour force", "Jobs"
-NET_MIGRATION = "Net migration"
-MEASURES = (HOUSEHOLDS, DWELLINGS, LABOUR_FORCE, JOBS, NET_MIGRATION)
 DRAWN_FROM_GROUPS = "Share drawn from other Groups"
 
 PEOPLE, SHARE = "people", "share"
-PER_DWELLING, VACANT, SECOND_HOMES = "Households per dwelling", "Vacant", "Second homes"
-UNEMPLOYMENT, COMMUTING, DOUBLE_JOBBING = "Unemployment", "Commuting ratio", "Double jobbing"
-CONVERSIONS = {
-    HOUSEHOLDS: (PER_DWELLING, VACANT, SECOND_HOMES),
-    LABOUR_FORCE: (UNEMPLOYMENT, COMMUTING, DOUBLE_JOBBING),
-}
 
 Carry = Literal["level", "rates", "counts"]
 Between = Literal["linear", "steady", "none"]
-MetBy = Literal["migration", "rates"]
 
 
 class Training(NamedTuple):
@@ -66,12 +58,8 @@ class Component:
         return (*rates, self.profile, self.reference, self.counts)
 
 
-class Weights(NamedTuple):
-    """A flow's part in the representative migrant. Each sums to 1 over the flows."""
-
-    population: float
-    housing: float
-    jobs: float
+Weights = namedtuple("Weights", TOPICS)  # type: ignore[misc]
+"""A flow's part in the representative migrant, for each topic. Each sums to 1 over the flows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +70,9 @@ class Flow:
     opposite: int
     """The position of the other flow of its pair. Every flow has one."""
     weights: Weights
+
+    def weight(self, topic: str) -> float:
+        return float(getattr(self.weights, topic))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +91,7 @@ class Forecast:
     excluded: Rows
     """Of the kind `PEOPLE` or `SHARE`."""
     conversion: Rows
-    """Of the kinds in `CONVERSIONS`."""
+    """The kind of each row is one of the forecast's `terms`."""
 
 
 class AgeBand(NamedTuple):
@@ -143,14 +134,23 @@ class ScenarioInputs:
     factors: Rows
     """Each has as its kind `MIGRATION`, a component's `name` or a forecast's `input`."""
     between_estimates: Between = "linear"
-    meet_housing_by: MetBy = "migration"
-    meet_jobs_by: MetBy = "migration"
+    met_by_rates: frozenset[str] = frozenset()
+    """The forecasts whose targets are met by scaling their rates, and not by migration."""
     moves: Component | None = None
     """Its rows have `paired` dimensions."""
     drawn_from_groups: float = 0.0
     """The share of a housing target's migrants who are moves from other Groups."""
-    reporting: Reporting = Reporting()
-    provenance: Provenance = Provenance()
+    reporting: Reporting = field(default_factory=Reporting)
+    provenance: Provenance = field(default_factory=Provenance)
+
+    def by_migration(self, measure: str) -> bool:
+        """Whether a target for this measure is met by changing migration."""
+        return FORECAST_OF.get(measure) not in self.met_by_rates
+
+    def are_rivals(self, measure: str, other: str) -> bool:
+        """Whether targets for these two measures cannot both be met in one Group and year."""
+        same_forecast = FORECAST_OF.get(measure) == FORECAST_OF.get(other)
+        return same_forecast or (self.by_migration(measure) and self.by_migration(other))
 
     @cached_property
     def places(self) -> tuple[Area, ...]:

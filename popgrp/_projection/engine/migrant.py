@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Goal(NamedTuple):
     sets: DisjointSets
     levels: Floats
     """By run and set."""
-    weights: Literal["population", "housing", "jobs"]
+    weights: str
     place: Callable[[int], Place]
     """The cell that asks for a set's level."""
     measure: Callable[[Floats], Floats] | None = None
@@ -56,7 +56,7 @@ class Migrant:
     def meet(self, people: People, goal: Goal) -> People:
         """Add or remove migrants until each set is at its level, or as near as it can be."""
         before, sets = people.population, goal.sets
-        weights = [getattr(flow.weights, goal.weights) for flow in self.model.scenario.flows]
+        weights = [flow.weight(goal.weights) for flow in self.model.scenario.flows]
         empty: dict[int, Flags] = {}
         if goal.measure is None and sets.sizes.max() == 1:
             # A set of one cell is its own pattern.

@@ -54,7 +54,7 @@ def _shortfall(fit: Fit, position: int, asked: Floats, reached: Floats, year: in
 
 def _rivals(fit: Fit, position: int, asked: Floats, year: int) -> str:
     """Name the rows that overlap one, strongest first, and the total of any that it is part of."""
-    shared = fit.cover.any(fit.cover.cells_of(position))[0]
+    shared = fit.cells.any(fit.cells.cells_of(position))[0]
     rivals = [int(other) for other in np.flatnonzero(shared)[::-1] if other != position]
     if not rivals:
         return ""
@@ -62,7 +62,7 @@ def _rivals(fit: Fit, position: int, asked: Floats, year: int) -> str:
     text = f" It conflicts with {listed(names + [''] * (len(rivals) - 4), 4)}."
     strongest = rivals[0]
     members, layer = next(layer for layer in fit.layers if position in layer[0])
-    parts = layer.reduce(fit.cover.cells_of(strongest), np.logical_and)[0]
+    parts = layer.reduce(fit.cells.cells_of(strongest), np.logical_and)[0]
     if parts.sum() > 1 and position in members[parts]:
         total = figure(asked[members[parts]].sum())
         text += f" With the rows like it, it adds up to {total} against {figure(asked[strongest])}."

@@ -13,7 +13,8 @@ from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
 from popgrp._projection.engine import schedules
-from popgrp._projection.engine.inputs import CONVERSIONS, MIGRATION, Forecast, ScenarioInputs
+from popgrp._projection.engine.inputs import MIGRATION, Forecast, ScenarioInputs
+from popgrp._projection.engine.measures import TARGETABLE
 from popgrp._projection.engine.trajectories import add_up_sites
 
 _T = TypeVar("_T")
@@ -99,6 +100,7 @@ def _types(forecast: Forecast) -> Types:
     shared = not any(rates.kinds)
     named = sorted(shares if shared else rates, key=lambda row: _line(row.place.cell))
     names = tuple(dict.fromkeys(row.kind for row in named if row.kind or not shared)) or ("",)
+    terms = TARGETABLE[forecast.name].terms if forecast.name in TARGETABLE else ()
     every = range(len(names))
     named_types = {name: index for index, name in enumerate(names) if name}
     which = np.array([named_types.get(row.kind, len(names)) for row in counts], dtype=np.intp)
@@ -107,8 +109,8 @@ def _types(forecast: Forecast) -> Types:
         tuple(rates if shared else rates.of(name) for name in names),
         tuple(shares.of(name) for name in names),
         shares.of(""),
-        counts.cover.across(IndexLists.of_sets([*([i] for i in every), every], len(names)), which),
-        {name: forecast.conversion.of(name) for name in CONVERSIONS.get(forecast.name, ())},
+        counts.cells.across(IndexLists.of_sets([*([i] for i in every), every], len(names)), which),
+        {name: forecast.conversion.of(name) for name in terms},
     )
 
 

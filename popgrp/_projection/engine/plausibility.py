@@ -7,8 +7,9 @@ from popgrp._numerics.dimensions import SEXES, by_group
 from popgrp._problems import figure, listed
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.derived import Derivation
-from popgrp._projection.engine.inputs import CONVERSIONS, MOVES, PEOPLE
+from popgrp._projection.engine.inputs import MOVES, PEOPLE
 from popgrp._projection.engine.journal import Journal, flagged, worst
+from popgrp._projection.engine.measures import TARGETABLE
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import LIFE_EXPECTANCY, MOVES_OUT, POPULATION, TFR
 from popgrp._projection.engine.schedules import times
@@ -46,7 +47,7 @@ def flag_implausible(
     for name, derivation in year.derived.items():
         _more_excluded_than_there(derivation, year.state.population, journal)
         rates = derivation.rate_of_all_types
-        if name in CONVERSIONS and rates.max() > 1 + 1e-3:
+        if name in TARGETABLE and rates.max() > 1 + 1e-3:
             journal.warn(
                 derivation.forecast.place,
                 f"In {journal.year} the rates of {name} for "
@@ -60,7 +61,7 @@ def _more_excluded_than_there(derivation: Derivation, population: Floats, journa
     rows = derivation.forecast.excluded
     if PEOPLE not in rows.kinds:
         return
-    there = rows.cover.sum(
+    there = rows.cells.sum(
         population if derivation.special is None else population + derivation.special
     )
     counted = np.array([row.kind == PEOPLE for row in rows])

@@ -16,7 +16,7 @@ from popgrp._projection.engine.indicators import (
     total_fertility,
     with_sums,
 )
-from popgrp._projection.engine.inputs import NET_MIGRATION
+from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.migrant import People
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import Checks, Derived, Detail, ProjectionResults, Rates

@@ -27,31 +27,31 @@ def specificity(rows: Rows) -> Ints:
     return (-rows.breadth * 2 + (rows.sex >= 0)) * ages - (rows.oldest - rows.youngest)
 
 
-def winners(rows: Rows, speaks: Flags) -> Winners:
+def winners(rows: Rows, has_value: Flags) -> Winners:
     def find() -> Winners:
         order = np.argsort(specificity(rows), kind="stable")
-        rank = np.where(speaks, np.argsort(order), -1)
-        row = np.append(order, -1)[rows.cover.highest(rank)]
+        rank = np.where(has_value, np.argsort(order), -1)
+        row = np.append(order, -1)[rows.cells.highest(rank)]
         return Winners(row, np.bincount(row[row >= 0], minlength=len(rows)) > 0)
 
-    return rows.remember(("winners", speaks.tobytes()), find)
+    return rows.remember(("winners", has_value.tobytes()), find)
 
 
 def given(rows: Rows, year: int) -> Flags:
     """The cells that some row speaks of."""
-    return winners(rows, rows.at(year).speaks).row >= 0
+    return winners(rows, rows.at(year).has_value).row >= 0
 
 
 def source(rows: Rows, year: int, cell: Sequence[int]) -> Place:
     """Where the value that a cell takes was typed."""
-    row = np.broadcast_to(winners(rows, rows.at(year).speaks).row, rows.dimensions.shape)
+    row = np.broadcast_to(winners(rows, rows.at(year).has_value).row, rows.dimensions.shape)
     return rows[row[tuple(cell[-row.ndim :])]].place_in(year)
 
 
 def rates(rows: Rows, journal: Journal, default: float = 0.0) -> Floats:
     """Each cell takes the value of the most specific row."""
     values = rows.at(journal.year)
-    found = winners(rows, values.speaks)
+    found = winners(rows, values.has_value)
     journal.use(rows, found.wins)
     return np.append(values.value, default)[found.row]
 
@@ -60,7 +60,7 @@ def multipliers(rows: Rows, year: int) -> Floats:
     """Rows that overlap multiply."""
     values = rows.at(year)
     return np.asarray(
-        rows.cover.combine(np.where(values.speaks, values.value, 1.0)[None], np.multiply, 1)[0]
+        rows.cells.combine(np.where(values.has_value, values.value, 1.0)[None], np.multiply, 1)[0]
     )
 
 
@@ -73,7 +73,7 @@ def quantities(rows: Rows, year: int, group_sizes: Floats | None) -> Floats:
     """Rows that overlap add. Groups share a row by their sizes, or else each has all of it."""
     if not rows:
         return np.zeros((1, 1, 1))
-    cover, values = rows.cover, np.nan_to_num(rows.at(year).value)[None]
+    cover, values = rows.cells, np.nan_to_num(rows.at(year).value)[None]
     groups, which = cover.picks[0], cover.which[0]
     per_cell = values * groups.sizes[which] / cover.sizes
     if group_sizes is None:
@@ -88,4 +88,4 @@ def quantities(rows: Rows, year: int, group_sizes: Floats | None) -> Floats:
 def record_use(rows: Rows, matters: Callable[[], Flags], journal: Journal) -> None:
     """Record as effective the rows that speak this year and cover a cell that matters."""
     if journal.kept and rows and not journal.has_used(rows):
-        journal.use(rows, rows.at(journal.year).speaks & rows.cover.any(matters()).any(axis=0))
+        journal.use(rows, rows.at(journal.year).has_value & rows.cells.any(matters()).any(axis=0))

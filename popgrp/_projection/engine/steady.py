@@ -29,7 +29,7 @@ class _Span:
 
     years: range
     rows: Ints
-    cover: CellSets
+    cells: CellSets
     follows_cohorts: bool
 
 
@@ -85,7 +85,7 @@ def plan(
     nothing = np.full((len(state.population), len(rows)), np.nan)
     results = trial(dict.fromkeys(years, Extra(nothing, None)))
     paths = {
-        span: CohortPaths(model, [results[year] for year in span.years], span.cover)
+        span: CohortPaths(model, [results[year] for year in span.years], span.cells)
         for span in spans
         if span.follows_cohorts
     }
@@ -156,14 +156,14 @@ def _spans(rows: Rows, first_year: int) -> list[_Span]:
         year, last, earlier = year + 1, max(last, int(due.max(initial=0))), due
     spans = []
     for (first, end), chosen in windows.items():
-        cover = rows.cover.subset(chosen)
+        cover = rows.cells.subset(chosen)
         banded = (rows.oldest - rows.youngest < rows.dimensions.top_age)[chosen]
         # A total goes with the ages that it overlaps, so that they do not pull against each other.
         with_ages = cover.any(cover.within(banded[None]))[0]
         for follows_cohorts in (False, True):
             if len(some := chosen[with_ages == follows_cohorts]):
                 years = range(first, end + 1)
-                spans.append(_Span(years, some, rows.cover.subset(some), follows_cohorts))
+                spans.append(_Span(years, some, rows.cells.subset(some), follows_cohorts))
     return spans
 
 
@@ -171,7 +171,7 @@ def _gap(span: _Span, results: dict[int, Year], own: Floats) -> Floats:
     """How many more migrants the rows needed in their last year than they were given."""
     people = results[span.years[-1]].people
     assert people is not None
-    needed = span.cover.sum(people.final.population - people.estimated.unfitted)
+    needed = span.cells.sum(people.final.population - people.estimated.unfitted)
     return needed if span.follows_cohorts else needed - own
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
@@ -13,26 +12,15 @@ from popgrp._numerics.cell_sets.tiles import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.tolerances import missed
 from popgrp._problems import Place, figure
-from popgrp._projection.engine import inputs as names
 from popgrp._projection.engine.derived import Derivation
 from popgrp._projection.engine.fit import Fit
 from popgrp._projection.engine.journal import Journal, flagged
+from popgrp._projection.engine.measures import FORECAST_OF, topic_of
 from popgrp._projection.engine.migrant import Goal, Migrant, People
 from popgrp._projection.engine.misses import place_of
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.state import State
 
-FORECAST_OF = {
-    names.HOUSEHOLDS: names.HOUSEHOLDS,
-    names.DWELLINGS: names.HOUSEHOLDS,
-    names.LABOUR_FORCE: names.LABOUR_FORCE,
-    names.JOBS: names.LABOUR_FORCE,
-}
-_WEIGHTS: dict[str | None, Literal["population", "housing", "jobs"]] = {
-    None: "population",
-    names.HOUSEHOLDS: "housing",
-    names.LABOUR_FORCE: "jobs",
-}
 _LARGE_LOSS = 0.02
 _MOST_ROUNDS = 20
 
@@ -50,17 +38,13 @@ class Targets:
     @classmethod
     def all_of(cls, model: Model, journal: Journal) -> list["Targets"]:
         scenario = model.scenario
-        how = {
-            names.HOUSEHOLDS: scenario.meet_housing_by,
-            names.LABOUR_FORCE: scenario.meet_jobs_by,
-        }
         found = []
         for measure, rows in model.targets.items():
             values = rows.at(journal.year, holds=False)
-            journal.use(rows, values.speaks)
-            if values.speaks.any():
-                fit = Fit.of(rows, values.speaks, values.typed)
-                by_migration = how.get(FORECAST_OF.get(measure, "")) != "rates"
+            journal.use(rows, values.has_value)
+            if values.has_value.any():
+                fit = Fit.of(rows, values.has_value, values.typed)
+                by_migration = scenario.by_migration(measure)
                 found.append(
                     cls(measure, journal.year, fit, values.value[fit.chosen], by_migration)
                 )
@@ -137,7 +121,7 @@ class Targets:
         goal = Goal(
             sets,
             levels,
-            _WEIGHTS[self.forecast],
+            topic_of(self.measure),
             lambda team: self.place(int(self.leading[team])),
             measure if derivation else None,
         )

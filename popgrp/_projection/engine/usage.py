@@ -33,7 +33,7 @@ def report_usage(
     for rows, first_year, are_counts in _sheets(scenario):
         years = range(first_year, last_year + 1)
         if rows is scenario.special:
-            effective = rows.at(last_year).speaks
+            effective = rows.at(last_year).has_value
         elif rows in used:
             effective = used[rows]
         else:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Floats
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.example import county as made_up
 from popgrp._projection.example.county import (
     BASE_YEAR,
@@ -33,7 +33,7 @@ def birth_rates(rates: Floats, **keys: Sequence[str]) -> list[FormLine]:
 
 
 def death_rates() -> list[FormLine]:
-    return lines(schedules.death_rates(), 6, Sex=SEXES, Age=AGE_LABELS)
+    return lines(model_schedules.death_rates(), 6, Sex=SEXES, Age=AGE_LABELS)
 
 
 def arrivals(rates: Floats, **keys: Sequence[str]) -> dict[str, list[FormLine]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import FEMALE, MALE
 from popgrp._numerics.model_schedules import AGES, BOYS, peak
@@ -25,15 +25,15 @@ SPECIAL = (("Male", 18, 24, 560), ("Male", 25, 39, 600), ("Female", 18, 39, 132)
 """Thornmoor's garrison: sex, youngest age, oldest age and people."""
 
 FERTILITY = np.array(
-    [schedules.fertility(*curve) for curve in ((1.6, 32.0), (1.95, 29.6), (1.85, 30.4))]
+    [model_schedules.fertility(*curve) for curve in ((1.6, 32.0), (1.95, 29.6), (1.85, 30.4))]
 )
 FERTILITY_TREND = {2016: 1.0, 2025: 0.82, 2035: 0.84}
 MORTALITY_TREND = {2016: 1.0, 2025: 0.95, 2045: 0.76}
 _MORTALITY = np.array([0.95, 1.12, 0.9])
 
-_MOVERS = schedules.migration(0.04, 0.12, 0.013)
+_MOVERS = model_schedules.migration(0.04, 0.12, 0.013)
 _SCHOOL_LEAVERS, _GRADUATES = peak(19, 0.6), peak(22.3, 1.0)
-_ABROAD = schedules.migration(0.006, 0.035, 0.0006)
+_ABROAD = model_schedules.migration(0.006, 0.035, 0.0006)
 RATES = {
     "UK out": np.array(
         [
@@ -56,7 +56,7 @@ _FROM_THE_UK = np.array(
 """Migrants for each person of their age in a nation scaled to the district."""
 # Averaged over the years, so that one pattern serves them all and has no baby booms.
 REST_OF_UK = np.round(
-    _BIRTHS_IN_UK * np.mean([schedules.nation(year) for year in YEARS], axis=0), -3
+    _BIRTHS_IN_UK * np.mean([model_schedules.nation(year) for year in YEARS], axis=0), -3
 )
 _WAVES = {
     "Deaths": (1.0, 1.01, 1.03, 0.98, 1.12, 1.08, 1.02, 1.05, 1.0, 0.99, 1.0),
@@ -98,7 +98,7 @@ def simulate() -> County:
         births = mothers[:, None] * np.array([[BOYS], [1 - BOYS]])
         people = aged_on(people, births.sum(axis=-1))
         level = _MORTALITY[:, None, None] * on_trend(MORTALITY_TREND, year) * wave["Deaths"]
-        deaths = people * schedules.death_rates() * level
+        deaths = people * model_schedules.death_rates() * level
         people = people - deaths
         # The nation grows, and sends more people as it does.
         growth = 1.003 ** (year - BASE_YEAR)
@@ -122,7 +122,7 @@ def _base() -> tuple[Floats, Floats]:
     relative[:, 0] = (0.86, 1.04, 0.8)
     for age in range(1, len(AGES)):
         relative[:, age] = relative[:, age - 1] * staying[:, age] + _FROM_THE_UK[:, age]
-    people = relative[:, None] * schedules.nation(BASE_YEAR)
+    people = relative[:, None] * model_schedules.nation(BASE_YEAR)
     scale = (np.array(_PEOPLE) / people.sum(axis=(1, 2)))[:, None]
     return people * scale[:, None], _FROM_THE_UK * scale / _BIRTHS_IN_UK
 

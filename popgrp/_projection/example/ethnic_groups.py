@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.model_schedules import AGES, peak
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.example import components
 from popgrp._projection.example.county import (
     BASE_YEAR,
@@ -98,7 +98,9 @@ def _mortality(county: County) -> Form:
     deaths = {year: banded(county.events["Deaths"][year][_DISTRICT], starts) for year in PAST}
     levels = {year: np.array(years) for year, years in _LIFE_EXPECTANCY.items()}
     sheets = {
-        "Life table": lines(schedules.life_table(100), 6, Sex=SEXES, Age=[*map(str, range(101))]),
+        "Life table": lines(
+            model_schedules.life_table(100), 6, Sex=SEXES, Age=[*map(str, range(101))]
+        ),
         "Levels": lines(levels, 1, Sex=SEXES),
         "Counts": lines(deaths, Sex=SEXES, Age=labels(starts)),
     }

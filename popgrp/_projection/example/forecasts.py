@@ -4,8 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
+from popgrp._projection.engine.inputs import PEOPLE, SHARE
+from popgrp._projection.engine.measures import (
+    COMMUTING,
+    DOUBLE_JOBBING,
+    SECOND_HOMES,
+    UNEMPLOYMENT,
+    VACANT,
+)
 from popgrp._projection.example.county import (
     BASE_YEAR,
     DISTRICTS,
@@ -70,9 +77,9 @@ def household_sheets(students: Mapping[str, float], campus: str) -> dict[str, li
         for group, share in students.items()
         for kind in (_STUDENTS, *(k for k, by_age in HEADS_PER_THOUSAND.items() if by_age[1]))
     ]
-    halls: FormLine = {"Group": campus, "Age": "18-20", "Unit": names.PEOPLE, "Value": 2400}
+    halls: FormLine = {"Group": campus, "Age": "18-20", "Unit": PEOPLE, "Value": 2400}
     care: list[FormLine] = [
-        {"Sex": sex, "Age": age, "Unit": names.SHARE, "Value": share, "Notes": "Care homes."}
+        {"Sex": sex, "Age": age, "Unit": SHARE, "Value": share, "Notes": "Care homes."}
         for age, by_sex in _CARE_HOMES.items()
         for sex, share in zip(SEXES, by_sex, strict=True)
     ]
@@ -93,7 +100,7 @@ def _households(county: County) -> Form:
     counted = {y: county.population[y].sum(axis=(1, 2)) / size for y, size in sizes.items()}
     sheets["Counts"] = lines(counted, -1, Group=DISTRICTS)
     sheets["Conversion"] = _conversion(
-        {names.VACANT: (0.022, 0.031, 0.034), names.SECOND_HOMES: (0.004, 0.002, 0.045)}
+        {VACANT: (0.022, 0.031, 0.034), SECOND_HOMES: (0.004, 0.002, 0.045)}
     )
     purpose = (
         "Made-up headship rates for nine types of household. Shares sets students apart, Excluded "
@@ -105,9 +112,9 @@ def _households(county: County) -> Form:
 def _labour_force() -> Form:
     rates = {year: np.array(per_cent) / 100 for year, per_cent in _ACTIVE.items()}
     conversion = {
-        names.UNEMPLOYMENT: (0.042, 0.051, 0.028),
-        names.COMMUTING: (0.86, 1.12, 1.09),
-        names.DOUBLE_JOBBING: (0.035, 0.03, 0.05),
+        UNEMPLOYMENT: (0.042, 0.051, 0.028),
+        COMMUTING: (0.86, 1.12, 1.09),
+        DOUBLE_JOBBING: (0.035, 0.03, 0.05),
     }
     students: FormLine = {"Group": ELDENBRIDGE, "Age": "18-24", "Value": 0.3}
     sheets: dict[str, list[FormLine]] = {

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._numerics import model_schedules
+from popgrp._projection import layouts
+from popgrp._projection.engine.measures import DWELLINGS
 from popgrp._projection.example import plans
 from popgrp._projection.example.county import DISTRICTS, MILLHAVEN, PAST, RATES, County
 from popgrp._projection.example.lines import AGE_LABELS, lines, summed
 from popgrp._workbooks.templates import Form, FormLine
 
-_BY_AGE = schedules.migration(0.04, 0.12, 0.013)
+_BY_AGE = model_schedules.migration(0.04, 0.12, 0.013)
 _BY_PAIR = np.array([[0, 0.26, 0.09], [0.16, 0, 0.06], [0.14, 0.12, 0]])
 """From each district to each other."""
 _HOMES = 800
@@ -61,6 +61,6 @@ def workbooks(county: County) -> dict[str, Form]:
         "moves/housing": plans.targets(
             "Millhaven builds more",
             "A made-up housing figure for Millhaven alone. The other districts have no target.",
-            plans.yearly(names.DWELLINGS, {MILLHAVEN: _HOMES}),
+            plans.yearly(DWELLINGS, {MILLHAVEN: _HOMES}),
         ),
     }

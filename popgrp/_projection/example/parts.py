@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import FEMALE
 from popgrp._projection.example.county import (
@@ -51,7 +51,7 @@ def divide(county: County, district: str, parts: list[Part]) -> Parts:
         totals = county.events[name]
         return {y: shared_out(totals[y][index].sum(), expected(population[y - 1])) for y in PAST}
 
-    rates = schedules.death_rates()
+    rates = model_schedules.death_rates()
     births = events("Births", lambda people: fertility * (people[:, FEMALE] @ FERTILITY[index]))
     deaths = events("Deaths", lambda people: mortality * (people * rates).sum(axis=(1, 2)))
     return Parts(population, births, deaths)

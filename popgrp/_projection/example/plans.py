@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
+from popgrp._projection.engine.measures import DWELLINGS, JOBS, NET_MIGRATION
 from popgrp._projection.example.county import DISTRICTS, ELDENBRIDGE, MILLHAVEN, PLAN, THORNMOOR
 from popgrp._workbooks.templates import Form, FormLine
 
@@ -33,14 +33,14 @@ def targets(title: str, purpose: str, lines: Sequence[FormLine]) -> Form:
 
 def workbooks() -> dict[str, Form]:
     sites: list[FormLine] = [
-        {"Measure": names.DWELLINGS, "Group": MILLHAVEN, "Site": site, **dict(enumerate(n, first))}
+        {"Measure": DWELLINGS, "Group": MILLHAVEN, "Site": site, **dict(enumerate(n, first))}
         for site, (first, n) in _SITES.items()
     ]
     return {
         "plans/housing": targets(
             "Homes a year",
             "Each district's made-up housing figure, from 2025-26 to the end of the plan.",
-            yearly(names.DWELLINGS, _HOMES),
+            yearly(DWELLINGS, _HOMES),
         ),
         "plans/sites": targets(
             "Homes site by site",
@@ -48,18 +48,18 @@ def workbooks() -> dict[str, Form]:
             "The other districts keep their yearly figures throughout.",
             [
                 *sites,
-                *yearly(names.DWELLINGS, {MILLHAVEN: _HOMES[MILLHAVEN]}, 2036),
-                *yearly(names.DWELLINGS, {d: _HOMES[d] for d in (ELDENBRIDGE, THORNMOOR)}),
+                *yearly(DWELLINGS, {MILLHAVEN: _HOMES[MILLHAVEN]}, 2036),
+                *yearly(DWELLINGS, {d: _HOMES[d] for d in (ELDENBRIDGE, THORNMOOR)}),
             ],
         ),
         "plans/jobs": targets(
             "Jobs a year",
             "A made-up forecast of the jobs that each district will gain.",
-            yearly(names.JOBS, _JOBS),
+            yearly(JOBS, _JOBS),
         ),
         "plans/net-nil": targets(
             "No net migration",
             "As many people arrive in each district as leave it, from 2025-26.",
-            yearly(names.NET_MIGRATION, dict.fromkeys(DISTRICTS, 0)),
+            yearly(NET_MIGRATION, dict.fromkeys(DISTRICTS, 0)),
         ),
     }

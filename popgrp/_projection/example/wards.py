@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from popgrp._numerics import model_schedules as schedules
+from popgrp._numerics import model_schedules
 from popgrp._numerics.model_schedules import AGES, BOYS, peak
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
+from popgrp._projection.engine.measures import DWELLINGS, VACANT
 from popgrp._projection.example import components, forecasts, plans
 from popgrp._projection.example.county import (
     BASE_YEAR,
@@ -64,7 +64,7 @@ def workbooks(county: County) -> dict[str, Form]:
         "Counts": lines(wards.deaths, Group=WARDS),
     }
     households = forecasts.household_sheets(dict(zip(WARDS, _STUDENTS, strict=True)), WARDS[0])
-    households["Conversion"] = [{"Measure": names.VACANT, "Value": 0.026}]
+    households["Conversion"] = [{"Measure": VACANT, "Value": 0.026}]
     return {
         "wards/population": Form(
             layouts.POPULATION,
@@ -106,7 +106,7 @@ def workbooks(county: County) -> dict[str, Form]:
         "wards/housing": plans.targets(
             "Homes a year in each ward",
             "A made-up plan, which puts half of the new homes in Meadowside.",
-            plans.yearly(names.DWELLINGS, dict(zip(WARDS, _HOMES, strict=True))),
+            plans.yearly(DWELLINGS, dict(zip(WARDS, _HOMES, strict=True))),
         ),
     }
 
@@ -125,7 +125,7 @@ def _migration(wards: Parts) -> dict[str, Form]:
     """What a census might say of one year: flows in broad bands that keep each ward as it is."""
     people = wards.population[BASE_YEAR]
     births = np.outer(wards.births[PAST[0]], (BOYS, 1 - BOYS))
-    survivors = aged_on(people, births) * (1 - schedules.death_rates())
+    survivors = aged_on(people, births) * (1 - model_schedules.death_rates())
     rates = 0.02 + RATES["UK out"][_DISTRICT] + RATES["Overseas out"][_DISTRICT]
     # Baby booms should pass through a ward, so only its shift beside the district is migration.
     district = wards.population[PAST[0]].sum(axis=0)

@@ -9,8 +9,8 @@ from popgrp._numerics.bands import split_bands
 from popgrp._numerics.dimensions import ALL, SEXES, Dimensions
 from popgrp._numerics.rows import Row
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
+from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.base_lines import BaseLines
-from popgrp._projection.sheets import POPULATION
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Workbook

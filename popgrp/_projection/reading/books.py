@@ -8,7 +8,7 @@ from typing import NamedTuple
 from popgrp._numerics.dimensions import ALL, SEXES
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Problems
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.top_age import fit_to_top_age
 from popgrp._provenance import Entry

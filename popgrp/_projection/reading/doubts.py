@@ -9,7 +9,7 @@ from collections.abc import Set
 from popgrp._numerics.dimensions import Dimensions
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Place
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import Component
 from popgrp._projection.reading.inputs import Input
 
@@ -21,8 +21,7 @@ _JUDGED_BY: dict[str, dict[str, tuple[str, ...]]] = {
     layouts.FERTILITY.name: {"Rates": ("Levels",)},
     layouts.MORTALITY.name: {"Rates": _DEATHS, "Life table": _DEATHS},
     layouts.FLOW.name: {"Rates": ("Reference population",), "Reference population": ("Counts",)},
-    layouts.HOUSEHOLDS.name: _FORECAST,
-    layouts.LABOUR_FORCE.name: _FORECAST,
+    **dict.fromkeys(layouts.FORECASTS, _FORECAST),
     layouts.DERIVED.name: _FORECAST,
 }
 

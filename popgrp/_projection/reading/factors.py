@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Problems
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import MIGRATION
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.books import read_book

@@ -17,7 +17,7 @@ def pair_flows(
         return Component(name, place, *[Rows(dimensions)] * 7)  # type: ignore[arg-type]
 
     if not named:
-        half = Weights(0.5, 0.5, 0.5)
+        half = Weights(*(0.5 for _ in WEIGHTS))
         return Flow(empty("Other in", sheet), 1, 1, half), Flow(
             empty("Other out", sheet), -1, 0, half
         )
@@ -31,7 +31,7 @@ def pair_flows(
         name = opposite_name(each.name)
         position[name_key(name)] = len(components)
         components.append(empty(name, each.place))
-        weights.append(Weights(0.0, 0.0, 0.0))
+        weights.append(Weights(*(0.0 for _ in WEIGHTS)))
         others = [o.name for o in unpaired if direction(o.name) != direction(each.name)]
         meant = nearest(name, others, 0.8)
         (problems.warn if meant else problems.note)(

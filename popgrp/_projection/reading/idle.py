@@ -2,12 +2,15 @@
 
 from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Place, Problems
-from popgrp._projection.engine import inputs as names
-from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS, ScenarioInputs
+from popgrp._projection.engine.measures import (
+    FORECAST_OF,
+    HOUSEHOLDS,
+    NET_MIGRATION,
+    TARGETABLE,
+)
+from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.inputs import WEIGHTS, Input
-from popgrp._projection.sheets import POPULATION
-
-_HOMES, _WORK = "households or dwellings", "the labour force or jobs"
 
 
 def report_idle(
@@ -15,10 +18,15 @@ def report_idle(
 ) -> None:
     """`split` is whether any of the base was split from bands."""
     measures = set(scenario.targets.kinds)
-    housing = not measures.isdisjoint((names.HOUSEHOLDS, names.DWELLINGS))
-    jobs = not measures.isdisjoint((names.LABOUR_FORCE, names.JOBS))
-    housing_moves = housing and scenario.meet_housing_by == "migration"
-    jobs_move = jobs and scenario.meet_jobs_by == "migration"
+    targeted = {FORECAST_OF.get(measure) for measure in measures}
+    migration_meets = {
+        name: (
+            name in targeted and scenario.by_migration(name),
+            f"target for {one.both('or')} to be met by migration",
+        )
+        for name, one in TARGETABLE.items()
+    }
+    housing_moves, no_housing = migration_meets[HOUSEHOLDS]
     gaps = any(
         EVERY_YEAR not in row.values
         and any(year not in row.values for year in range(scenario.base_year + 1, max(row.values)))
@@ -31,12 +39,14 @@ def report_idle(
 
     settings = {
         "Between estimates": (gaps, "population estimate with a gap before it"),
-        "Meet housing by": (housing, f"target for {_HOMES}"),
-        "Meet jobs by": (jobs, f"target for {_WORK}"),
+        **{
+            one.setting: (name in targeted, f"target for {one.both('or')}")
+            for name, one in TARGETABLE.items()
+        },
         "Split base bands": (split, "band of ages in the base"),
-        names.DRAWN_FROM_GROUPS: (
+        DRAWN_FROM_GROUPS: (
             housing_moves or not scenario.moves,  # Without moves it has drawn a warning.
-            f"target for {_HOMES} to be met by migration",
+            no_housing,
         ),
     }
     for entry in scenario.provenance.settings:
@@ -45,11 +55,10 @@ def report_idle(
             note(entry.place, entry.name, lacking)
     weights = (
         (
-            scenario.estimates or names.NET_MIGRATION in measures,
+            scenario.estimates or NET_MIGRATION in measures,
             "population estimate or net migration target",
         ),
-        (housing_moves, f"target for {_HOMES} to be met by migration"),
-        (jobs_move, f"target for {_WORK} to be met by migration"),
+        *migration_meets.values(),
     )
     for each in inputs:
         for heading, typed, (used, lacking) in zip(WEIGHTS, each.weights, weights, strict=False):

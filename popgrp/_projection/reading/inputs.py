@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import cast
 
 from popgrp._problems import Place, Problems, nearest
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import Carry, Training
+from popgrp._projection.engine.measures import FORECAST_OF, WEIGHT_HEADINGS
 from popgrp._projection.reading.settings import NONE, Layer, report_repeat
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
@@ -15,17 +16,17 @@ from popgrp._workbooks.reading.headings import name_key, shown
 from popgrp._workbooks.reading.tables import Line, choice, did_you_mean
 from popgrp._workbooks.schema import WorkbookLayout
 
-WEIGHTS = ("Population weight", "Housing weight", "Jobs weight")
+WEIGHTS = tuple(WEIGHT_HEADINGS.values())
 _TRAINING = ("Train from", "Train to", "Carry forward as", "Smooth")
 _DETAILS = ("Workbook", *_TRAINING, *WEIGHTS)
 _REQUIRED = (layouts.POPULATION, layouts.FERTILITY, layouts.MORTALITY)
-_PLAIN = (*_REQUIRED, layouts.MOVES, layouts.HOUSEHOLDS, layouts.LABOUR_FORCE, layouts.CONSTRAINTS)
+_PLAIN = (*_REQUIRED, layouts.MOVES, *layouts.FORECASTS.values(), layouts.CONSTRAINTS)
 _PLAIN_NAMES = tuple(book.name for book in _PLAIN)
 _PREFIXES = {"derived": layouts.DERIVED, "constraints": layouts.CONSTRAINTS}
 _MEASURES = {
     *("population", "births", "deaths", "net migration", "adjustment", "special change", "tfr"),
     *("life expectancy male", "life expectancy female", "moves in", "moves out"),
-    *("households", "dwellings", "labour force", "jobs"),
+    *map(str.lower, FORECAST_OF),
 }
 
 

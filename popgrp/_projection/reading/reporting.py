@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from popgrp._numerics.dimensions import Area
 from popgrp._problems import Problems
 from popgrp._projection.engine.inputs import AgeBand, Reporting
+from popgrp._projection.layouts import SCENARIO
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.settings import Layer, Settings, report_repeat
-from popgrp._projection.sheets import SCENARIO
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.reading.groups import EVERY_GROUP

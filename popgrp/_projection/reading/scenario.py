@@ -12,11 +12,19 @@ import numpy as np
 
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Place, Problems
-from popgrp._projection import sheets as layouts
-from popgrp._projection.engine import inputs as names
+from popgrp._projection import layouts
 from popgrp._projection.engine import run
-from popgrp._projection.engine.inputs import Between, Component, Forecast, MetBy, ScenarioInputs
-from popgrp._projection.engine.targets import FORECAST_OF
+from popgrp._projection.engine.inputs import (
+    DRAWN_FROM_GROUPS,
+    FERTILITY,
+    MORTALITY,
+    MOVES,
+    Between,
+    Component,
+    Forecast,
+    ScenarioInputs,
+)
+from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
 from popgrp._projection.reading.base import BasePopulation, read_base, unknown_base
 from popgrp._projection.reading.books import OUT_FLOW, read_book
 from popgrp._projection.reading.doubts import RowsBySheet, set_aside, stand_in
@@ -30,7 +38,7 @@ from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks.cells import Workbook
 from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache
 
-_FORECASTS = (layouts.HOUSEHOLDS, layouts.LABOUR_FORCE, layouts.DERIVED)
+_FORECASTS = (*layouts.FORECASTS.values(), layouts.DERIVED)
 
 
 def read_scenario(
@@ -116,24 +124,25 @@ def _read(path: Path, shelf: ScenarioFiles) -> ScenarioInputs | None:
         Place(layers[0].workbook.label, "Inputs"),
         problems,
     )
-    moves, drawn = components.get(names.MOVES), float(settings[names.DRAWN_FROM_GROUPS] or 0)
+    moves, drawn = components.get(MOVES), float(settings[DRAWN_FROM_GROUPS] or 0)
     if moves and not (moves.rates or moves.counts or moves.differentials):
         moves = None
     if drawn and not moves and not problems.errors:
         problems.warn(
-            settings.entries[names.DRAWN_FROM_GROUPS].place,
+            settings.entries[DRAWN_FROM_GROUPS].place,
             "This setting has no effect, as there are no moves between Groups to follow.",
             "Name a Moves workbook under Inputs, or clear the setting.",
         )
     if not base.has_axes or not settings.base_year:
         return None
-    for name in (names.FERTILITY, names.MORTALITY):
+    for name in (FERTILITY, MORTALITY):
         components.setdefault(name, stand_in(name, dimensions))
     special = sheets[layouts.POPULATION.name]["Special"]
     # By rates, no two targets are at odds.
-    housing, jobs = (
-        cast(MetBy, settings[name] if settings.is_sure(name) else "rates")
-        for name in ("Meet housing by", "Meet jobs by")
+    met_by_rates = frozenset(
+        name
+        for name, one in TARGETABLE.items()
+        if settings[one.setting] == "rates" or not settings.is_sure(one.setting)
     )
     labels = {name: workbook.label for name, workbook in workbooks.items() if workbook}
     scenario = ScenarioInputs(
@@ -143,10 +152,10 @@ def _read(path: Path, shelf: ScenarioFiles) -> ScenarioInputs | None:
         last_year=settings.last_year or settings.base_year + 1,
         base=np.ones(dimensions.shape) if base.people is None else base.people,
         special=Rows(dimensions) if base.people is None else special,
-        fertility=components[names.FERTILITY],
-        sex_ratio=sheets[names.FERTILITY]["Sex ratio"],
-        transitions=sheets[names.FERTILITY]["Transitions"],
-        mortality=components[names.MORTALITY],
+        fertility=components[FERTILITY],
+        sex_ratio=sheets[FERTILITY]["Sex ratio"],
+        transitions=sheets[FERTILITY]["Transitions"],
+        mortality=components[MORTALITY],
         flows=flows,
         forecasts=tuple(
             _forecast(i, sheets[i.name])
@@ -157,8 +166,7 @@ def _read(path: Path, shelf: ScenarioFiles) -> ScenarioInputs | None:
         targets=targets,
         factors=factors,
         between_estimates=cast(Between, settings["Between estimates"]),
-        meet_housing_by=housing,
-        meet_jobs_by=jobs,
+        met_by_rates=met_by_rates,
         moves=moves,
         drawn_from_groups=drawn,
         reporting=reporting,

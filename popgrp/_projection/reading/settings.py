@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from popgrp._problems import Place, Problems, nearest
-from popgrp._projection.sheets import SCENARIO, SETTINGS
+from popgrp._projection.layouts import SCENARIO, SETTINGS
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook, find_path

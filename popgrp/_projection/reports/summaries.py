@@ -8,13 +8,8 @@ from popgrp._documents.report import Column
 from popgrp._documents.workbook.style import PER_CENT
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import ALL, Area
-from popgrp._projection.engine.inputs import (
-    DWELLINGS,
-    HOUSEHOLDS,
-    JOBS,
-    NET_MIGRATION,
-    ScenarioInputs,
-)
+from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.measures import CONVERTED, HOUSEHOLDS, NET_MIGRATION
 from popgrp._projection.engine.results import (
     BIRTHS,
     DEATHS,
@@ -53,7 +48,7 @@ def signs(projection: ProjectionResults) -> dict[str, int]:
 
 def stocks(projection: ProjectionResults) -> list[str]:
     """The measures that are counted on a date."""
-    counted = (POPULATION, DWELLINGS, JOBS, *projection.derived)
+    counted = (POPULATION, *CONVERTED, *projection.derived)
     return [name for name in projection.summary if name in counted]
 
 
@@ -84,7 +79,7 @@ def study_columns(period: Mapping[str, Floats], first: int, last: int) -> list[C
     if MOVES_IN in period:
         moves = period[MOVES_IN] - period[MOVES_OUT]
         columns.append(Column("Net moves a year", tidied(moves[1:].mean(axis=0))))
-    for name in (DWELLINGS, JOBS):
+    for name in CONVERTED:
         if name in period:
             columns.append(Column(f"{name} a year", (period[name][-1] - period[name][0]) / span))
     return columns

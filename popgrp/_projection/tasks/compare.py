@@ -18,9 +18,9 @@ from popgrp._progress import Progress, silent
 from popgrp._projection.api.projection import Projection, project
 from popgrp._projection.api.scenario import load
 from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.base import read_base
 from popgrp._projection.reports.comparison import check_comparable, comparison
-from popgrp._projection.sheets import POPULATION
 from popgrp._workbooks.reading.library import WorkbookCache, located, table_of
 from popgrp._workbooks.reading.rows import read_rows
 

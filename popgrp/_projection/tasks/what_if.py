@@ -19,12 +19,15 @@ from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.dimensions import ALL
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import InputError, Place, Problem, Problems, listed, year_ranges
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.api.projection import project
 from popgrp._projection.api.scenario import load
-from popgrp._projection.engine import inputs as names
+from popgrp._projection.engine.inputs import FERTILITY, ScenarioInputs
+from popgrp._projection.engine.measures import (
+    CONVERTED,
+    DWELLINGS,
+)
 from popgrp._projection.engine.results import ProjectionResults
-from popgrp._projection.engine.targets import FORECAST_OF
 from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._projection.reports.summaries import label
 from popgrp._workbooks.cells import open_workbook
@@ -41,7 +44,7 @@ ARRIVALS, DEPARTURES = "Migration in", "Migration out"
 class Changes:
     start: int
     """The first year that differs. Every change then holds to the end."""
-    measure: str = names.DWELLINGS
+    measure: str = DWELLINGS
     figures: Mapping[str, float] = field(default_factory=dict)
     """The yearly change in `measure`, by the name of a Group or `ALL`."""
     per_cent: Mapping[str, float] = field(default_factory=dict)
@@ -72,7 +75,7 @@ class WhatIf:
         }
         if len(self.places) > 1:
             self.places = {ALL: scenario.dimensions.everywhere} | self.places
-        self.measures = [m for m in (names.DWELLINGS, names.JOBS) if m in self.original.summary]
+        self.measures = [m for m in CONVERTED if m in self.original.summary]
         self.starts = range(_end_of_history(scenario) + 1, scenario.last_year + 1)
         """Estimates would undo a change in any earlier year."""
         self.usual_start = max(self.starts[0], (scenario.reporting.plan_from or 0) + 1)
@@ -137,7 +140,7 @@ class WhatIf:
 
     def _factors(self, changes: Changes) -> Iterator[FormLine]:
         named = {entry.name for entry in self.scenario.provenance.inputs}
-        kinds = {names.FERTILITY: names.FERTILITY} | {
+        kinds = {FERTILITY: FERTILITY} | {
             flow.component.name: ARRIVALS if flow.sign > 0 else DEPARTURES
             for flow in self.scenario.flows
         }
@@ -192,11 +195,7 @@ class WhatIf:
         return [
             row
             for row in scenario.targets
-            if groups >= set(row.area.groups)
-            and (
-                FORECAST_OF.get(row.kind) == FORECAST_OF[changes.measure]
-                or (_by_migration(scenario, row.kind) and _by_migration(scenario, changes.measure))
-            )
+            if groups >= set(row.area.groups) and scenario.are_rivals(row.kind, changes.measure)
         ]
 
     def _described(self, changes: Changes) -> Iterator[str]:
@@ -217,7 +216,7 @@ def _projected(path: Path, library: WorkbookCache) -> ProjectionResults:
     return project(load(path, library), detail="summary")._results
 
 
-def _end_of_history(scenario: names.ScenarioInputs) -> int:
+def _end_of_history(scenario: ScenarioInputs) -> int:
     """Figures that run into the future, or to the end, are assumptions and not history."""
     sheets = (scenario.estimates, *(component.counts for component in scenario.components))
     ends = (max(row.values) for rows in sheets for row in rows)
@@ -225,12 +224,7 @@ def _end_of_history(scenario: names.ScenarioInputs) -> int:
     return max([scenario.base_year, *(year for year in ends if year <= latest)])
 
 
-def _by_migration(scenario: names.ScenarioInputs, measure: str) -> bool:
-    how = {names.HOUSEHOLDS: scenario.meet_housing_by, names.LABOUR_FORCE: scenario.meet_jobs_by}
-    return how.get(FORECAST_OF.get(measure, "")) != "rates"
-
-
-def _until(row: Row, start: int, scenario: names.ScenarioInputs) -> Row:
+def _until(row: Row, start: int, scenario: ScenarioInputs) -> Row:
     """A target that says what it did before `start`, and nothing from then on."""
     years = range(scenario.base_year + 1, start)
 
@@ -275,7 +269,7 @@ def _cautions(projection: ProjectionResults, changes: Changes, groups: set[int])
             f"Population constraints still hold in {year_ranges(fixed)}. Migration is changed to "
             "meet them, which may undo what you asked for."
         )
-    if changes.figures and not _by_migration(scenario, changes.measure):
+    if changes.figures and not scenario.by_migration(changes.measure):
         yield (
             f"This scenario meets a target for {changes.measure.lower()} by changing rates, so "
             "your figure does not change the population."
@@ -292,7 +286,7 @@ def _cautions(projection: ProjectionResults, changes: Changes, groups: set[int])
             f"The original's target for {listed(areas)} still holds, so the other Groups share "
             "whatever your figure leaves of it."
         )
-    led = dict.fromkeys(row.kind.lower() for row in targets if _by_migration(scenario, row.kind))
+    led = dict.fromkeys(row.kind.lower() for row in targets if scenario.by_migration(row.kind))
     if led and any(changes.per_cent.values()):
         yield (
             f"Migration is changed to meet targets for {listed(list(led))}. Where they hold, your "

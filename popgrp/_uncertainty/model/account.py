@@ -154,7 +154,7 @@ def _report_fixed(plan: Plan, problems: Problems) -> None:
     """A narrow range is no sign of certainty where the scenario dictates the figure."""
     scenario = plan.model.scenario
     for measure, rows in plan.model.targets.items():
-        if years := [year for year in plan.years if rows.at(year, holds=False).speaks.any()]:
+        if years := [year for year in plan.years if rows.at(year, holds=False).has_value.any()]:
             problems.warn(
                 rows[0].place,
                 f"Every run follows the target for {measure.lower()} in {year_ranges(years)}, so "

@@ -9,19 +9,16 @@ import numpy as np
 from popgrp._numerics.dimensions import Area
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Place
-from popgrp._projection.engine.inputs import (
-    HOUSEHOLDS,
-    LABOUR_FORCE,
+from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
+from popgrp._projection.engine.measures import (
+    FORECAST_OF,
     MEASURES,
-    MIGRATION,
-    ScenarioInputs,
+    TARGETABLE,
 )
-from popgrp._projection.engine.targets import FORECAST_OF
 from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._uncertainty.model.known import KnownYears
 
 ChangeKind = Literal["component", "rates", "conversion", "targets", "new target"]
-_RATES = {HOUSEHOLDS: "Headship", LABOUR_FORCE: "Activity"}
 
 
 class Assumption(NamedTuple):
@@ -37,9 +34,8 @@ def assumptions(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumpt
         if one.rates or one.life_table or one.counts or one.training:
             yield Assumption(one.name, "component", one.name)
     for forecast in scenario.forecasts:
-        yield Assumption(
-            f"{_RATES.get(forecast.name, forecast.name)} rates", "rates", forecast.input
-        )
+        rates = TARGETABLE[forecast.name].rates if forecast.name in TARGETABLE else forecast.name
+        yield Assumption(f"{rates} rates", "rates", forecast.input)
         yield from (Assumption(kind, "conversion", kind) for kind in forecast.conversion.kinds)
     ahead = _targets(scenario).where(lambda row: max(row.values) > known.year)
     yield from (Assumption(f"{kind} target", "targets", kind) for kind in ahead.kinds)
@@ -94,10 +90,7 @@ def changed(
 
 def displaces(scenario: ScenarioInputs, measure: str, area: Area, row: Row) -> bool:
     """Whether a new target and one of the scenario's could not both be met."""
-    how = {HOUSEHOLDS: scenario.meet_housing_by, LABOUR_FORCE: scenario.meet_jobs_by}
-    ours, theirs = (FORECAST_OF.get(name, "") for name in (measure, row.kind))
-    rivals = ours == theirs or "rates" not in (how.get(ours), how.get(theirs))
-    return rivals and set(row.area.groups) <= set(area.groups)
+    return scenario.are_rivals(measure, row.kind) and set(row.area.groups) <= set(area.groups)
 
 
 def _targets(scenario: ScenarioInputs, factor: Callable[[Row, int], float] = lambda *_: 1) -> Rows:

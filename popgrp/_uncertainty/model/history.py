@@ -16,6 +16,7 @@ from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Row, Rows
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.measures import POPULATION_TOPIC
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import POPULATION
 from popgrp._projection.engine.year import Year
@@ -34,7 +35,7 @@ class Standard(NamedTuple):
     def of(cls, events: Events) -> "Standard":
         given, training = events.given, events.given.component.training
         assumed = _total(ratio(events.events, given.factors))
-        counted = np.broadcast_to(given.counts.fit.cover.covered, events.events.shape)
+        counted = np.broadcast_to(given.counts.fit.cells.covered, events.events.shape)
         fixed = _total(events.events * counted) >= _NEARLY_ALL * _total(events.events)
         fixed |= bool(training and training.carry == "counts")
         return cls(events.rates, np.where(fixed, assumed, np.nan))
@@ -102,7 +103,7 @@ class History:
                 levels.events = np.where(levels.active, levels.events, _total(events.events))
                 continue
             seen, own = _covered(component.counts, [number], final)
-            if any(f.component is component and f.weights.population for f in scenario.flows):
+            if any(f.component is component and f.weight(POPULATION_TOPIC) for f in scenario.flows):
                 # A year's migration shows only between estimates at both of its ends.
                 ends = [y for y in (number - 1, number) if y > scenario.base_year]
                 estimated = _covered(scenario.estimates, ends, year.state.population)
@@ -151,7 +152,7 @@ def _covered(rows: Rows, years: Sequence[int], cells: Floats) -> tuple[Flags, Fl
     for year in years if rows else ():
         typed = rows.at(year).next_year == year
         for flags, chosen in ((seen, typed), (own, typed & single)):
-            covered = np.broadcast_to(rows.cover.within(chosen[None]), cells.shape)
+            covered = np.broadcast_to(rows.cells.within(chosen[None]), cells.shape)
             flags &= covered.reshape(len(flags), -1).any(axis=1) & (
                 _total(cells * covered) >= _NEARLY_ALL * _total(cells)
             )

@@ -9,7 +9,8 @@ import numpy as np
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import Area
 from popgrp._problems import InputError, Place, Problem, Problems, figure, fold
-from popgrp._projection.engine.inputs import NET_MIGRATION, ScenarioInputs
+from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import POPULATION, ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._uncertainty.model.changes import Assumption, changed, displaces

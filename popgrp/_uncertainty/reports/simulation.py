@@ -13,7 +13,7 @@ from popgrp._documents.workbook.sheets import workbook
 from popgrp._documents.workbook.style import PER_CENT, TWO_PLACES, WHOLE
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import listed
-from popgrp._projection.engine.inputs import NET_MIGRATION
+from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, LIFE_EXPECTANCY, POPULATION, TFR
 from popgrp._projection.reports.summaries import plan_period
 from popgrp._uncertainty.model.account import sources

@@ -8,7 +8,7 @@ from pathlib import Path
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, cell_name, figure, listed, nearest
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import FERTILITY, MIGRATION, MORTALITY, ScenarioInputs
 from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION
 from popgrp._projection.reading.base import read_base

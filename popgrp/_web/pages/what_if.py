@@ -11,7 +11,8 @@ from flask.typing import ResponseReturnValue
 from popgrp._documents.report import ROUNDING, Column, Section, words
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, Place, Problem
-from popgrp._projection.engine.inputs import DWELLINGS, FERTILITY, JOBS, NET_MIGRATION
+from popgrp._projection.engine.inputs import FERTILITY
+from popgrp._projection.engine.measures import CONVERTED, DWELLINGS, NET_MIGRATION
 from popgrp._projection.engine.results import MOVES_IN, MOVES_OUT, POPULATION
 from popgrp._projection.reports.comparison import tables
 from popgrp._projection.reports.comparison.study import ComparedProjections
@@ -33,7 +34,7 @@ from popgrp._web.state import state
 pages = Blueprint("what_if", __name__)
 
 _SLIDERS = {"fertility": FERTILITY, "arrivals": ARRIVALS, "departures": DEPARTURES}
-_CHARTED = (POPULATION, DWELLINGS, JOBS, NET_MIGRATION)
+_CHARTED = (POPULATION, *CONVERTED, NET_MIGRATION)
 _MOST_BOXES, _MOST_TABLES, _LARGEST = 400, 30, 10_000_000
 
 
@@ -154,7 +155,7 @@ def _table(study: ComparedProjections, place: int, first: int, last: int) -> Sec
     }
     if place and MOVES_IN in study.signs:
         lines["Net moves a year"] = (figures(MOVES_IN) - figures(MOVES_OUT))[1:].mean(axis=0)
-    for name in (name for name in (DWELLINGS, JOBS) if name in study.stocks):
+    for name in (name for name in CONVERTED if name in study.stocks):
         lines[f"{name} a year"] = (figures(name)[-1] - figures(name)[0]) / (last - first)
     original, varied = np.array(list(lines.values())).T
     columns = map(Column, (*study.names, "Difference"), (original, varied, varied - original))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from popgrp._problems import Place, Problems, nearest
-from popgrp._projection import sheets as layouts
+from popgrp._projection import layouts
 from popgrp._provenance import File
 from popgrp._workbooks.cells import Workbook, open_workbook
 from popgrp._workbooks.reading.headings import any_number, is_slip, letters, name_key, shown

@@ -8,7 +8,15 @@ import numpy as np
 from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Problems, figure
-from popgrp._projection.engine import inputs as names
+from popgrp._projection.engine.inputs import SHARE
+from popgrp._projection.engine.measures import (
+    COMMUTING,
+    DOUBLE_JOBBING,
+    PER_DWELLING,
+    SECOND_HOMES,
+    UNEMPLOYMENT,
+    VACANT,
+)
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.reading.columns import Labels, any_across, positions
@@ -35,13 +43,13 @@ class Bounds(NamedTuple):
 
 _RATIO, _PART = Bounds(0, _LARGEST, above_least=True), Bounds(0, 1, below_most=True)
 _BY_KIND = {
-    ("Excluded", names.SHARE): Bounds(0, 1),
-    ("Conversion", names.PER_DWELLING): _RATIO,
-    ("Conversion", names.COMMUTING): _RATIO,
-    ("Conversion", names.VACANT): _PART,
-    ("Conversion", names.SECOND_HOMES): _PART,
-    ("Conversion", names.UNEMPLOYMENT): _PART,
-    ("Conversion", names.DOUBLE_JOBBING): _PART,
+    ("Excluded", SHARE): Bounds(0, 1),
+    ("Conversion", PER_DWELLING): _RATIO,
+    ("Conversion", COMMUTING): _RATIO,
+    ("Conversion", VACANT): _PART,
+    ("Conversion", SECOND_HOMES): _PART,
+    ("Conversion", UNEMPLOYMENT): _PART,
+    ("Conversion", DOUBLE_JOBBING): _PART,
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from popgrp._documents.workbook import style
 from popgrp._problems import cell_name, listed
-from popgrp._projection.sheets import SCENARIO
+from popgrp._projection.layouts import SCENARIO
 from popgrp._workbooks.schema import PER, Layout, LayoutColumn, Setting
 from popgrp._workbooks.templates.form import FLOWS, Frame
 

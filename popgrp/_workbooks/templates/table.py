@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from popgrp._documents.workbook import style
 from popgrp._problems import cell_name
-from popgrp._projection.sheets import SETTINGS
+from popgrp._projection.layouts import SETTINGS
 from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
 from popgrp._workbooks.templates.form import FormLine, Frame, columns_of, has_values

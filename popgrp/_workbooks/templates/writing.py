@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 
 from popgrp._documents.workbook import style
-from popgrp._projection.sheets import SCENARIO
+from popgrp._projection.layouts import SCENARIO
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION
 from popgrp._workbooks.templates.entry import LISTS, write_lists
 from popgrp._workbooks.templates.form import Form, Frame, has_values

@@ -100,7 +100,7 @@ def _death_rates(model: Model, journal: Journal) -> None:
         return
     counts = Counts.of(mortality.counts, journal)
     supplied = counts.without_figures((~missing).astype(np.float64)[None])[0]
-    counted = counts.fit.cover.covered
+    counted = counts.fit.cells.covered
     rows = mortality.rates or mortality.life_table
     place = rows[0].place if rows else mortality.place
     if (missing & ~counted).any():
@@ -139,10 +139,10 @@ def _flows(model: Model, journal: Journal) -> None:
                     "Is a Per column missing? Numbers of migrants belong on the Counts sheet.",
                 )
             continue
-        speaks = source.reference.at(year).speaks
+        has_value = source.reference.at(year).has_value
         unserved = (rates > 0) & ~schedules.given(source.reference, year)
         if unserved.any():
-            silent = not speaks.any() and not source.counts.at(year, holds=False).speaks.any()
+            silent = not has_value.any() and not source.counts.at(year, holds=False).has_value.any()
             (journal.error if silent else journal.warn)(
                 source.reference[0].place,
                 f"In {year} {source.name} has rates but no reference population for "

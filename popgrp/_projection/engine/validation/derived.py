@@ -6,8 +6,8 @@ from popgrp._numerics.arrays import Flags
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Problems, figure
 from popgrp._projection.engine import schedules
-from popgrp._projection.engine.inputs import SECOND_HOMES, VACANT
 from popgrp._projection.engine.journal import Journal, worst
+from popgrp._projection.engine.measures import SECOND_HOMES, VACANT
 from popgrp._projection.engine.model import Model
 
 
@@ -33,7 +33,7 @@ def validate(model: Model, years: range, problems: Problems) -> None:
 
 
 def _late(rows: Rows, given: Flags, years: range, problems: Problems) -> None:
-    for index in np.flatnonzero(rows.cover.any(~given)[0] & rows.at(years[-1]).speaks):
+    for index in np.flatnonzero(rows.cells.any(~given)[0] & rows.at(years[-1]).has_value):
         row = rows[index]
         problems.error(
             row.place_in(min(row.values)),

@@ -33,7 +33,7 @@ def _equally_specific(rows: Rows, years: range, problems: Problems) -> None:
     pairs = set()
     for level in np.unique(rank):
         alike = np.flatnonzero(rank == level)
-        tiles = rows.cover.subset(alike).tiled.tiles
+        tiles = rows.cells.subset(alike).tiled.tiles
         order = np.argsort(tiles.cells, kind="stable")
         cells, owner = tiles.cells[order], alike[tiles.owner[order]]
         for apart in range(1, int(tiles.depth.max())):
@@ -67,8 +67,8 @@ def conflicting_counts(model: Model, years: Iterable[int], problems: Problems) -
                 continue
             asked = values.value[fit.chosen][None]
             # The base population is a start of about the right pattern for any of them.
-            start = np.broadcast_to(model.scenario.base + 1e-3, (1, *fit.cover.shape))
-            judge(fit, asked, fit.cover.sum(fit(start, asked)), journal, fit.typed)
+            start = np.broadcast_to(model.scenario.base + 1e-3, (1, *fit.cells.shape))
+            judge(fit, asked, fit.cells.sum(fit(start, asked)), journal, fit.typed)
         problems.extend(journal)
 
 

@@ -6,12 +6,11 @@ from string import ascii_uppercase
 import numpy as np
 
 from popgrp._problems import Problems, figure, listed
-from popgrp._projection.engine.inputs import HOUSEHOLDS, LABOUR_FORCE
 from popgrp._projection.engine.journal import Journal
+from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
 from popgrp._projection.engine.model import Model
-from popgrp._projection.engine.targets import FORECAST_OF, Targets
+from popgrp._projection.engine.targets import Targets
 
-_SETTING = {HOUSEHOLDS: "Meet housing by", LABOUR_FORCE: "Meet jobs by"}
 _AGREEMENT = 0.005
 
 
@@ -55,7 +54,7 @@ def _two_measures(model: Model, one: Targets, other: Targets, journal: Journal) 
     if one.forecast == other.forecast:
         remedy = "Each follows from the other, so keep just one of them."
     elif one.by_migration and other.by_migration:
-        settings = [f"'{_SETTING[t.forecast]}'" for t in (one, other) if t.forecast]
+        settings = [f"'{TARGETABLE[t.forecast].setting}'" for t in (one, other) if t.forecast]
         remedy = f"Migration can meet only one. Set {listed(settings, joint='or')} to rates."
         remedy += " Or remove a target."
     else:
@@ -107,7 +106,7 @@ def _beside_counts(model: Model, targets: Targets, journal: Journal) -> None:
         if forecast.name != targets.forecast:
             continue
         counts = forecast.counts
-        for index in np.flatnonzero(counts.at(journal.year, holds=False).speaks):
+        for index in np.flatnonzero(counts.at(journal.year, holds=False).has_value):
             rows = targets.row_of[list(counts[index].area.groups)]
             if rows.max() >= 0:
                 journal.error(

@@ -46,7 +46,7 @@ _OWNERS = {
     "transitions": "Fertility",
     "estimates": "Constraints",
     "targets": "Constraints",
-    "factors": "ScenarioInputs",
+    "factors": "Scenario",
 }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from popgrp._documents.report import ROUNDING, Column, Section, charted, words, years_column
 from popgrp._documents.workbook.style import PALETTE
-from popgrp._projection.engine.inputs import NET_MIGRATION
+from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, MOVES_IN, MOVES_OUT, POPULATION
 from popgrp._projection.reports import summaries
 from popgrp._projection.reports.comparison.study import ComparedProjections

@@ -79,7 +79,7 @@ def _outcomes(found: Sequence[Checks]) -> list[Column]:
         ),
         _texts("Workbook", found),
         _texts("Sheet", found),
-        Column("Cell", np.concatenate([c.rows.cells_in(c.year)[c.chosen] for c in found])),
+        Column("Cell", np.concatenate([c.rows.addresses_in(c.year)[c.chosen] for c in found])),
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, WHOLE, YEAR
 from popgrp._documents.workbook.tables import Column, Table, text
 from popgrp._numerics.arrays import Floats
-from popgrp._projection.engine.inputs import DWELLINGS, JOBS, NET_MIGRATION
+from popgrp._projection.engine.measures import CONVERTED, NET_MIGRATION
 from popgrp._projection.engine.results import (
     ADJUSTMENT,
     BIRTHS,
@@ -32,7 +32,7 @@ def tables(projection: ProjectionResults) -> Iterator[Table]:
 def _summary(projection: ProjectionResults) -> Table:
     columns = []
     for name, level in projection.summary.items():
-        if name in (POPULATION, DWELLINGS, JOBS, *projection.derived):
+        if name in (POPULATION, *CONVERTED, *projection.derived):
             change = np.diff(level, axis=0, prepend=np.nan)
             columns += [(name, level, WHOLE), (f"{name}: change", change, WHOLE)]
     return Table(

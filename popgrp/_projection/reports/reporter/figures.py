@@ -11,7 +11,7 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.dimensions import SEXES
 from popgrp._projection.engine.indicators import with_sums
-from popgrp._projection.engine.inputs import HOUSEHOLDS, NET_MIGRATION
+from popgrp._projection.engine.measures import HOUSEHOLDS, NET_MIGRATION
 from popgrp._projection.engine.results import LIFE_EXPECTANCY, POPULATION, TFR, ProjectionResults
 from popgrp._projection.reports import summaries
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from popgrp._documents.workbook.style import PER_CENT, WHOLE
-from popgrp._projection.engine.inputs import DWELLINGS, HOUSEHOLDS, JOBS, NET_MIGRATION
+from popgrp._projection.engine.measures import CONVERTED, HOUSEHOLDS, NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION, SPECIAL_CHANGE
 from popgrp._projection.reports import summaries
 from popgrp._projection.reports.reporter.figures import OLDER, Measure
@@ -59,7 +59,7 @@ def sentences(view: View) -> Iterator[Text]:
         yield join(*pieces)
     if figures.older:
         yield join(f"The number of people aged {OLDER} and over ", _moves(view, figures.older), ".")
-    for name in (HOUSEHOLDS, DWELLINGS, JOBS):
+    for name in (HOUSEHOLDS, *CONVERTED):
         if measure := figures.summary.get(name):
             change = view.change(measure)
             rate = join(", or ", size(change / view.span), " a year")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from popgrp._documents.charts.chart import Look
 from popgrp._documents.report import NOT_KNOWN, Column, Section, charted, words, years_column
 from popgrp._documents.workbook.style import CONTEXT, PALETTE, WHOLE
-from popgrp._projection.engine.inputs import DWELLINGS, JOBS, MEASURES, NET_MIGRATION
+from popgrp._projection.engine.measures import CONVERTED, MEASURES, NET_MIGRATION
 from popgrp._projection.engine.results import (
     ADJUSTMENT,
     BIRTHS,
@@ -43,10 +43,8 @@ def topics(view: View) -> Iterator[Section]:
         yield _without_targets(view, figures.without_targets)
     measures = [figures.summary[name] for name in MEASURES if name in figures.summary]
     targets = {measure: figures.targets(measure.name) for measure in measures}
-    for measure in sorted(
-        measures, key=lambda m: (not targets[m], m.name not in (DWELLINGS, JOBS))
-    ):
-        if targets[measure] or measure.name in (DWELLINGS, JOBS):
+    for measure in sorted(measures, key=lambda m: (not targets[m], m.name not in CONVERTED)):
+        if targets[measure] or measure.name in CONVERTED:
             yield _against_targets(view, measure, targets[measure])
     for name in figures.projection.derived:
         yield _by_type(view, name)

@@ -5,7 +5,9 @@ The reader, its checks, the templates and the reference page are all driven from
 
 from dataclasses import replace
 
-from popgrp._projection.engine import inputs as names
+from popgrp._projection.engine import inputs, measures
+from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS, PEOPLE, SHARE
+from popgrp._projection.engine.measures import MEASURES, TARGETABLE, WEIGHT_HEADINGS, Targetable
 from popgrp._workbooks.schema import (
     AGE,
     CELL,
@@ -33,15 +35,13 @@ SETTINGS = (
         "How the years before a population estimate are filled.",
         ("linear", "steady", "none"),
     ),
-    Setting(
-        "Meet housing by",
-        "What changes to meet a target for households or dwellings.",
-        ("migration", "rates"),
-    ),
-    Setting(
-        "Meet jobs by",
-        "What changes to meet a target for the labour force or jobs.",
-        ("migration", "rates"),
+    *(
+        Setting(
+            one.setting,
+            f"What changes to meet a target for {one.both('or')}.",
+            ("migration", "rates"),
+        )
+        for one in TARGETABLE.values()
     ),
     Setting(
         "Split base bands",
@@ -49,7 +49,7 @@ SETTINGS = (
         ("no", "yes"),
     ),
     Setting(
-        names.DRAWN_FROM_GROUPS,
+        DRAWN_FROM_GROUPS,
         "With Moves: the share of a housing target's migrants, from 0 to 1, who come from the "
         "other Groups. Blank means 0.",
         holds="share",
@@ -116,15 +116,13 @@ SCENARIO = WorkbookLayout(
                     "number",
                     "A flow's part in meeting population constraints and net migration targets.",
                 ),
-                LayoutColumn(
-                    "Housing weight",
-                    "number",
-                    "Its part in meeting targets for households and dwellings.",
-                ),
-                LayoutColumn(
-                    "Jobs weight",
-                    "number",
-                    "Its part in meeting targets for the labour force and jobs.",
+                *(
+                    LayoutColumn(
+                        WEIGHT_HEADINGS[one.topic],
+                        "number",
+                        f"Its part in meeting targets for {one.both('and')}.",
+                    )
+                    for one in TARGETABLE.values()
                 ),
             ),
             "One input on each line",
@@ -411,7 +409,7 @@ _PAIR = (
     AGE,
 )
 MOVES = WorkbookLayout(
-    names.MOVES,
+    inputs.MOVES,
     "People who move from one Group to another. Leave them out of the migration flows.",
     (
         Layout(
@@ -431,24 +429,23 @@ MOVES = WorkbookLayout(
 )
 
 
-def _forecast(name: str, things: str, rates: str, most: float | None) -> WorkbookLayout:
-    conversion = Layout(
+def _conversion(forecast: Targetable) -> Layout:
+    measure = LayoutColumn(
+        "Measure", "choice", "Which ratio or share the row gives.", forecast.terms, required=True
+    )
+    return Layout(
         "Conversion",
         "rate",
-        (
-            LayoutColumn(
-                "Measure",
-                "choice",
-                "Which ratio or share the row gives.",
-                names.CONVERSIONS.get(name, ()),
-                required=True,
-            ),
-            GROUP,
-        ),
+        (measure, GROUP),
         "Ratios, and shares from 0 to 1",
-        f"Type what turns {things} into {'dwellings' if name == names.HOUSEHOLDS else 'jobs'}.",
+        f"Type what turns {forecast.indefinite} into {forecast.converted.lower()}.",
         "Ratios are 1 and shares are 0.",
     )
+
+
+def _forecast(
+    name: str, things: str, rates: str, most: float | None, *more: Layout
+) -> WorkbookLayout:
     return WorkbookLayout(
         name,
         f"The rates that turn the population into {things}.",
@@ -480,7 +477,7 @@ def _forecast(name: str, things: str, rates: str, most: float | None) -> Workboo
                         "Unit",
                         "choice",
                         "Whether the row gives a share or people. Blank means share.",
-                        (names.SHARE, names.PEOPLE),
+                        (SHARE, PEOPLE),
                     ),
                 ),
                 "People, or a share from 0 to 1",
@@ -496,17 +493,22 @@ def _forecast(name: str, things: str, rates: str, most: float | None) -> Workboo
                 "scaled. A blank Type means all types.",
                 "The rates decide.",
             ),
-            *([conversion] if name in names.CONVERSIONS else []),
+            *more,
         ),
     )
 
 
-HOUSEHOLDS = _forecast(
-    names.HOUSEHOLDS, "households", "Share of people who head a household, from 0 to 1", 1.0
-)
-LABOUR_FORCE = _forecast(
-    names.LABOUR_FORCE, "a labour force", "Share of people who work or seek work, from 0 to 1", 1.0
-)
+FORECASTS = {
+    name: _forecast(
+        name,
+        one.indefinite,
+        f"Share of people who {one.people_who}, from 0 to 1",
+        1.0,
+        _conversion(one),
+    )
+    for name, one in TARGETABLE.items()
+}
+HOUSEHOLDS, LABOUR_FORCE = FORECASTS[measures.HOUSEHOLDS], FORECASTS[measures.LABOUR_FORCE]
 DERIVED = _forecast("Derived forecast", "pupils, care places or anything else", "Per person", None)
 
 CONSTRAINTS = WorkbookLayout(
@@ -535,7 +537,7 @@ CONSTRAINTS = WorkbookLayout(
                     "Measure",
                     "choice",
                     "What the row is a target for.",
-                    names.MEASURES,
+                    MEASURES,
                     required=True,
                 ),
                 GROUP,
@@ -563,8 +565,7 @@ BOOKS = (
     MORTALITY,
     FLOW,
     MOVES,
-    HOUSEHOLDS,
-    LABOUR_FORCE,
+    *FORECASTS.values(),
     DERIVED,
     CONSTRAINTS,
 )
