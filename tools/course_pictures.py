@@ -23,7 +23,7 @@ from popgrp._projection.api.scenario import load
 from popgrp._projection.example.county import DISTRICTS, ELDENBRIDGE, MILLHAVEN
 from popgrp._projection.example.lines import FIVE_YEAR_BANDS, banded, labels
 from popgrp._uncertainty.api import simulate
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 PICTURES = Path(__file__).resolve().parents[1] / "docs" / "course" / "pictures"
 _PLAN = range(2025, 2046)

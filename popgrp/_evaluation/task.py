@@ -25,7 +25,7 @@ from popgrp._projection.reading.inputs import read_inputs
 from popgrp._projection.reading.settings import read_layers
 from popgrp._provenance import File
 from popgrp._workbooks import labels
-from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache, table_of
+from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
 
 EVALUATION = "evaluation.xlsx"
 _USUAL_SPAN, _LONGEST_SPAN = 5, 10
@@ -49,14 +49,14 @@ def evaluate(
     progress: Progress = silent,
 ) -> Evaluated:
     """Do what `popgrp evaluate` does. Raises `InputError`, with nothing written, if it cannot."""
-    path, library, problems = Path(scenario), WorkbookCache(), Problems()
+    path, cache, problems = Path(scenario), WorkbookCache(), Problems()
     files = [against] if isinstance(against, str | PathLike) else list(against)
     progress("Reading", 0.0)
-    loaded = load(path, library)
+    loaded = load(path, cache)
     inputs = loaded._inputs
     tables = read_files(files, problems)
     problems.raise_if_errors()
-    published = estimates_for(_codes(path, inputs, library), tables, problems)
+    published = estimates_for(_codes(path, inputs, cache), tables, problems)
     problems.raise_if_errors()
     years = _years_to_score(inputs, published, Place(tables[0].file), problems)
     folder = default_folder(path) if out is None else Path(out)
@@ -97,14 +97,14 @@ def evaluate(
     return Evaluated(evaluation, file, notes, fold(problems))
 
 
-def _codes(path: Path, scenario: ScenarioInputs, library: WorkbookCache) -> dict[str, str]:
+def _codes(path: Path, scenario: ScenarioInputs, cache: WorkbookCache) -> dict[str, str]:
     """Each Group's code, which a scenario does not keep. Its problems were reported on loading."""
-    shelf, codes = ScenarioFiles(path, library, Problems()), {}
-    inputs, _ = read_inputs(read_layers(path, shelf)[0], True, scenario.base_year, shelf.problems)
+    files, codes = InputFiles(path, cache, Problems()), {}
+    inputs, _ = read_inputs(read_layers(path, files)[0], True, scenario.base_year, files.problems)
     population = next(each for each in inputs if each.book is layouts.POPULATION)
-    workbook = shelf.open(population.path or path, population.book, population.place)
-    table = workbook and table_of(workbook, layouts.POPULATION["Groups"], shelf.problems)
-    for line in table.each_line(shelf.problems) if table else ():
+    workbook = files.open(population.path or path, population.book, population.place)
+    table = workbook and table_of(workbook, layouts.POPULATION["Groups"], files.problems)
+    for line in table.each_line(files.problems) if table else ():
         codes[line.read("Group", labels.text, "")] = line.read("Code", labels.text, "")
     return {name: codes.get(name, "") for name in scenario.dimensions.groups}
 

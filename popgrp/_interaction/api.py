@@ -8,7 +8,7 @@ from popgrp._documents.long_tables import Columns
 from popgrp._interaction.model.estimating import estimate
 from popgrp._interaction.model.study import InteractionResults
 from popgrp._interaction.reports import tables
-from popgrp._interaction.workbook.reading import read_study
+from popgrp._interaction.workbook.reading import read_interaction
 from popgrp._problems import Problem
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class SpatialInteraction:
 
 def spatial_interaction(workbook: str | PathLike[str]) -> SpatialInteraction:
     """Estimate moves between Groups. Raises `InputError` if the workbook cannot give a result."""
-    return SpatialInteraction(estimate(read_study(Path(workbook))))
+    return SpatialInteraction(estimate(read_interaction(Path(workbook))))
 
 
 def frame(table: Columns) -> "pandas.DataFrame":

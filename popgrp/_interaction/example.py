@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from popgrp._interaction.workbook import sheets
-from popgrp._interaction.workbook.writing import RUN, write_study
+from popgrp._interaction.workbook.writing import RUN, write_interaction
 from popgrp._projection.example import wards
 from popgrp._projection.example.county import BASE_YEAR, simulate
 from popgrp._projection.example.lines import labels, lines
@@ -49,7 +49,7 @@ def write_example(folder: Path) -> list[Path]:
     steps = (RUN, "Then choose another Decay or Totals to meet on Options, save, and run it again.")
     form = Form(sheets.BOOK, "Moves between wards", filled, purpose, steps)
     options = {sheets.NAME: "Moves between Eldenbridge's wards", sheets.WRITE_AS: sheets.RATES}
-    return [write_study(folder, form, WARDS, BASE_YEAR, options)]
+    return [write_interaction(folder, form, WARDS, BASE_YEAR, options)]
 
 
 def _by_ward(headings: Sequence[str], figures: Sequence[Sequence[int]]) -> list[FormLine]:

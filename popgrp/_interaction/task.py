@@ -12,7 +12,7 @@ from popgrp._interaction.api import SpatialInteraction
 from popgrp._interaction.model.estimating import estimate
 from popgrp._interaction.reports.report import findings, report
 from popgrp._interaction.reports.tables import TABLES
-from popgrp._interaction.workbook.reading import read_study
+from popgrp._interaction.workbook.reading import read_interaction
 from popgrp._interaction.workbook.writing import write_moves
 from popgrp._problems import Problem
 
@@ -34,7 +34,7 @@ def run_spatial_interaction(
 
 
 def carry_out(path: Path, out: Path | None, csv: bool) -> tuple[SpatialInteraction, Outcome]:
-    study = read_study(path)
+    study = read_interaction(path)
     tables = {f"{name}.csv": table for name, table in TABLES.items()}
     names = [RESULTS, MOVES, *list(tables) * csv]
     destination = Destination(out or default_folder(path), names, study.provenance.files)

@@ -15,7 +15,7 @@ from popgrp._provenance import Entry, Provenance
 from popgrp._regions.model import FEWEST_YEARS, Regions
 from popgrp._uncertainty.workbook.layouts import EVENTS, REGIONS
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache, table_of
+from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
@@ -36,8 +36,8 @@ _STEPS = (
 def read_regions(path: Path) -> tuple[Regions, Provenance]:
     """Raises `InputError` with every problem."""
     problems, groups = Problems(), Groups()
-    shelf = ScenarioFiles(path, WorkbookCache(), problems)
-    workbook = shelf.open(path, REGIONS, Place())
+    files = InputFiles(path, WorkbookCache(), problems)
+    workbook = files.open(path, REGIONS, Place())
     problems.raise_if_errors()
     assert workbook is not None
     sheets, notes = [], list[Entry]()
@@ -53,7 +53,7 @@ def read_regions(path: Path) -> tuple[Regions, Provenance]:
         sheets.append([row for row in rows if _is_one_series(row, problems)])
     problems.raise_if_errors()
     regions = _regions(groups.names, sheets[0], sheets[1], workbook.label, problems)
-    return regions, Provenance(files=shelf.files(), notes=tuple(notes))
+    return regions, Provenance(files=files.files(), notes=tuple(notes))
 
 
 def _is_one_series(row: Row, problems: Problems) -> bool:

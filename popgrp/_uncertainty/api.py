@@ -26,7 +26,7 @@ from popgrp._uncertainty.model.plan import make_plan
 from popgrp._uncertainty.reports import sensitivity as sensitivity_report
 from popgrp._uncertainty.reports import simulation as simulation_report
 from popgrp._uncertainty.workbook.reading import read_given
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 if TYPE_CHECKING:
     import pandas

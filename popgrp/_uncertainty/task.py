@@ -20,7 +20,7 @@ from popgrp._uncertainty.executors import Executor
 from popgrp._uncertainty.model.given import SimulationOptions
 from popgrp._uncertainty.model.sensitivity import SensitivityPlan
 from popgrp._uncertainty.reports import sensitivity, simulation
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 _SIMULATION = ("uncertainty.xlsx", "percentiles.csv", "age-percentiles.csv")
 _SENSITIVITY = ("sensitivity.xlsx", "sensitivity.csv")

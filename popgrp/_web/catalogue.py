@@ -11,8 +11,8 @@ from popgrp._projection.reading.scenario import read_scenario
 from popgrp._web.folder import Folder, stamp
 from popgrp._web.jobs import explained
 from popgrp._workbooks.cells import open_workbook
-from popgrp._workbooks.reading.headings import name_key
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.labels import name_key
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 
 class Checked(NamedTuple):

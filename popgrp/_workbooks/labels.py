@@ -53,6 +53,19 @@ def key(cell: Cell) -> str:
     return " ".join(_ACCENTS.sub("", letters).translate(_PLAIN_MARKS).split())
 
 
+def display_text(cell: Cell) -> str:
+    """Like `text`, but a cell that holds an error gives '#' and raises nothing."""
+    return "#" if isinstance(cell, Fault) else text(cell)
+
+
+@lru_cache(maxsize=1 << 17, typed=True)
+def name_key(cell: Cell) -> str:
+    """The form in which names are compared, so that `Derived:Pupils` is `Derived: Pupils`."""
+    if isinstance(cell, Fault):
+        return "#"
+    return key(cell).replace(" :", ":").replace(": ", ":").rstrip(":")
+
+
 def _quoted(cell: Cell) -> str:
     if isinstance(cell, date):
         return f"The date {cell.day} {cell:%B} {cell.year}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from popgrp._documents.workbook import style
-from popgrp._workbooks.model_sheets import OPTIONS, NumberColumn
+from popgrp._workbooks.reading.model_reader import OPTIONS, NumberColumn
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, LayoutColumn
 from popgrp._workbooks.templates import Form, FormLine, Frame, entry
 from popgrp._workbooks.templates.table import LAST_ROW, write_table

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from popgrp._cli import app
 from popgrp._projection.tasks.run import folders_for, run_scenario
-from popgrp._workbooks.reading import library
+from popgrp._workbooks.reading import opening
 
 from books import small, write_scenario
 
@@ -20,13 +20,13 @@ def family(folder, last_year=2022):
 
 
 def test_each_gets_a_folder_and_shared_workbooks_are_opened_once(tmp_path, monkeypatch):
-    opened, open_workbook = [], library.open_workbook
+    opened, open_workbook = [], opening.open_workbook
 
     def counted(path, *rest):
         opened.append(path.name)
         return open_workbook(path, *rest)
 
-    monkeypatch.setattr(library, "open_workbook", counted)
+    monkeypatch.setattr(opening, "open_workbook", counted)
     result = CliRunner().invoke(app, ["run", *family(tmp_path), "--out", str(tmp_path / "out")])
     assert result.exit_code == 0
     assert len(opened) == len(set(opened)) == 7

@@ -12,7 +12,7 @@ from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Place, Problems
 from popgrp._projection.engine.inputs import Reporting
 from popgrp._projection.reading.scenario import read_scenario
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 from books import small, write_book, write_scenario
 from reading import changed, columns, meaning, plus, read, said, with_input, without

@@ -12,8 +12,8 @@ from popgrp._accounts.workbook import sheets
 from popgrp._accounts.workbook.grid import AccountsGrid, Cells
 from popgrp._accounts.workbook.keys import Keys
 from popgrp._numerics.arrays import Flags
-from popgrp._workbooks.model_sheets import NumberColumn, Reader
-from popgrp._workbooks.reading.headings import name_key
+from popgrp._workbooks.labels import name_key
+from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn
 from popgrp._workbooks.reading.tables import Line, choice
 from popgrp._workbooks.schema import Layout
 
@@ -25,7 +25,7 @@ _NOT_BY = {Trend.FERTILITY_RATIO: ("Sex", "Age"), Trend.IMMIGRANTS: ("Region", "
 
 @dataclass(frozen=True)
 class FigureReader:
-    reader: Reader
+    reader: ModelReader
     lines: dict[str, list[Line]]
     """By sheet: those that give a figure."""
     axes: Axes

@@ -11,7 +11,7 @@ from popgrp._accounts.workbook.keys import Keys
 from popgrp._numerics.arrays import Flags
 from popgrp._numerics.tolerances import badly_missed
 from popgrp._problems import Place, Problems, figure, listed
-from popgrp._workbooks.model_sheets import NumberColumn
+from popgrp._workbooks.reading.model_reader import NumberColumn
 from popgrp._workbooks.reading.tables import Line
 
 _ALL = slice(None)

@@ -22,9 +22,8 @@ from popgrp._numerics.dimensions import SEXES
 from popgrp._problems import listed
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
-from popgrp._workbooks.labels import Unreadable
+from popgrp._workbooks.labels import Unreadable, name_key
 from popgrp._workbooks.reading.groups import EVERY_GROUP
-from popgrp._workbooks.reading.headings import name_key
 from popgrp._workbooks.reading.tables import Line, did_you_mean
 
 _EVERY = (*EVERY_GROUP, "all regions")

@@ -5,7 +5,7 @@ from typing import Any
 
 from popgrp._accounts.model.options import AccountsOptions
 from popgrp._accounts.workbook.settings import SETTINGS
-from popgrp._workbooks.model_sheets import NumberColumn, Reader
+from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn
 
 Choice = tuple[str, str]
 
@@ -44,7 +44,7 @@ _OF_PEOPLE_ONLY = (
 _WHOLE = ("extra_periods", "projected_periods", "periods_to_long_run")
 
 
-def read_options(reader: Reader, has_totals: bool) -> AccountsOptions:
+def read_options(reader: ModelReader, has_totals: bool) -> AccountsOptions:
     choices = {name: setting for name, setting in SETTINGS.items() if setting.choices}
     chosen = {name: word for name, setting in choices.items() if (word := reader.word(setting))}
     places = {name: reader.place(setting) for name, setting in SETTINGS.items()}

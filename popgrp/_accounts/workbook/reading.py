@@ -9,15 +9,15 @@ from popgrp._accounts.model.inputs import AccountsInputs, ComponentFigures, Tota
 from popgrp._accounts.model.mid_periods import interpolated
 from popgrp._accounts.model.options import AccountsOptions
 from popgrp._accounts.workbook import sheets
+from popgrp._accounts.workbook.checks import check_figures_suit_options, without_unused
 from popgrp._accounts.workbook.figures import FigureReader
-from popgrp._accounts.workbook.fitness import check_fitness, without_idle
 from popgrp._accounts.workbook.keys import find_axes
 from popgrp._accounts.workbook.options import read_options
 from popgrp._accounts.workbook.settings import SETTINGS
 from popgrp._problems import listed
 from popgrp._provenance import Provenance
 from popgrp._workbooks import labels
-from popgrp._workbooks.model_sheets import NumberColumn, Reader
+from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn
 from popgrp._workbooks.reading.tables import Line
 from popgrp._workbooks.schema import Layout
 
@@ -26,7 +26,7 @@ MOST_CELLS, MOST_LINES = 20_000_000, 1_000_000
 
 def read_accounts(path: Path) -> tuple[AccountsInputs, Provenance]:
     """Raises `InputError`, with every problem that reading can find."""
-    reader = Reader(path, sheets.BOOK, tuple(SETTINGS.values()))
+    reader = ModelReader(path, sheets.BOOK, tuple(SETTINGS.values()))
     problems = reader.problems
     before = problems.errors
     every = {s.name: _lines(reader, s) for s in sheets.BOOK.sheets if s is not sheets.OPTIONS}
@@ -50,8 +50,8 @@ def read_accounts(path: Path) -> tuple[AccountsInputs, Provenance]:
             cause = "This flow has neither a Value nor a Rate, so the line had no effect."
             problems.warn(line.place("Value"), cause, "Type 0 if nobody made that move.")
     inputs = _inputs(FigureReader(reader, lines, axes, options))
-    check_fitness(inputs, problems)
-    return without_idle(inputs, lines, problems), reader.provenance()
+    check_figures_suit_options(inputs, problems)
+    return without_unused(inputs, lines, problems), reader.provenance()
 
 
 def _columns(layout: Layout) -> list[str]:
@@ -60,7 +60,7 @@ def _columns(layout: Layout) -> list[str]:
     ]
 
 
-def _lines(reader: Reader, layout: Layout) -> list[Line]:
+def _lines(reader: ModelReader, layout: Layout) -> list[Line]:
     lines, columns = reader.lines(layout), _columns(layout)
     if lines and columns and not lines[0].table.columns.keys() & columns:
         reader.problems.error(
@@ -76,7 +76,7 @@ def _gives_figure(line: Line) -> bool:
     return layout is sheets.FIXED or any(line.cell(name) != "" for name in _columns(layout))
 
 
-def _is_usable(axes: Axes, options: AccountsOptions, reader: Reader) -> bool:
+def _is_usable(axes: Axes, options: AccountsOptions, reader: ModelReader) -> bool:
     problems, before, sheet = reader.problems, reader.problems.errors, reader.sheet("Population")
     if not axes.regions:
         problems.error(sheet, "No region is named.", "Type a name under Region on each line.")

@@ -6,7 +6,7 @@ from popgrp._accounts.model.axes import NEWBORN, OUTSIDE
 from popgrp._accounts.model.inputs import Trend
 from popgrp._accounts.workbook.settings import SETTINGS
 from popgrp._workbooks import schema
-from popgrp._workbooks.model_sheets import NumberColumn, options_layout
+from popgrp._workbooks.reading.model_reader import NumberColumn, options_layout
 from popgrp._workbooks.schema import Layout, LayoutColumn, WorkbookLayout
 
 REGION = LayoutColumn("Region", "group", "A region's name.", aliases=("Group", "Area"))

@@ -11,8 +11,9 @@ from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, figure, listed
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
-from popgrp._workbooks.model_sheets import NumberColumn, Reader, figures, report_blanks
-from popgrp._workbooks.reading.headings import is_number, known_headings, name_key, shown
+from popgrp._workbooks.labels import display_text, name_key
+from popgrp._workbooks.reading.headings import is_number, known_headings
+from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn, figures, report_blanks
 from popgrp._workbooks.reading.tables import Line, did_you_mean
 
 MOST_SECTORS = 1000
@@ -26,7 +27,7 @@ _CHECK_TABLE = (
 class Sectors:
     """The sheet Sectors. Nothing else can be read without it."""
 
-    def __init__(self, reader: Reader) -> None:
+    def __init__(self, reader: ModelReader) -> None:
         errors = reader.problems.errors
         self.lines: list[Line] = []
         self._positions: dict[str, int] = {}
@@ -34,7 +35,7 @@ class Sectors:
             if key := line.read(SECTOR.heading, self._new, ""):
                 self._positions[key] = len(self.lines)
                 self.lines.append(line)
-        self.names = tuple(shown(line.cell(SECTOR.heading)) for line in self.lines)
+        self.names = tuple(display_text(line.cell(SECTOR.heading)) for line in self.lines)
         if reader.problems.errors == errors and not 0 < len(self.names) <= MOST_SECTORS:
             reader.problems.error(
                 reader.sheet("Sectors"),
@@ -83,7 +84,7 @@ class Sectors:
         return values
 
 
-def read_economy(reader: Reader, sectors: Sectors) -> Economy:
+def read_economy(reader: ModelReader, sectors: Sectors) -> Economy:
     errors = reader.problems.errors
     report_blanks(sectors.lines, JOBS)
     jobs, typed = sectors.values(JOBS), sectors.values(OUTPUT)
@@ -99,7 +100,7 @@ def read_economy(reader: Reader, sectors: Sectors) -> Economy:
     return Economy(sectors.names, purchases, output, jobs)
 
 
-def _purchases(reader: Reader, sectors: Sectors) -> Floats:
+def _purchases(reader: ModelReader, sectors: Sectors) -> Floats:
     errors = reader.problems.errors
     lines = reader.lines(sheets.purchases(sectors.names))
     sellers = set(map(sectors.position, lines))
@@ -121,7 +122,7 @@ def _purchases(reader: Reader, sectors: Sectors) -> Floats:
 
 def _check(line: Line, typed: float, sales: float, bought: float, has_final: bool) -> None:
     """A sector's sales add up to its output, and its purchases leave something for wages."""
-    name, place = shown(line.cell(SECTOR.heading)), line.place(OUTPUT.heading)
+    name, place = display_text(line.cell(SECTOR.heading)), line.place(OUTPUT.heading)
     output = sales if np.isnan(typed) else typed
     gap = abs(sales - output) if has_final else sales - output
     cause = f"The sales of {name} add up to {sales:,.10g}, but its output is {output:,.10g}."

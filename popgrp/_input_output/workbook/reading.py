@@ -16,9 +16,10 @@ from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Problems, figure, year_ranges
 from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._workbooks.cells.sheet import Lines
-from popgrp._workbooks.model_sheets import Reader, figures, group_of, report_blanks
+from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.groups import EVERY_GROUP, Groups
-from popgrp._workbooks.reading.headings import is_number, name_key
+from popgrp._workbooks.reading.headings import is_number
+from popgrp._workbooks.reading.model_reader import ModelReader, figures, group_of, report_blanks
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
 from popgrp._workbooks.reading.tables import Table
@@ -29,7 +30,7 @@ _AS_IN_A_SCENARIO = {sheets.SECTOR.heading: "Type", sheets.PROJECT.heading: "Sit
 
 def read_impact(path: Path) -> Impact:
     """Raises `InputError`, with every problem found."""
-    reader = Reader(path, sheets.BOOK, sheets.SETTINGS)
+    reader = ModelReader(path, sheets.BOOK, sheets.SETTINGS)
     name, money = reader.name(sheets.NAME), reader.word(sheets.MONEY, "the table's unit")
     years = _years(reader)
     sectors = Sectors(reader)
@@ -48,7 +49,7 @@ def read_impact(path: Path) -> Impact:
     return replace(impact, provenance=reader.provenance())
 
 
-def _years(reader: Reader) -> range:
+def _years(reader: ModelReader) -> range:
     """Empty after a problem."""
     first, last = reader.year(sheets.FIRST_YEAR), reader.year(sheets.LAST_YEAR)
     if not first or not last:
@@ -72,7 +73,7 @@ def _by_year(row: Row, years: range) -> Floats:
     return np.asarray(np.interp(years, typed, values, np.nan, None if row.continues else np.nan))
 
 
-def _demand_rows(reader: Reader, sectors: Sectors, years: range) -> list[Row]:
+def _demand_rows(reader: ModelReader, sectors: Sectors, years: range) -> list[Row]:
     problems, errors = reader.problems, reader.problems.errors
     rows: list[Row] = []
     if table := reader.table(sheets.BOOK["Demand"]):
@@ -124,7 +125,7 @@ def _check_years(row: Row, years: range, problems: Problems) -> None:
         )
 
 
-def _shares(reader: Reader) -> tuple[Groups, Floats]:
+def _shares(reader: ModelReader) -> tuple[Groups, Floats]:
     errors = reader.problems.errors
     groups, lines = reader.groups()
     groups.close()
@@ -144,7 +145,7 @@ def _shares(reader: Reader) -> tuple[Groups, Floats]:
     return groups, shares
 
 
-def _baseline(reader: Reader, groups: Groups, years: range) -> Floats:
+def _baseline(reader: ModelReader, groups: Groups, years: range) -> Floats:
     problems, errors = reader.problems, reader.problems.errors
     names = groups.names or [ALL]
     baseline = np.full((len(years), len(names)), np.nan)

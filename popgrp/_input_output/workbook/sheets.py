@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from popgrp._workbooks.model_sheets import NAME_AND_CODE, NumberColumn, options_layout
+from popgrp._workbooks.reading.model_reader import NAME_AND_CODE, NumberColumn, options_layout
 from popgrp._workbooks.schema import CONTINUE, GROUP, Layout, LayoutColumn, WorkbookLayout
 
 NAME = LayoutColumn("Name", "text", "Shown on every result.")

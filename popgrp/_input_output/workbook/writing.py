@@ -9,8 +9,8 @@ from popgrp._input_output.model import Impact
 from popgrp._input_output.workbook import sheets
 from popgrp._projection import layouts
 from popgrp._projection.engine.measures import JOBS
-from popgrp._workbooks.model_sheets import OPTIONS
 from popgrp._workbooks.model_templates import option_lines, write_guided
+from popgrp._workbooks.reading.model_reader import OPTIONS
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
 
 FILE = "input-output.xlsx"

@@ -10,8 +10,8 @@ from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import SEXES
 from popgrp._problems import Place, year_ranges
 from popgrp._workbooks import labels
-from popgrp._workbooks.model_sheets import Reader, TypedNumber, figures, group_of
 from popgrp._workbooks.reading.groups import Groups
+from popgrp._workbooks.reading.model_reader import ModelReader, TypedNumber, figures, group_of
 from popgrp._workbooks.reading.tables import Line
 
 _CELLS = len(SEXES), labels.OLDEST_AGE + 1
@@ -32,7 +32,7 @@ PeopleByAge = list[dict[SexAndAges, TypedNumber]]
 """The lines of each Group."""
 
 
-def read_pattern(reader: Reader) -> tuple[AgeRate, ...]:
+def read_pattern(reader: ModelReader) -> tuple[AgeRate, ...]:
     errors, place = reader.problems.errors, reader.sheet("Age pattern")
     found = figures(reader.lines(sheets.BOOK["Age pattern"]), sheets.RATE, _band)
     if reader.problems.errors > errors:
@@ -53,7 +53,7 @@ def read_pattern(reader: Reader) -> tuple[AgeRate, ...]:
     return tuple(AgeRate(*band, typed.value) for band, typed in found.items())
 
 
-def read_people(reader: Reader, groups: Groups) -> PeopleByAge | None:
+def read_people(reader: ModelReader, groups: Groups) -> PeopleByAge | None:
     errors = reader.problems.errors
     lines = reader.lines(sheets.BOOK["Population"])
     found = figures(lines, sheets.PEOPLE, lambda x: (group_of(x, "Group", groups), _band(x)))
@@ -75,7 +75,7 @@ def read_people(reader: Reader, groups: Groups) -> PeopleByAge | None:
     return people if reader.problems.errors == errors else None
 
 
-def weighted(people: PeopleByAge, pattern: tuple[AgeRate, ...], reader: Reader) -> ByGroup:
+def weighted(people: PeopleByAge, pattern: tuple[AgeRate, ...], reader: ModelReader) -> ByGroup:
     """Each Group's people times the pattern, or simply its people if there is none."""
     rates: Floats = np.ones(_CELLS)
     for sex, youngest, oldest, rate in pattern:
@@ -101,7 +101,7 @@ def _band(line: Line) -> SexAndAges:
     return SexAndAges(line.read("Sex", labels.sex, None), *ages)
 
 
-def _covered(bands: dict[SexAndAges, TypedNumber], reader: Reader) -> Flags:
+def _covered(bands: dict[SexAndAges, TypedNumber], reader: ModelReader) -> Flags:
     owner = np.full(_CELLS, -1)
     places: list[Place] = []
     for band, typed in bands.items():

@@ -9,13 +9,19 @@ from popgrp._interaction.workbook import sheets
 from popgrp._interaction.workbook.sheets import BOOK
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._problems import figure, listed
-from popgrp._workbooks.model_sheets import NumberColumn, Reader, figures, group_of, report_blanks
 from popgrp._workbooks.reading.groups import Groups
+from popgrp._workbooks.reading.model_reader import (
+    ModelReader,
+    NumberColumn,
+    figures,
+    group_of,
+    report_blanks,
+)
 
 _TINY_AREA = 0.3
 
 
-def read_distances(reader: Reader, groups: Groups) -> tuple[Floats, str]:
+def read_distances(reader: ModelReader, groups: Groups) -> tuple[Floats, str]:
     """The distances, and their unit if it is known."""
     problems, place = reader.problems, reader.sheet("Distances")
     errors = problems.errors
@@ -51,7 +57,7 @@ def read_distances(reader: Reader, groups: Groups) -> tuple[Floats, str]:
     return np.nan_to_num(distance), "km" if gaps.any() else ""
 
 
-def read_observed(reader: Reader, groups: Groups) -> Floats | None:
+def read_observed(reader: ModelReader, groups: Groups) -> Floats | None:
     errors = reader.problems.errors
     observed = _matrix(reader, groups, "Observed", sheets.MOVES)
     missing, gaps = reader.word(sheets.MISSING), _gaps(observed)
@@ -72,7 +78,7 @@ def read_observed(reader: Reader, groups: Groups) -> Floats | None:
     return np.where(gaps, 0.0, observed) if missing == sheets.ZERO else observed
 
 
-def _matrix(reader: Reader, groups: Groups, sheet: str, column: NumberColumn) -> Floats:
+def _matrix(reader: ModelReader, groups: Groups, sheet: str, column: NumberColumn) -> Floats:
     """NaN where nothing is typed, and on the diagonal."""
     between = []
     for line in reader.lines(BOOK[sheet]):
@@ -96,7 +102,7 @@ def _matrix(reader: Reader, groups: Groups, sheet: str, column: NumberColumn) ->
     return matrix
 
 
-def _between_centres(reader: Reader, groups: Groups) -> Floats:
+def _between_centres(reader: ModelReader, groups: Groups) -> Floats:
     """NaN for a Group that has no centre."""
     lines, size = reader.lines(BOOK["Centres"]), len(groups.names)
     grid, globe = (

@@ -11,17 +11,23 @@ from popgrp._interaction.workbook import ages, sheets
 from popgrp._interaction.workbook.pairs import read_distances, read_observed
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._problems import Place, figure
-from popgrp._workbooks.model_sheets import NumberColumn, Reader, figures, group_of, report_blanks
 from popgrp._workbooks.reading.groups import Groups
+from popgrp._workbooks.reading.model_reader import (
+    ModelReader,
+    NumberColumn,
+    figures,
+    group_of,
+    report_blanks,
+)
 from popgrp._workbooks.reading.tables import Line
 
 MOST_GROUPS = 1000
 """All their pairs just fit on one sheet."""
 
 
-def read_study(path: Path) -> InteractionInputs:
+def read_interaction(path: Path) -> InteractionInputs:
     """Raises `InputError`, with every problem that reading can find."""
-    reader = Reader(path, sheets.BOOK, sheets.SETTINGS)
+    reader = ModelReader(path, sheets.BOOK, sheets.SETTINGS)
     problems = reader.problems
     name, first_year = reader.name(sheets.NAME), reader.year(sheets.FIRST_YEAR)
     meets, decay = reader.word(sheets.MEETS, BOTH), reader.word(sheets.DECAY, POWER)
@@ -94,7 +100,7 @@ def read_study(path: Path) -> InteractionInputs:
     )
 
 
-def _groups(reader: Reader) -> tuple[Groups, list[Line]]:
+def _groups(reader: ModelReader) -> tuple[Groups, list[Line]]:
     errors = reader.problems.errors
     groups, lines = reader.groups()
     if not 2 <= len(groups.names) <= MOST_GROUPS:
@@ -109,7 +115,7 @@ def _groups(reader: Reader) -> tuple[Groups, list[Line]]:
     return groups, lines
 
 
-def _check_decay(reader: Reader, decay: str, has_observed: bool) -> None:
+def _check_decay(reader: ModelReader, decay: str, has_observed: bool) -> None:
     typed = [way for way in (sheets.STRENGTH, sheets.MEAN_DISTANCE) if reader.is_set(way)]
     if decay == NONE and typed:
         cause = f"{typed[0].heading} is set, but Decay is none."
@@ -129,7 +135,12 @@ class _Sides:
     """The totals and weights of origins and destinations, and what stands in for blank ones."""
 
     def __init__(
-        self, reader: Reader, groups: Groups, lines: list[Line], meets: str, observed: Floats | None
+        self,
+        reader: ModelReader,
+        groups: Groups,
+        lines: list[Line],
+        meets: str,
+        observed: Floats | None,
     ) -> None:
         self._reader, self._groups, self._lines, self._meets = reader, groups, lines, meets
         size = len(groups.names)

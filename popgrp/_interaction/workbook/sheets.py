@@ -1,7 +1,7 @@
 """The sheets and settings of a spatial interaction workbook, declared once."""
 
 from popgrp._interaction.model import study, wilson
-from popgrp._workbooks.model_sheets import NAME_AND_CODE, NumberColumn, options_layout
+from popgrp._workbooks.reading.model_reader import NAME_AND_CODE, NumberColumn, options_layout
 from popgrp._workbooks.schema import AGE, SEX, Layout, LayoutColumn, WorkbookLayout
 
 COUNTS, RATES = "counts", "rates"

@@ -12,8 +12,8 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import SEXES
 from popgrp._projection import layouts
 from popgrp._workbooks import schema
-from popgrp._workbooks.model_sheets import OPTIONS
 from popgrp._workbooks.model_templates import option_lines, write_guided
+from popgrp._workbooks.reading.model_reader import OPTIONS
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
 
 FILE = "interaction.xlsx"
@@ -49,10 +49,10 @@ def write_template(
     )
     purpose = "Use it if you need moves between Groups but have no recent count of each pair."
     form = Form(sheets.BOOK, sheets.BOOK.name, lines, purpose, steps)
-    return [write_study(folder, form, groups, base_year, {sheets.NAME: "My moves"})]
+    return [write_interaction(folder, form, groups, base_year, {sheets.NAME: "My moves"})]
 
 
-def write_study(
+def write_interaction(
     folder: Path,
     form: Form,
     groups: Sequence[str],

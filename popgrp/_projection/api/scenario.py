@@ -15,7 +15,7 @@ from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
 from popgrp._projection.engine.measures import MEASURES
 from popgrp._projection.reading.scenario import read_scenario
 from popgrp._workbooks import labels
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 _MOST_YEARS = 300
 

@@ -14,13 +14,13 @@ from popgrp._projection.reading.base_lines import BaseLines
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Workbook
+from popgrp._workbooks.labels import display_text
 from popgrp._workbooks.reading.groups import EVERY_GROUP, MOST_GROUPS, Groups, read_groups
-from popgrp._workbooks.reading.headings import shown
-from popgrp._workbooks.reading.library import table_of
+from popgrp._workbooks.reading.opening import table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_grid
-from popgrp._workbooks.reading.strays import check_strays
 from popgrp._workbooks.reading.tables import Table
+from popgrp._workbooks.reading.unread_columns import check_unread_columns
 
 _ONLY_GROUP = "Whole area"
 _FILL = "Type the population for every Group, sex and age. Type 0 where there is nobody."
@@ -69,7 +69,7 @@ def read_base(
         )
         return unknown_base()
     if listing:
-        check_strays(listing, groups, problems)
+        check_unread_columns(listing, groups, problems)
     if not table or not table.lines:
         return unknown_base(groups)
     before = problems.errors
@@ -119,7 +119,7 @@ def _names_in(table: Table | None) -> set[str]:
         for _, cells in table.lines
         if col < len(cells) and len(cells) - cells.count("") > 1
     }
-    return {labels.key(shown(cell)) for cell in cells}
+    return {labels.key(display_text(cell)) for cell in cells}
 
 
 def _value(row: Row) -> float:

@@ -7,7 +7,7 @@ from popgrp._problems import Problems
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import MIGRATION
 from popgrp._projection.reading.base import BasePopulation
-from popgrp._projection.reading.books import read_book
+from popgrp._projection.reading.input_workbook import read_book
 from popgrp._projection.reading.inputs import Input
 from popgrp._projection.reading.settings import Layer
 from popgrp._provenance import Entry

@@ -5,7 +5,7 @@ from popgrp._numerics.rows import Rows
 from popgrp._problems import Place, Problems, nearest
 from popgrp._projection.engine.inputs import Component, Flow, Weights
 from popgrp._projection.reading.inputs import WEIGHTS, Input, direction, opposite_name
-from popgrp._workbooks.reading.headings import name_key
+from popgrp._workbooks.labels import name_key
 
 
 def pair_flows(

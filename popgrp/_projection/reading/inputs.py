@@ -12,7 +12,7 @@ from popgrp._projection.reading.settings import NONE, Layer, report_repeat
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, find_path
-from popgrp._workbooks.reading.headings import name_key, shown
+from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.tables import Line, choice, did_you_mean
 from popgrp._workbooks.schema import WorkbookLayout
 
@@ -50,7 +50,9 @@ class Input:
 
     def entry(self, workbook: str) -> Entry:
         details = [
-            f"{h} {shown(self.line.cell(h))}" for h in _DETAILS[1:] if self.line.cell(h) != ""
+            f"{h} {display_text(self.line.cell(h))}"
+            for h in _DETAILS[1:]
+            if self.line.cell(h) != ""
         ]
         return Entry(self.name, "; ".join([workbook or "no workbook", *details]), self.place)
 
@@ -79,7 +81,7 @@ def read_inputs(
                 inputs.pop(key, None)
             elif own.path or own.line.faulty or _may_be_empty(own, inputs.get(key)):
                 inputs[key] = own
-    unread = [shown(line.cell("Input")) for line in faulty]
+    unread = [display_text(line.cell("Input")) for line in faulty]
     for book in _REQUIRED:
         if name_key(book.name) not in inputs and whole and not nearest(book.name, unread, 0.7):
             problems.error(
@@ -119,7 +121,7 @@ def _own_inputs(
 
 def _is_note(line: Line, named: set[str]) -> bool:
     """Words in the Input column alone are a note, unless they name an input."""
-    typed = shown(line.cell("Input"))
+    typed = display_text(line.cell("Input"))
     alone = all(line.cell(heading) == "" for heading in _DETAILS)
     try:
         book = _identify(typed)[1]

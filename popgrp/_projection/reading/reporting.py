@@ -11,9 +11,9 @@ from popgrp._projection.reading.settings import Layer, Settings, report_repeat
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.reading.groups import EVERY_GROUP
-from popgrp._workbooks.reading.library import table_of
-from popgrp._workbooks.reading.strays import check_strays
+from popgrp._workbooks.reading.opening import table_of
 from popgrp._workbooks.reading.tables import Line, Table
+from popgrp._workbooks.reading.unread_columns import check_unread_columns
 
 
 def read_reporting(
@@ -28,7 +28,7 @@ def read_reporting(
         for layer in layers:
             table = table_of(layer.workbook, SCENARIO[sheet], problems)
             if table and (found := _entries(table, problems)):
-                check_strays(table, base.groups, problems)
+                check_unread_columns(table, base.groups, problems)
                 notes.extend(table.notes())
                 return found
         return []

@@ -26,33 +26,33 @@ from popgrp._projection.engine.inputs import (
 )
 from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
 from popgrp._projection.reading.base import BasePopulation, read_base, unknown_base
-from popgrp._projection.reading.books import OUT_FLOW, read_book
-from popgrp._projection.reading.doubts import RowsBySheet, set_aside, stand_in
 from popgrp._projection.reading.factors import read_factors
+from popgrp._projection.reading.faulty_sheets import RowsBySheet, set_aside, stand_in
 from popgrp._projection.reading.flows import pair_flows
-from popgrp._projection.reading.idle import report_empty, report_idle
+from popgrp._projection.reading.input_workbook import OUT_FLOW, read_book
 from popgrp._projection.reading.inputs import Input, direction, read_inputs
 from popgrp._projection.reading.reporting import read_reporting
 from popgrp._projection.reading.settings import Settings, read_layers, settings_in_force
+from popgrp._projection.reading.unused import report_empty, report_unused
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks.cells import Workbook
-from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache
+from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache
 
 _FORECASTS = (*layouts.FORECASTS.values(), layouts.DERIVED)
 
 
 def read_scenario(
-    path: Path, problems: Problems, library: WorkbookCache | None = None
+    path: Path, problems: Problems, cache: WorkbookCache | None = None
 ) -> ScenarioInputs | None:
     """Read all that can be read, and add every problem. None if any of them is an error.
 
     A scenario that cannot be run gets the model's own checks here, as far as it was read whole.
     """
     found = Problems()
-    shelf = ScenarioFiles(path, library or WorkbookCache(), found)
+    files = InputFiles(path, cache or WorkbookCache(), found)
     with _without_collecting():
-        scenario = _read(path, shelf)
-    shelf.check_sheet_names()
+        scenario = _read(path, files)
+    files.check_sheet_names()
     if scenario and found.errors:
         run.check(scenario, found)
     # A workbook that serves as two inputs is reported twice.
@@ -60,7 +60,7 @@ def read_scenario(
     problems.extend(distinct)
     if scenario is None or found.errors:
         return None
-    provenance = replace(scenario.provenance, files=shelf.files(), problems=distinct)
+    provenance = replace(scenario.provenance, files=files.files(), problems=distinct)
     return replace(scenario, provenance=provenance)
 
 
@@ -76,10 +76,10 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
-def _read(path: Path, shelf: ScenarioFiles) -> ScenarioInputs | None:
+def _read(path: Path, files: InputFiles) -> ScenarioInputs | None:
     """After an error it has stand-ins, and is fit only to be checked."""
-    problems = shelf.problems
-    layers, whole = read_layers(path, shelf)
+    problems = files.problems
+    layers, whole = read_layers(path, files)
     if not layers:
         return None
     settings = settings_in_force(layers, whole, problems)
@@ -88,18 +88,18 @@ def _read(path: Path, shelf: ScenarioFiles) -> ScenarioInputs | None:
     # Otherwise, whatever names an input that could not be read would be blamed as well.
     inputs_known = whole and problems.errors == before
     workbooks = {
-        each.name: shelf.open(each.path, each.book, each.line.place("Workbook"))
+        each.name: files.open(each.path, each.book, each.line.place("Workbook"))
         for each in inputs
         if each.path
     }
-    base = _base(workbooks.get(layouts.POPULATION.name), settings, shelf)
+    base = _base(workbooks.get(layouts.POPULATION.name), settings, files)
     dimensions = base.dimensions
     notes = [*(note for layer in layers for note in layer.notes), *base.notes]
     sheets: dict[str, RowsBySheet] = defaultdict(lambda: _no_sheets(base))
     faulty: dict[str, set[str]] = {}
     for each in inputs:
         workbook = workbooks.get(each.name)
-        sheets[each.name], faulty[each.name] = _sheets(each, workbook, base, notes, shelf)
+        sheets[each.name], faulty[each.name] = _sheets(each, workbook, base, notes, files)
     factors, factor_notes = read_factors(layers, inputs, removed, inputs_known, base, problems)
     reporting = read_reporting(layers, settings, base, notes, problems)
     constraints = [each.name for each in inputs if each.book is layouts.CONSTRAINTS]
@@ -177,19 +177,19 @@ def _read(path: Path, shelf: ScenarioFiles) -> ScenarioInputs | None:
         ),
     )
     if not problems.errors:
-        report_idle(scenario, inputs, base.was_split, problems)
+        report_unused(scenario, inputs, base.was_split, problems)
         report_empty([each for each in inputs if not any(sheets[each.name].values())], problems)
     return scenario
 
 
-def _base(workbook: Workbook | None, settings: Settings, shelf: ScenarioFiles) -> BasePopulation:
+def _base(workbook: Workbook | None, settings: Settings, files: InputFiles) -> BasePopulation:
     if workbook is None:
         return unknown_base()
     year, split = settings.base_year, settings["Split base bands"] == "yes"
-    return shelf.library.once(
+    return files.cache.once(
         (workbook.path, workbook.label, year, split),
         lambda found: read_base(workbook, year, split, found),
-        shelf.problems,
+        files.problems,
     )
 
 
@@ -202,7 +202,7 @@ def _sheets(
     workbook: Workbook | None,
     base: BasePopulation,
     notes: list[Entry],
-    shelf: ScenarioFiles,
+    files: InputFiles,
 ) -> tuple[RowsBySheet, set[str]]:
     """An input's rows by sheet, of which one that it lacks has none, and its faulty sheets."""
     sheets = _no_sheets(base)
@@ -210,10 +210,10 @@ def _sheets(
         is_empty = each.book is layouts.FLOW and not each.path and not each.line.faulty
         return sheets, set() if is_empty else {layout.name for layout in each.book.sheets}
     book = OUT_FLOW if each.book is layouts.FLOW and direction(each.name) < 0 else each.book
-    contents = shelf.library.once(
+    contents = files.cache.once(
         (workbook.path, workbook.label, book, base),
         lambda found: read_book(workbook, book, base, found),
-        shelf.problems,
+        files.problems,
     )
     sheets.update(contents.sheets)
     notes += contents.notes

@@ -10,11 +10,11 @@ from popgrp._projection.layouts import SCENARIO, SETTINGS
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook, find_path
+from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.headings import name_key, shown
-from popgrp._workbooks.reading.library import ScenarioFiles, table_of
-from popgrp._workbooks.reading.strays import check_strays
+from popgrp._workbooks.reading.opening import InputFiles, table_of
 from popgrp._workbooks.reading.tables import Line, Table, choice, year_on
+from popgrp._workbooks.reading.unread_columns import check_unread_columns
 from popgrp._workbooks.schema import Setting
 
 MOST_YEARS = 300
@@ -50,12 +50,12 @@ class Settings:
         return self.whole and bool(self[name]) and not nearest(name, self.unknown, 0.7)
 
 
-def read_layers(path: Path, shelf: ScenarioFiles) -> tuple[list[Layer], bool]:
+def read_layers(path: Path, files: InputFiles) -> tuple[list[Layer], bool]:
     """The scenario and then each one that it is based on, and whether all could be read."""
-    problems = shelf.problems
+    problems = files.problems
     layers: list[Layer] = []
     named_at, whole = Place(), True
-    while workbook := shelf.open(path, SCENARIO, named_at):
+    while workbook := files.open(path, SCENARIO, named_at):
         if any(layer.workbook.path.samefile(workbook.path) for layer in layers):
             chain = ", which is based on ".join(x.workbook.label for x in layers[1:])
             problems.error(
@@ -78,7 +78,7 @@ def read_layers(path: Path, shelf: ScenarioFiles) -> tuple[list[Layer], bool]:
         whole &= problems.errors == before
         tables = [table for table in (settings, inputs) if table]
         for table in tables:
-            check_strays(table, Groups(), problems)
+            check_unread_columns(table, Groups(), problems)
         lines, unknown = _setting_lines(settings, problems) if settings else ({}, ())
         notes = [note for table in tables for note in table.notes()]
         layers.append(Layer(workbook, lines, inputs, notes, unknown))
@@ -96,9 +96,9 @@ def _setting_lines(table: Table, problems: Problems) -> tuple[dict[str, Line], t
     lines: dict[str, Line] = {}
     unknown = []
     for line in table.each_line(problems):
-        value = shown(line.cell("Value"))
+        value = display_text(line.cell("Value"))
         if not value or (
-            line.is_remark() and not nearest(shown(line.cell("Setting")), _NAMES, 0.8)
+            line.is_remark() and not nearest(display_text(line.cell("Setting")), _NAMES, 0.8)
         ):
             continue
         name = line.read("Setting", lambda cell: choice(cell, "Setting", _NAMES), "")
@@ -111,12 +111,12 @@ def _setting_lines(table: Table, problems: Problems) -> tuple[dict[str, Line], t
                 "Name the setting, or clear the value.",
             )
         elif not name:
-            unknown.append(shown(line.cell("Setting")))
+            unknown.append(display_text(line.cell("Setting")))
     return lines, tuple(unknown)
 
 
 def report_repeat(line: Line, first: Line, heading: str, same: bool) -> None:
-    cause = f"'{shown(line.cell(heading))}' is already given in {first.place(heading).cell}"
+    cause = f"'{display_text(line.cell(heading))}' is already given in {first.place(heading).cell}"
     if same:
         line.problems.warn(line.place(heading), f"{cause}.", "Delete one of the lines.")
     else:

@@ -9,7 +9,7 @@ from popgrp._files.publish import check_targets, publish
 from popgrp._problems import Place, Problem, Problems, fold
 from popgrp._projection.api.scenario import examine
 from popgrp._workbooks.cells import Workbook
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 
 class Findings(NamedTuple):

@@ -21,7 +21,7 @@ from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.base import read_base
 from popgrp._projection.reports.comparison import check_comparable, comparison
-from popgrp._workbooks.reading.library import WorkbookCache, located, table_of
+from popgrp._workbooks.reading.opening import WorkbookCache, located, table_of
 from popgrp._workbooks.reading.rows import read_rows
 
 COMPARISON = "comparison.xlsx"

@@ -24,7 +24,7 @@ from popgrp._projection.reports.long_tables import TABLES
 from popgrp._projection.reports.output import write_output
 from popgrp._projection.reports.output.sizes import detail_needed, left_out
 from popgrp._projection.reports.reporter import Reporter
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 OUTPUT, REPORTER, PAGE = "output.xlsx", "reporter.xlsx", "reporter.html"
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)

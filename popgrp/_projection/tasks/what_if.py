@@ -31,7 +31,7 @@ from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._projection.reports.summaries import label
 from popgrp._workbooks.cells import open_workbook
-from popgrp._workbooks.reading.library import WorkbookCache, located
+from popgrp._workbooks.reading.opening import WorkbookCache, located
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
 
 INPUTS = "what-if"

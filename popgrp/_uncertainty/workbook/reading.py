@@ -19,33 +19,33 @@ from popgrp._uncertainty.model.given import Spread, TypedUncertainty
 from popgrp._uncertainty.workbook.layouts import BETWEEN_GROUPS, PAST, PERSISTENCE, UNCERTAINTY
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook
+from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.headings import name_key
-from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache, table_of
+from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
-from popgrp._workbooks.reading.strays import check_strays
 from popgrp._workbooks.reading.tables import Line, Table, did_you_mean
+from popgrp._workbooks.reading.unread_columns import check_unread_columns
 
 _DETAILS = [column.heading for column in UNCERTAINTY.columns[2:]]
 _LEAST = {"Spread": 0, "Persistence": 0, "Between Groups": 0, "With opposite flow": -1}
 
 
-def read_given(scenario: ScenarioInputs, library: WorkbookCache | None = None) -> TypedUncertainty:
+def read_given(scenario: ScenarioInputs, cache: WorkbookCache | None = None) -> TypedUncertainty:
     """Raises `InputError` with every problem on those sheets."""
     path = Path(scenario.provenance.files[0].path)
     path = path.parent if path.suffix.lower() == ".csv" else path
     # Reading the scenario has already reported all else that is in these workbooks.
-    shelf = ScenarioFiles(path, library or WorkbookCache(), Problems())
-    layers, _ = read_layers(path, shelf)
-    inputs, removed = read_inputs(layers, True, scenario.base_year, shelf.problems)
-    shelf.problems.raise_if_errors()
+    files = InputFiles(path, cache or WorkbookCache(), Problems())
+    layers, _ = read_layers(path, files)
+    inputs, removed = read_inputs(layers, True, scenario.base_year, files.problems)
+    files.problems.raise_if_errors()
     population = next(each for each in inputs if each.book is layouts.POPULATION)
     assert population.path is not None
-    workbook = shelf.open(population.path, population.book, population.place)
+    workbook = files.open(population.path, population.book, population.place)
     # For its names and codes alone, which it gives without a year.
     groups = read_base(workbook, None, False, Problems()).groups if workbook else Groups()
-    shelf.problems.raise_if_errors()
+    files.problems.raise_if_errors()
     return _Reader(scenario, groups, removed).read(layers)
 
 
@@ -102,7 +102,7 @@ class _Reader:
 
     def _spreads(self, table: Table) -> list[Spread]:
         """The broadest first, so that narrower lines win."""
-        check_strays(table, self._groups, self._problems)
+        check_unread_columns(table, self._groups, self._problems)
         flows = [flow.component.name for flow in self._scenario.flows]
         known = {name: [name] for name in self._names} | {MIGRATION: flows}
         found: list[tuple[int, Spread]] = []

@@ -18,7 +18,7 @@ from popgrp._web.pages.results import started
 from popgrp._web.pages.starting import start
 from popgrp._web.result import Result
 from popgrp._web.state import state
-from popgrp._workbooks.reading.library import WorkbookCache
+from popgrp._workbooks.reading.opening import WorkbookCache
 
 pages = Blueprint("scenarios", __name__)
 

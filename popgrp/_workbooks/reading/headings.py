@@ -7,7 +7,8 @@ from itertools import zip_longest
 
 from popgrp._problems import nearest
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Cell, Fault, Sheet
+from popgrp._workbooks.cells import Cell, Sheet
+from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.schema import CELL, NOTES, PER, SOURCE, VALUE, YEAR, Layout, LayoutColumn
 
 _LINES_OF_TITLES = 100
@@ -21,19 +22,6 @@ _PADDING = {
     "year": {"mid", "end", "ending", "ended"},
 }
 """Words that can join a heading of each kind without changing what it means."""
-
-
-def shown(cell: Cell) -> str:
-    """A cell's text, for a place where an error value is not ours to report."""
-    return "#" if isinstance(cell, Fault) else labels.text(cell)
-
-
-@lru_cache(maxsize=1 << 17, typed=True)
-def name_key(cell: Cell) -> str:
-    """The form in which names are compared, so that `Derived:Pupils` is `Derived: Pupils`."""
-    if isinstance(cell, Fault):
-        return "#"
-    return labels.key(cell).replace(" :", ":").replace(": ", ":").rstrip(":")
 
 
 KEYS = {name_key(name) for key in CELL for name in (key.heading, *key.aliases)}

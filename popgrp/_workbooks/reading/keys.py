@@ -7,8 +7,8 @@ from popgrp._numerics.dimensions import ALL, Area
 from popgrp._projection.engine.inputs import SHARE
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
+from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.headings import name_key
 from popgrp._workbooks.reading.tables import Table, choice
 from popgrp._workbooks.schema import LayoutColumn
 

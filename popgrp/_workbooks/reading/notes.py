@@ -9,11 +9,11 @@ import numpy as np
 from popgrp._numerics.arrays import Floats, Ints
 from popgrp._problems import Problems
 from popgrp._workbooks.cells import Fault
+from popgrp._workbooks.labels import display_text
 from popgrp._workbooks.reading.columns import any_across, positions
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.headings import shown
-from popgrp._workbooks.reading.strays import names_some
 from popgrp._workbooks.reading.tables import Line, Table
+from popgrp._workbooks.reading.unread_columns import names_some
 from popgrp._workbooks.reading.values import CellFaults
 
 _UNITS = re.compile(r"\([^0-9].{3,}\)")
@@ -43,7 +43,8 @@ def without_notes(
             ((col, cell),) = line.filled().items()
             problems.warn(
                 table.sheet.place(line.number, col),
-                f"'{shown(cell)[:40]}' stands alone, far below the table, so it had no effect.",
+                f"'{display_text(cell)[:40]}' stands alone, far below the table, so it had no "
+                "effect.",
                 "If it belongs to the table, move it up. If not, clear it.",
             )
             kept[at] = False
@@ -64,14 +65,14 @@ def _is_note(line: Line, apart: bool, groups: Groups) -> bool:
     """For a line with no figures, whose words fall in a column of values."""
     filled = line.filled()
     col, first = next(iter(filled.items()))
-    words = shown(first).split()
+    words = display_text(first).split()
     # A short phrase, such as 'to be confirmed', may stand for a figure, and so gets a warning.
     if line.is_remark() or (apart and line.is_prose(strictly=len(words) < 5)):
         if col > line.table.left and not apart:
             line.take_as_note()
         return True
     is_first = line.number == line.table.lines[0][0] < line.table.lines[-1][0]
-    if is_first and all(_UNITS.fullmatch(shown(cell)) for cell in filled.values()):
+    if is_first and all(_UNITS.fullmatch(display_text(cell)) for cell in filled.values()):
         is_note = True
     elif len(filled) == 1:
         is_note = len(words) > (1 if apart else 3) and not words[0][0].isdigit()

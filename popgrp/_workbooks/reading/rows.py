@@ -26,8 +26,8 @@ from popgrp._workbooks.reading.columns import (
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.keys import FIELDS, Spellings, parser
 from popgrp._workbooks.reading.notes import without_notes
-from popgrp._workbooks.reading.strays import check_strays
 from popgrp._workbooks.reading.tables import Table, year_on
+from popgrp._workbooks.reading.unread_columns import check_unread_columns
 from popgrp._workbooks.reading.values import Addresses
 from popgrp._workbooks.schema import PER, YEAR
 
@@ -99,7 +99,7 @@ def read_rows(table: Table, groups: Groups, spellings: Spellings, problems: Prob
 
 
 def read_grid(table: Table, groups: Groups, spellings: Spellings, problems: Problems) -> Grid:
-    has_keys = check_strays(table, groups, problems)
+    has_keys = check_unread_columns(table, groups, problems)
     headed, figures, faults = _figures(table)
     table, kept = without_notes(table, figures, faults, groups, problems)
     figures = figures[kept]

@@ -14,8 +14,9 @@ from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
 from popgrp._workbooks.cells.sheet import Lines
+from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading import headings
-from popgrp._workbooks.reading.headings import is_number, name_key, shown
+from popgrp._workbooks.reading.headings import is_number
 from popgrp._workbooks.schema import NOTES, PER, SOURCE, VALUE, YEAR, Layout, LayoutColumn
 
 T = TypeVar("T")
@@ -78,7 +79,7 @@ class Table:
 
     def notes(self) -> list[Entry]:
         return [
-            Entry(name, shown(cells[col]), self.sheet.place(number, col))
+            Entry(name, display_text(cells[col]), self.sheet.place(number, col))
             for col, name in self.remarks.items()
             for number, cells in self.lines
             if col < len(cells) and cells[col] != ""
@@ -132,7 +133,7 @@ class Line:
 
     def is_credit(self, strictly: bool = False) -> bool:
         """Whether it opens like 'Source: ONS'. Strictly, 'Source Lane' does not."""
-        first = shown(next(iter(self.filled().values()), "")).casefold()
+        first = display_text(next(iter(self.filled().values()), "")).casefold()
         return bool(re.match(_CREDIT + r" ?(?::|$)" * strictly, first))
 
     def is_prose(self, strictly: bool = False) -> bool:
@@ -140,7 +141,7 @@ class Line:
 
         Strictly, it must be one that could not be a name, as Isle of Wight could.
         """
-        first, *others = (shown(cell)[:500] for cell in self.filled().values())
+        first, *others = (display_text(cell)[:500] for cell in self.filled().values())
         forms = (_STATEMENT,) if strictly else (_STATEMENT, _PHRASE)
         return not others and any(form.fullmatch(first) for form in forms)
 
@@ -148,7 +149,7 @@ class Line:
         col, cell = next(iter(self.filled().items()))
         self.problems.warn(
             self.table.sheet.place(self.number, col),
-            f"'{shown(cell)[:60]}' was taken for a note, and had no effect.",
+            f"'{display_text(cell)[:60]}' was taken for a note, and had no effect.",
             "If it is a note, start it with 'Note:'. If it is not, complete its line.",
         )
 
@@ -174,8 +175,8 @@ def year_on(layout: Layout, cell: Cell) -> int:
     year, is_span = labels.year(cell)
     if is_span and not layout.flow_years:
         raise labels.Unreadable(
-            f"'{shown(cell)}' could mean {year - 1} or {year}, since this is about one date and "
-            "not the events of a year.",
+            f"'{display_text(cell)}' could mean {year - 1} or {year}, since this is about one "
+            "date and not the events of a year.",
             "Type the one year that you mean.",
         )
     return year

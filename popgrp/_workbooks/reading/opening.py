@@ -11,7 +11,8 @@ from popgrp._problems import Place, Problems, nearest
 from popgrp._projection import layouts
 from popgrp._provenance import File
 from popgrp._workbooks.cells import Workbook, open_workbook
-from popgrp._workbooks.reading.headings import any_number, is_slip, letters, name_key, shown
+from popgrp._workbooks.labels import display_text, name_key
+from popgrp._workbooks.reading.headings import any_number, is_slip, letters
 from popgrp._workbooks.reading.tables import Table, find_table
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, Layout, WorkbookLayout
 
@@ -39,22 +40,22 @@ class WorkbookCache:
         return cast(T, made)
 
 
-class ScenarioFiles:
+class InputFiles:
     """The workbooks of one scenario."""
 
-    def __init__(self, scenario: Path, library: WorkbookCache, problems: Problems) -> None:
-        self.library, self.problems = library, problems
+    def __init__(self, scenario: Path, cache: WorkbookCache, problems: Problems) -> None:
+        self.cache, self.problems = cache, problems
         self._folder = located(scenario).parent
         self._opened: dict[str, tuple[Workbook, list[WorkbookLayout]]] = {}
 
     def open(self, path: Path, book: WorkbookLayout, named_at: Place) -> Workbook | None:
         path = located(path)
         key = path, self._label(path)
-        workbook = self.library.workbooks.get(key) or open_workbook(*key, named_at, self.problems)
+        workbook = self.cache.workbooks.get(key) or open_workbook(*key, named_at, self.problems)
         if workbook is None:
             return None
-        self.library.workbooks[key] = workbook
-        if not self.library.once(key, lambda found: _is_readable(workbook, found), self.problems):
+        self.cache.workbooks[key] = workbook
+        if not self.cache.once(key, lambda found: _is_readable(workbook, found), self.problems):
             return None
         self._opened.setdefault(workbook.label, (workbook, []))[1].append(book)
         return workbook
@@ -131,8 +132,8 @@ def _is_readable(workbook: Workbook, problems: Problems) -> bool:
             if name_key(cells[stamp]) == name_key(FORMAT_STAMP) and not known:
                 problems.error(
                     sheet.place(number, col),
-                    f"This workbook is in format version {shown(cells[col])}, and the newest that "
-                    f"this release of popgrp can read is {FORMAT_VERSION}.",
+                    f"This workbook is in format version {display_text(cells[col])}, and the "
+                    f"newest that this release of popgrp can read is {FORMAT_VERSION}.",
                     "Install a newer release. If the cell was changed by mistake, put it back.",
                 )
                 return False

@@ -13,7 +13,7 @@ from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.top_age import fit_to_top_age
 from popgrp._provenance import Entry
 from popgrp._workbooks.cells import Workbook
-from popgrp._workbooks.reading.library import table_of
+from popgrp._workbooks.reading.opening import table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import Spellings, read_rows
 from popgrp._workbooks.reading.tables import did_you_mean

@@ -13,7 +13,7 @@ from popgrp._problems import Place, Problems
 from popgrp._workbooks.reading.tables import Line
 
 
-def check_fitness(inputs: AccountsInputs, problems: Problems) -> None:
+def check_figures_suit_options(inputs: AccountsInputs, problems: Problems) -> None:
     axes, options = inputs.axes, inputs.options
     if options.projected_periods:
         place = options.place("projected_periods")
@@ -52,7 +52,7 @@ def check_fitness(inputs: AccountsInputs, problems: Problems) -> None:
         problems.warn(sheet, "No migrants were found.", "Fill in the sheet Migrants.")
 
 
-def without_idle(
+def without_unused(
     inputs: AccountsInputs, lines: dict[str, list[Line]], problems: Problems
 ) -> AccountsInputs:
     """Warn of what the options leave unused, and drop it where the models might take it up."""

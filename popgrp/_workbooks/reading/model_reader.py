@@ -12,11 +12,12 @@ from popgrp._projection.reading.settings import report_repeat
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
+from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.groups import Groups, read_groups
-from popgrp._workbooks.reading.headings import is_number, name_key, shown
-from popgrp._workbooks.reading.library import ScenarioFiles, WorkbookCache, table_of
-from popgrp._workbooks.reading.strays import check_strays
+from popgrp._workbooks.reading.headings import is_number
+from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
 from popgrp._workbooks.reading.tables import Line, Table, choice
+from popgrp._workbooks.reading.unread_columns import check_unread_columns
 from popgrp._workbooks.schema import Layout, LayoutColumn, WorkbookLayout
 
 K = TypeVar("K", bound=Hashable)
@@ -70,12 +71,12 @@ def options_layout(settings: Sequence[LayoutColumn], if_empty: str) -> Layout:
     return Layout(OPTIONS, "list", columns, "One setting on each line", advice, if_empty)
 
 
-class Reader:
+class ModelReader:
     """One workbook's tables and settings. It gathers every problem, to be shown at once."""
 
     def __init__(self, path: Path, book: WorkbookLayout, settings: Sequence[LayoutColumn]) -> None:
         self.problems = Problems()
-        self._shelf = ScenarioFiles(path, WorkbookCache(), self.problems)
+        self._shelf = InputFiles(path, WorkbookCache(), self.problems)
         workbook = self._shelf.open(path, book, Place())
         if workbook is None:
             raise InputError(self.problems)
@@ -94,7 +95,7 @@ class Reader:
             same = name_key(line.cell("Value")) == name_key(first.cell("Value"))
             report_repeat(line, first, "Setting", same)
         elif not name and not line.faulty:
-            cause = f"The value '{shown(line.cell('Value'))}' has no setting beside it."
+            cause = f"The value '{display_text(line.cell('Value'))}' has no setting beside it."
             line.refuse(line.place("Setting"), cause, "Name the setting, or clear the value.")
 
     def sheet(self, name: str) -> Place:
@@ -113,7 +114,7 @@ class Reader:
         """The lines of a list that fill any of its columns, apart from notes in words."""
         if table is None:
             return []
-        check_strays(table, Groups(), self.problems)
+        check_unread_columns(table, Groups(), self.problems)
         return [
             line
             for line in table.each_line(self.problems)
@@ -129,7 +130,7 @@ class Reader:
         for line in lines:
             if line.cell("Group") == "" == line.cell("Code"):
                 line.refuse(line.place("Group"), "This line has no Group.", "Type its name.")
-        return groups, [x for x in lines if groups.has(shown(x.cell("Group")))]
+        return groups, [x for x in lines if groups.has(display_text(x.cell("Group")))]
 
     def place(self, setting: LayoutColumn) -> Place:
         line = self._settings.get(setting.heading)
@@ -166,7 +167,7 @@ class Reader:
             self.problems.error(self.place(setting), f"{setting.heading} is not set.", remedy)
             return 0
         line = self._settings[setting.heading]
-        self._record(setting, shown(line.cell("Value")))
+        self._record(setting, display_text(line.cell("Value")))
         return line.read("Value", lambda cell: labels.year(cell)[0], 0)
 
     def _record(self, setting: LayoutColumn, value: str) -> None:

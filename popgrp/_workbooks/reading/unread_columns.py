@@ -6,8 +6,9 @@ from itertools import pairwise
 from popgrp._problems import Problems
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
+from popgrp._workbooks.labels import display_text
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.headings import any_number, is_number, shown
+from popgrp._workbooks.reading.headings import any_number, is_number
 from popgrp._workbooks.reading.tables import Table
 from popgrp._workbooks.schema import GROUP, LayoutColumn
 
@@ -15,7 +16,7 @@ _DECIMALS = re.compile(r"-?[0-9]+,[0-9]+(?:\.[0-9]+)?")
 _THOUSANDS = re.compile(r"-?(?:[0-9]{1,3},[0-9]{3}(?:\.[0-9]+)?|0,[0-9]+|[0-9]+,0[0-9]+)")
 
 
-def check_strays(table: Table, groups: Groups, problems: Problems) -> bool:
+def check_unread_columns(table: Table, groups: Groups, problems: Problems) -> bool:
     """Report each column that has no heading, or that holds a key under a heading of its own.
 
     Returns whether the table's own columns give all its keys.
@@ -59,7 +60,8 @@ def check_strays(table: Table, groups: Groups, problems: Problems) -> bool:
             others = f", like {len(found) - 1:,} more below it" if len(found) > 1 else ""
             problems.warn(
                 table.sheet.place(number, col),
-                f"'{shown(cell)[:40]}' has no heading above it, so it had no effect{others}.",
+                f"'{display_text(cell)[:40]}' has no heading above it, so it had no "
+                f"effect{others}.",
                 "Give the column a heading, or clear it. Notes is the heading for your own.",
             )
     return keyed
@@ -91,7 +93,10 @@ def _check_same_group(table: Table, col: int, groups: Groups, problems: Problems
     if GROUP not in table.layout.columns or GROUP.heading not in table.columns:
         return
     for line in table.each_line(problems):
-        own, other = shown(line.cell(GROUP.heading)), shown(next(iter(line.cells[col:]), ""))
+        own, other = (
+            display_text(line.cell(GROUP.heading)),
+            display_text(next(iter(line.cells[col:]), "")),
+        )
         if not groups.has(other) or not _in_use(table, line.cells) or (own and not groups.has(own)):
             continue
         area = groups.area(other)

@@ -13,7 +13,7 @@ from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.inputs import WEIGHTS, Input
 
 
-def report_idle(
+def report_unused(
     scenario: ScenarioInputs, inputs: list[Input], split: bool, problems: Problems
 ) -> None:
     """`split` is whether any of the base was split from bands."""
