@@ -1,7 +1,6 @@
 """Redraw docs/course/pictures from the course's own workbooks and results.
 
-Run it from the top of the repository: python -m tools.course_pictures
-The pictures of sheets need LibreOffice, pdftoppm and ImageMagick.
+tools/regenerate.py calls this. The pictures of sheets need LibreOffice, pdftoppm and ImageMagick.
 """
 
 import subprocess
@@ -167,14 +166,16 @@ def _photograph(
         subprocess.run(command, cwd=course, check=True, capture_output=True)
 
 
-def main() -> None:
+def redraw(screenshots: bool) -> list[Path]:
+    """Write the charts, and the pictures of sheets too if `screenshots`. Return their files."""
+    written = []
     with tempfile.TemporaryDirectory() as folder:
         write_course(course := Path(folder))
         for name, drawing in charts(course).items():
-            (PICTURES / f"{name}.svg").write_text(drawing, "utf-8", newline="\n")
-        for name, where in _SHEETS.items():
-            _photograph(course, name, *where)
-
-
-if __name__ == "__main__":
-    main()
+            written.append(PICTURES / f"{name}.svg")
+            written[-1].write_text(drawing, "utf-8", newline="\n")
+        if screenshots:
+            for name, where in _SHEETS.items():
+                _photograph(course, name, *where)
+                written.append(PICTURES / f"{name}.png")
+    return written

@@ -105,7 +105,7 @@ def test_the_charts_show_the_present_results(course):
     digits = r"\d+(?:\.\d+)?"
     for name, drawn in charts(course).items():
         stored = (PICTURES / f"{name}.svg").read_text("utf-8")
-        stale = f"{name}.svg. Run: python -m tools.course_pictures"
+        stale = f"{name}.svg. Run: python -m tools.regenerate"
         assert re.sub(digits, "", stored) == re.sub(digits, "", drawn), stale
         old, new = (np.array(re.findall(digits, text), float) for text in (stored, drawn))
         # Within a dot on the screen.

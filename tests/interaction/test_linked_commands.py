@@ -17,6 +17,7 @@ from popgrp._interaction.api import spatial_interaction
 from popgrp._interaction.task import run_spatial_interaction
 from popgrp._interaction.workbook import sheets as interaction_sheets
 from popgrp._interaction.workbook import writing as interaction_template
+from tools.regenerate import model_reference as reference
 
 from books import small, write_book, write_scenario
 from support import ROOT
@@ -164,30 +165,6 @@ def test_a_scenario_meets_the_target_for_jobs(tmp_path, saved, economy, group, c
     summary = projected(tmp_path, books, "Constraints: Jobs", "jobs-target.xlsx").summary()
     jobs = summary[(summary["measure"] == "jobs") & (summary["group"] == group)]["value"]
     assert jobs.diff().tolist()[1:] == pytest.approx(change, abs=1e-4)
-
-
-def reference(sheets):
-    """The tables of a docs page, from the declared sheets."""
-
-    def table(headings, lines):
-        rule = ["---"] * len(headings)
-        return "\n".join(f"| {' | '.join(cells)} |" for cells in (headings, rule, *lines))
-
-    def meaning(column):
-        choices = ", ".join(f"`{choice}`" for choice in column.choices)
-        return f"{column.help} Choices: {choices}." if choices else column.help
-
-    layouts = sheets.BOOK.sheets
-    parts = {
-        ("Setting", "Meaning"): [(f"`{s.heading}`", meaning(s)) for s in sheets.SETTINGS],
-        ("Sheet", "Units", "What to type", "If left empty"): [
-            (f"`{s.name}`", s.units, s.help, s.if_empty) for s in layouts
-        ],
-        ("Sheet", "Column", "Meaning"): [
-            (f"`{s.name}`", f"`{c.heading}`", meaning(c)) for s in layouts[1:] for c in s.columns
-        ],
-    }
-    return "\n\n".join(table(*part) for part in parts.items()) + "\n"
 
 
 @pytest.mark.parametrize("name", MODELS)

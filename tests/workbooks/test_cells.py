@@ -154,6 +154,23 @@ def test_a_small_xls_file_which_is_stored_in_another_way(saved):
     assert read(saved["xls"].with_stem("small"), "Sheet") == [(0, [1.0])]
 
 
+def test_a_small_xls_file_whose_sectors_form_a_loop(saved, tmp_path):
+    content = bytearray(saved["xls"].with_stem("small").read_bytes())
+    links = 512 * (1 + struct.unpack_from("<I", content, 60)[0])
+    assert struct.unpack_from("<2I", content, links) == (1, 2)
+    struct.pack_into("<I", content, links + 4, 0)
+    (tmp_path / "a.xls").write_bytes(content)
+    assert "damaged" in read(tmp_path / "a.xls", "Sheet").cause
+
+
+def test_an_xls_formula_without_its_result_is_never_read_as_a_blank(saved, tmp_path):
+    content, result = saved["xls"].read_bytes(), b"\x07\x02\x05\0\x02\0\0ab"
+    assert content.count(result) == 1
+    (tmp_path / "a.xls").write_bytes(content.replace(result, b"\0\0" + result[2:]))
+    assert "Open it in Excel and save it again." in read(tmp_path / "a.xls").remedy
+    assert read(tmp_path / "a.xls", "Long") == LONG
+
+
 def test_a_number_formatted_as_a_date_that_it_cannot_be(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         dated = book.add_format({"num_format": "dd/mm/yyyy"})
