@@ -20,7 +20,7 @@ from popgrp._regions.model import Regions
 from popgrp._regions.report import how_fitted
 from popgrp._regions.workbook import write_regions
 from popgrp._uncertainty.executors import Executor
-from popgrp._uncertainty.model.given import SimulationOptions
+from popgrp._uncertainty.model.inputs import SimulationOptions
 from popgrp._uncertainty.task import run_experiment
 
 COMPONENTS = "MYEB3_summary_components_of_change_series_UK_(2019_geog20).csv"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from popgrp._accounts.model.inputs import AccountsInputs
-from popgrp._accounts.model.study import AccountsResults, study
+from popgrp._accounts.model.results import AccountsResults, build_and_project
 from popgrp._accounts.reports.tables import TABLES
 from popgrp._accounts.workbook.reading import read_accounts
 from popgrp._problems import Problem, Problems
@@ -66,4 +66,4 @@ def build_accounts(workbook: str | PathLike[str]) -> PopulationAccounts:
 def solved(inputs: AccountsInputs, provenance: Provenance) -> PopulationAccounts:
     problems = Problems()
     problems.extend(provenance.problems)
-    return PopulationAccounts(study(inputs, problems))
+    return PopulationAccounts(build_and_project(inputs, problems))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from popgrp._documents.long_tables import Columns
 from popgrp._interaction.model.estimating import estimate
-from popgrp._interaction.model.study import InteractionResults
+from popgrp._interaction.model.inputs import InteractionResults
 from popgrp._interaction.reports import tables
 from popgrp._interaction.workbook.reading import read_interaction
 from popgrp._problems import Problem
@@ -22,7 +22,7 @@ class SpatialInteraction:
         self._results = results
 
     def __repr__(self) -> str:
-        return f"<SpatialInteraction {self._results.study.name!r}>"
+        return f"<SpatialInteraction {self._results.inputs.name!r}>"
 
     @property
     def problems(self) -> tuple[Problem, ...]:

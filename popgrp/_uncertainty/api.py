@@ -17,10 +17,10 @@ from popgrp._problems import Cancelled, InputError, Place, Problem, Problems
 from popgrp._projection.api.scenario import Scenario, one_of
 from popgrp._projection.engine import run
 from popgrp._uncertainty.executors import Executor
-from popgrp._uncertainty.model import account, changes, simulation
+from popgrp._uncertainty.model import changes, explanations, simulation
 from popgrp._uncertainty.model import sensitivity as trials
 from popgrp._uncertainty.model.batch import run_batch
-from popgrp._uncertainty.model.given import Centre, SimulationOptions
+from popgrp._uncertainty.model.inputs import Centre, SimulationOptions
 from popgrp._uncertainty.model.known import find_known
 from popgrp._uncertainty.model.plan import make_plan
 from popgrp._uncertainty.reports import sensitivity as sensitivity_report
@@ -142,7 +142,7 @@ def simulate_with(
     projection = run.project(inputs, "summary", cancelled=cancelled)
     plan = make_plan(inputs, given, options, partial(_poll, cancelled))
     problems.extend(projection.problems)
-    account.report_plan(plan, given, problems)
+    explanations.report_plan(plan, given, problems)
     problems.raise_if_errors()
     figures = _room_for((options.runs, len(plan.years), *plan.central.shape[1:]))
     batches = watched(executor, partial(run_batch, plan), plan.batches, progress, cancelled)

@@ -17,7 +17,7 @@ from popgrp._regions.model import Experiment, Paths
 from popgrp._regions.workbook import read_regions
 from popgrp._uncertainty import api
 from popgrp._uncertainty.executors import Executor
-from popgrp._uncertainty.model.given import SimulationOptions
+from popgrp._uncertainty.model.inputs import SimulationOptions
 from popgrp._uncertainty.model.sensitivity import SensitivityPlan
 from popgrp._uncertainty.reports import sensitivity, simulation
 from popgrp._workbooks.reading.opening import WorkbookCache
@@ -52,7 +52,7 @@ def write_sensitivity(
     result: api.Sensitivity, out: str | PathLike[str], *, csv: bool = False
 ) -> list[Path]:
     """Write sensitivity.xlsx into a folder, all or nothing, and list the files."""
-    inputs = result._results.study.scenario.provenance.files
+    inputs = result._results.plan.scenario.provenance.files
     return _write_sensitivity(result, _Folder(Path(out), _SENSITIVITY, csv, inputs)).files
 
 

@@ -59,7 +59,7 @@ class Axes:
         return self.length if self.has_dates or last is None else last - first + 1
 
     @property
-    def in_step(self) -> bool:
+    def bands_match_period(self) -> bool:
         """Whether each band's survivors fill exactly the next band a period later."""
         return all(
             last + 1 == following == first + self.years
@@ -104,7 +104,7 @@ class Axes:
         initial[:, 0] = 0
         if not self.has_ages:
             initial[:, 1] = final.sum(axis=1)
-        elif self.in_step:
+        elif self.bands_match_period:
             initial[:, 2:] = final[:, 1:-1]
             if self.infants_fill_youngest:
                 initial[:, 1] = final[:, 0]
@@ -117,7 +117,7 @@ class Axes:
         final = np.full_like(initial, np.nan)
         if not self.has_ages and not self.has_births:
             final[:, 1] = initial[:, 1]
-        elif self.has_ages and self.in_step:
+        elif self.has_ages and self.bands_match_period:
             final[:, 1:-1] = initial[:, 2:]
             if self.infants_fill_youngest:
                 final[:, 0] = initial[:, 1]

@@ -10,7 +10,7 @@ def interpolated(middle: TypedFigures, axes: Axes) -> tuple[TypedFigures, TypedF
     """Initial and final populations. `middle` is by age group, with a period to spare each side."""
     earlier, later = middle.values[:-1], middle.values[1:]
     dates = (earlier + later) / 2
-    if axes.has_ages and axes.in_step:
+    if axes.has_ages and axes.bands_match_period:
         # The paper also takes in the neighbouring bands, where there are two of the same width.
         end = len(axes.bands) - (axes.bands[-1][1] is None)
         younger, older = earlier[:, :, 1 : max(end - 1, 1)], later[:, :, 3 : end + 1]

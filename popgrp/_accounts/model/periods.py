@@ -8,7 +8,7 @@ import numpy as np
 from popgrp._accounts.model import movements, transitions
 from popgrp._accounts.model.axes import INFANTS, LIVING
 from popgrp._accounts.model.births import parents
-from popgrp._accounts.model.carrying import births_in, estimate_infant_migrants, known_in
+from popgrp._accounts.model.carry_forward import births_in, estimate_infant_migrants, known_in
 from popgrp._accounts.model.checks import PeriodChecks
 from popgrp._accounts.model.constraints import constrained
 from popgrp._accounts.model.inputs import AccountsInputs, either

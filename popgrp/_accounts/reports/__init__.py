@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from popgrp._accounts.model.study import AccountsResults
+from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.reports import accounts, comparisons, projection
 from popgrp._documents.audit import audit, warnings_in
 from popgrp._documents.report import Report

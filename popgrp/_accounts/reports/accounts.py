@@ -6,7 +6,7 @@ import numpy as np
 
 from popgrp._accounts.model import measures
 from popgrp._accounts.model.axes import LIVING
-from popgrp._accounts.model.study import AccountsResults
+from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.table import Accounts
 from popgrp._accounts.reports import tables
 from popgrp._accounts.reports.parts import ALL_REGIONS, RATE, charted, table, with_all

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from popgrp._accounts.model.closures import CLOSURES
+from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.specifications import Specification
-from popgrp._accounts.model.study import AccountsResults
 from popgrp._accounts.reports import tables
 from popgrp._accounts.reports.parts import ALL_REGIONS, charted, table, with_all
 from popgrp._documents.report import ROUNDING, Report, Section, shown_as, worded
@@ -103,7 +103,7 @@ def calibration(study: AccountsResults) -> Report:
     axes, estimates = study.inputs.axes, study.inputs.estimates
     known = estimates.known.all(axis=-1)
     periods = np.array(tables.periods(axes))[known].tolist()
-    runs = [", ".join(run) for run in study.trials]
+    runs = [", ".join(run) for run in study.calibration_runs]
     found = tables.calibration(study)
     statistics = {
         "Difference in total": found["difference"],
@@ -111,7 +111,7 @@ def calibration(study: AccountsResults) -> Report:
         "Sum of absolute % differences": found["absolute percentage"],
     }
     latest = found["absolute percentage"].reshape(len(runs), -1)[:, -1]
-    people = np.stack([estimates.values, *study.trials.values()])[:, known]
+    people = np.stack([estimates.values, *study.calibration_runs.values()])[:, known]
     sections = [
         charted(
             "Errors",

@@ -6,8 +6,8 @@ import numpy as np
 
 from popgrp._accounts.model.axes import INFANTS, LIVING, band_label
 from popgrp._accounts.model.closures import CLOSURES
-from popgrp._accounts.model.outlook import Outlook
-from popgrp._accounts.model.study import AccountsResults
+from popgrp._accounts.model.projections import AccountsProjections
+from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.survival import growth_matrix
 from popgrp._accounts.reports.parts import ALL_REGIONS, RATE, charted, table, with_all
 from popgrp._accounts.reports.tables import dates, outlook_of
@@ -56,7 +56,7 @@ def _periods(study: AccountsResults) -> list[str]:
     return [axes.period(axes.periods + step) for step in range(count)]
 
 
-def _components(study: AccountsResults, outlook: Outlook) -> Section:
+def _components(study: AccountsResults, outlook: AccountsProjections) -> Section:
     change = outlook.chosen
     figures = {
         "Initial": change.start[:, :, LIVING],
@@ -77,7 +77,7 @@ def _components(study: AccountsResults, outlook: Outlook) -> Section:
     )
 
 
-def _rates(study: AccountsResults, outlook: Outlook) -> Iterator[Section]:
+def _rates(study: AccountsResults, outlook: AccountsProjections) -> Iterator[Section]:
     inputs, base = study.inputs, outlook.base
     axes, options = inputs.axes, inputs.options
     if inputs.has_total_fertility:

@@ -7,8 +7,8 @@ import numpy as np
 from popgrp._accounts.model import measures
 from popgrp._accounts.model.axes import LIVING, Axes, band_label
 from popgrp._accounts.model.inputs import AccountsInputs
-from popgrp._accounts.model.outlook import Outlook
-from popgrp._accounts.model.study import AccountsResults
+from popgrp._accounts.model.projections import AccountsProjections
+from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.table import Accounts
 from popgrp._documents.long_tables import Columns
 from popgrp._numerics.arrays import Floats, ratio
@@ -76,7 +76,7 @@ def births(study: AccountsResults) -> Columns:
     return long(figures, _keys(axes) | {"age": axes.cohorts[LIVING], "region": axes.regions})
 
 
-def outlook_of(study: AccountsResults) -> Outlook:
+def outlook_of(study: AccountsResults) -> AccountsProjections:
     if study.outlook is None:
         raise ValueError("There is no projection. Set Periods to project on Options.")
     return study.outlook
@@ -88,7 +88,7 @@ def projection(study: AccountsResults) -> Columns:
     return long({"value": outlook.populations(outlook.chosen)}, keys | {"region": axes.regions})
 
 
-def by_closure(outlook: Outlook) -> dict[str, Floats]:
+def by_closure(outlook: AccountsProjections) -> dict[str, Floats]:
     closures = outlook.closures.items()
     return {name: outlook.populations(change).sum(axis=(1, 2)) for name, change in closures}
 
@@ -97,7 +97,7 @@ def closures(study: AccountsResults) -> Columns:
     return _side_by_side(study, "closure", by_closure(outlook_of(study)))
 
 
-def by_specification(outlook: Outlook) -> dict[str, Floats]:
+def by_specification(outlook: AccountsProjections) -> dict[str, Floats]:
     return {str(name): people for name, people in outlook.specifications.items()}
 
 
@@ -111,14 +111,16 @@ def _side_by_side(study: AccountsResults, heading: str, people: dict[str, Floats
 
 
 def calibration(study: AccountsResults) -> Columns:
-    if not study.trials:
+    if not study.calibration_runs:
         raise ValueError("There is no calibration. Fill in the sheet Estimates.")
     estimates = study.inputs.estimates
     known = estimates.known.all(axis=-1)
-    found = statistics(np.stack([*study.trials.values()])[:, known], estimates.values[known])
+    found = statistics(
+        np.stack([*study.calibration_runs.values()])[:, known], estimates.values[known]
+    )
     figures = {name.replace("_", " "): values for name, values in found._asdict().items()}
     names = np.array(periods(study.inputs.axes))[known].tolist()
-    return long(figures, {"run": map(", ".join, study.trials), "period": names})
+    return long(figures, {"run": map(", ".join, study.calibration_runs), "period": names})
 
 
 TABLES: Mapping[str, Callable[[AccountsResults], Columns]] = {
@@ -135,6 +137,6 @@ def in_study(study: AccountsResults) -> list[str]:
         "projection": projected,
         "closures": projected and study.inputs.options.counted == "people",
         "specifications": projected,
-        "calibration": bool(study.trials),
+        "calibration": bool(study.calibration_runs),
     }
     return [name for name in TABLES if present.get(name, True)]

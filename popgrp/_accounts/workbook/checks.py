@@ -17,7 +17,7 @@ def check_figures_suit_options(inputs: AccountsInputs, problems: Problems) -> No
     axes, options = inputs.axes, inputs.options
     if options.projected_periods:
         place = options.place("projected_periods")
-        whole = axes.in_step and axes.infants_fill_youngest and axes.bands[-1][1] is None
+        whole = axes.bands_match_period and axes.infants_fill_youngest and axes.bands[-1][1] is None
         if axes.has_ages and not whole:
             problems.error(
                 place,

@@ -72,7 +72,7 @@ def simulate(
     scheduler: Scheduler = None,
 ) -> None:
     """Run a scenario many times, and write its ranges to uncertainty.xlsx."""
-    from popgrp._uncertainty.model.given import SimulationOptions
+    from popgrp._uncertainty.model.inputs import SimulationOptions
     from popgrp._uncertainty.task import simulate_scenario
 
     questions, answers = [_question(typed) for typed in exceeds or ()], list[str]()
@@ -159,7 +159,7 @@ def regions(
 ) -> None:
     """Compare Raymer, Abel and Rogers' seven ways of projecting regional totals."""
     from popgrp._regions.report import NAMES, how_fitted
-    from popgrp._uncertainty.model.given import SimulationOptions
+    from popgrp._uncertainty.model.inputs import SimulationOptions
     from popgrp._uncertainty.model.simulation import percentiles
     from popgrp._uncertainty.task import run_experiment
 
@@ -199,7 +199,7 @@ def _answer(result: "Simulation", measure: str, figure: float) -> str:
 
 
 def _show_ranges(result: "Simulation") -> None:
-    from popgrp._uncertainty.model.account import sources
+    from popgrp._uncertainty.model.explanations import sources
     from popgrp._uncertainty.model.simulation import PERCENTILES
     from popgrp._uncertainty.reports.simulation import headline_measures
 

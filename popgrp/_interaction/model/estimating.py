@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from popgrp._interaction.model.study import (
+from popgrp._interaction.model.inputs import (
     DECAY,
     MEAN_DISTANCE,
     MEETS,
@@ -31,58 +31,60 @@ _VERY_STEEP = 10.0
 _WHY_NOT = "With two or three Groups, the totals alone can decide every move."
 
 
-def estimate(study: InteractionInputs) -> InteractionResults:
+def estimate(inputs: InteractionInputs) -> InteractionResults:
     problems = Problems()
-    problems.extend(study.provenance.problems)
-    totals = totals_to_meet(study, problems)
-    model = _model(study, study.meets, study.decay)
+    problems.extend(inputs.provenance.problems)
+    totals = totals_to_meet(inputs, problems)
+    model = _model(inputs, inputs.meets, inputs.decay)
     if model is None:
         cause = "No pair of Groups has weights above 0, so no moves can be placed."
-        raise _refusal(problems, study.places[MEETS], cause, "Correct the weights or populations.")
-    trials = _trials(study)
-    strength, basis = _strength(study, model, totals, trials, problems)
+        raise _refusal(problems, inputs.places[MEETS], cause, "Correct the weights or populations.")
+    model_fits = _fit_every_model(inputs)
+    strength, basis = _strength(inputs, model, totals, model_fits, problems)
     flows = model.flows(strength, totals)
-    _check(study, model, totals, flows, problems)
+    _check(inputs, model, totals, flows, problems)
     fitted = None
-    if study.observed is not None and (seen := _model(study, study.meets, study.decay, True)):
-        fitted = _reproduced(seen, strength, study.observed)
-    return InteractionResults(study, flows, strength, basis, fitted, trials, fold(problems))
+    if inputs.observed is not None and (seen := _model(inputs, inputs.meets, inputs.decay, True)):
+        fitted = _reproduced(seen, strength, inputs.observed)
+    return InteractionResults(inputs, flows, strength, basis, fitted, model_fits, fold(problems))
 
 
 def _model(
-    study: InteractionInputs, meets: str, decay: str, observed_only: bool = False
+    inputs: InteractionInputs, meets: str, decay: str, observed_only: bool = False
 ) -> InteractionModel | None:
     """None if the weights that it needs are missing. A side with known totals needs none."""
-    even = np.ones(len(study.groups))
-    origin = even if meets in (BOTH, OUT) else study.origin_weight
-    destination = even if meets in (BOTH, IN) else study.destination_weight
+    even = np.ones(len(inputs.groups))
+    origin = even if meets in (BOTH, OUT) else inputs.origin_weight
+    destination = even if meets in (BOTH, IN) else inputs.destination_weight
     if origin is None or destination is None:
         return None
     weight = np.outer(origin, destination) * (1 - np.eye(len(even)))
-    if observed_only and study.observed is not None:
-        weight *= ~np.isnan(study.observed)
-    return InteractionModel(meets, decay, study.distance, weight) if weight.any() else None
+    if observed_only and inputs.observed is not None:
+        weight *= ~np.isnan(inputs.observed)
+    return InteractionModel(meets, decay, inputs.distance, weight) if weight.any() else None
 
 
 def _reproduced(model: InteractionModel, strength: float, observed: Floats) -> Floats:
     return model.flows(strength, model.totals_of(np.where(model.pairs, observed, 0.0)))
 
 
-def _trials(study: InteractionInputs) -> tuple[ModelFit, ...]:
+def _fit_every_model(inputs: InteractionInputs) -> tuple[ModelFit, ...]:
     """Every model that can be fitted to the observed moves."""
-    if study.observed is None:
+    if inputs.observed is None:
         return ()
-    trials = []
+    model_fits = []
     for meets, decay in product(TOTALS, DECAYS):
-        if model := _model(study, meets, decay, observed_only=True):
-            strength = 0.0 if decay == NONE else model.fitted_to(study.observed)
+        if model := _model(inputs, meets, decay, observed_only=True):
+            strength = 0.0 if decay == NONE else model.fitted_to(inputs.observed)
             if strength is not None:
-                flows = _reproduced(model, strength, study.observed)
-                trials.append(ModelFit(meets, decay, strength, *closeness(flows, study.observed)))
-    return tuple(trials)
+                flows = _reproduced(model, strength, inputs.observed)
+                model_fits.append(
+                    ModelFit(meets, decay, strength, *goodness_of_fit(flows, inputs.observed))
+                )
+    return tuple(model_fits)
 
 
-def closeness(flows: Floats, observed: Floats) -> tuple[float, float, float]:
+def goodness_of_fit(flows: Floats, observed: Floats) -> tuple[float, float, float]:
     """The share misplaced, R² and the Poisson deviance, over the pairs that were observed."""
     known = ~np.isnan(observed)
     modelled, seen = flows[known], observed[known]
@@ -96,29 +98,31 @@ def closeness(flows: Floats, observed: Floats) -> tuple[float, float, float]:
 
 
 def _strength(
-    study: InteractionInputs,
+    inputs: InteractionInputs,
     model: InteractionModel,
     totals: Floats,
-    trials: tuple[ModelFit, ...],
+    model_fits: tuple[ModelFit, ...],
     problems: Problems,
 ) -> tuple[float, str]:
-    if study.decay == NONE:
+    if inputs.decay == NONE:
         return 0.0, "No decay"
-    if study.strength is not None:
-        _check_typed_strength(study, study.strength, model, problems)
-        return study.strength, "Typed"
-    if study.mean_distance is not None:
-        place, basis = study.places[MEAN_DISTANCE], "Fitted to the mean distance"
-        found = model.strength_for(study.distance, study.mean_distance, totals)
-        without = figure(mean(study.distance, model.flows(0.0, totals)))
+    if inputs.strength is not None:
+        _check_typed_strength(inputs, inputs.strength, model, problems)
+        return inputs.strength, "Typed"
+    if inputs.mean_distance is not None:
+        place, basis = inputs.places[MEAN_DISTANCE], "Fitted to the mean distance"
+        found = model.strength_for(inputs.distance, inputs.mean_distance, totals)
+        without = figure(mean(inputs.distance, model.flows(0.0, totals)))
         cause = (
-            f"No one strength of decay gives a mean distance of {figure(study.mean_distance)} with "
-            f"these totals. With no decay it is {without}."
+            f"No one strength of decay gives a mean distance of {figure(inputs.mean_distance)} "
+            f"with these totals. With no decay it is {without}."
         )
         advice = "Check that it is for moves between these Groups, in the unit of the distances."
     else:
-        place, basis = study.places[STRENGTH], "Fitted to the observed moves"
-        found = next((t.strength for t in trials if t[:2] == (study.meets, study.decay)), None)
+        place, basis = inputs.places[STRENGTH], "Fitted to the observed moves"
+        found = next(
+            (t.strength for t in model_fits if t[:2] == (inputs.meets, inputs.decay)), None
+        )
         cause = "The observed moves do not point to any one strength of decay."
         advice = "Add more pairs to Observed."
     if found is None:
@@ -135,9 +139,9 @@ def _strength(
 
 
 def _check_typed_strength(
-    study: InteractionInputs, strength: float, model: InteractionModel, problems: Problems
+    inputs: InteractionInputs, strength: float, model: InteractionModel, problems: Problems
 ) -> None:
-    place = study.places[STRENGTH]
+    place = inputs.places[STRENGTH]
     remedy = (
         "Check the value. For exponential decay it is per unit of distance, and so is usually far "
         "smaller than for power decay."
@@ -151,7 +155,7 @@ def _check_typed_strength(
 
 
 def _check(
-    study: InteractionInputs,
+    inputs: InteractionInputs,
     model: InteractionModel,
     totals: Floats,
     flows: Floats,
@@ -160,16 +164,16 @@ def _check(
     missed = np.abs(model.totals_of(flows) - totals)
     if (missed > 1e-6 * totals + 1e-9 * totals.max()).any():
         problems.error(
-            study.places[MEETS],
+            inputs.places[MEETS],
             f"The moves did not settle on their totals: one is still {figure(missed.max())} out.",
             "Check for weights of 0, for a very strong decay, and for one Group that takes part in "
             "every move.",
         )
-    if study.at_risk:
-        for group in np.flatnonzero((study.at_risk.values == 0) & flows.any(axis=1)):
+    if inputs.at_risk:
+        for group in np.flatnonzero((inputs.at_risk.values == 0) & flows.any(axis=1)):
             problems.error(
-                study.at_risk.places[group],
-                f"{study.groups[group]} has moves out, but nobody of an age to make them.",
+                inputs.at_risk.places[group],
+                f"{inputs.groups[group]} has moves out, but nobody of an age to make them.",
                 "Correct its population or the age pattern, or write moves as counts.",
             )
     problems.raise_if_errors()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popgrp._interaction.model.study import MEETS, TOTAL, ByGroup, InteractionInputs
+from popgrp._interaction.model.inputs import MEETS, TOTAL, ByGroup, InteractionInputs
 from popgrp._interaction.model.wilson import BOTH, OUT, OVERALL
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problems, figure
@@ -10,17 +10,17 @@ from popgrp._problems import Problems, figure
 _ROUNDING = 0.005
 
 
-def totals_to_meet(study: InteractionInputs, problems: Problems) -> Floats:
+def totals_to_meet(inputs: InteractionInputs, problems: Problems) -> Floats:
     """In the order of `Model.totals_of`."""
-    moves_out, moves_in = study.moves_out, study.moves_in
-    if study.meets == OVERALL:
-        totals, place = np.array([study.total or 0.0]), study.places[TOTAL]
-    elif study.meets == BOTH and moves_out and moves_in:
-        totals, place = _balanced(study, moves_out, moves_in, problems), moves_out.places[0]
+    moves_out, moves_in = inputs.moves_out, inputs.moves_in
+    if inputs.meets == OVERALL:
+        totals, place = np.array([inputs.total or 0.0]), inputs.places[TOTAL]
+    elif inputs.meets == BOTH and moves_out and moves_in:
+        totals, place = _balanced(inputs, moves_out, moves_in, problems), moves_out.places[0]
     else:
-        side = moves_out if study.meets == OUT else moves_in
+        side = moves_out if inputs.meets == OUT else moves_in
         totals, place = (
-            (side.values, side.places[0]) if side else (np.zeros(1), study.places[MEETS])
+            (side.values, side.places[0]) if side else (np.zeros(1), inputs.places[MEETS])
         )
     if not totals.any():
         problems.error(place, "There are no moves to share out.", "Type totals above 0.")
@@ -29,7 +29,7 @@ def totals_to_meet(study: InteractionInputs, problems: Problems) -> Floats:
 
 
 def _balanced(
-    study: InteractionInputs, moves_out: ByGroup, moves_in: ByGroup, problems: Problems
+    inputs: InteractionInputs, moves_out: ByGroup, moves_in: ByGroup, problems: Problems
 ) -> Floats:
     left, arrived = moves_out.values.sum(), moves_in.values.sum()
     cause = f"Moves out add up to {left:,.10g}, but moves in add up to {arrived:,.10g}."
@@ -49,8 +49,8 @@ def _balanced(
     for group in np.flatnonzero(moves_out.values + arrivals > left * (1 + 1e-9)):
         problems.error(
             moves_out.places[group],
-            f"{study.groups[group]} has {figure(moves_out.values[group])} moves out, but the other "
-            f"Groups have only {figure(left - arrivals[group])} moves in between them.",
+            f"{inputs.groups[group]} has {figure(moves_out.values[group])} moves out, but the "
+            f"other Groups have only {figure(left - arrivals[group])} moves in between them.",
             "Leave out the moves within a Group, and those to and from places that are not listed.",
         )
     return np.concatenate([moves_out.values, arrivals])

@@ -8,8 +8,8 @@ import numpy as np
 from popgrp._documents.audit import audit, warnings_in
 from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section, charted, words
 from popgrp._documents.workbook.style import ONE_PLACE, PER_CENT
-from popgrp._interaction.model.estimating import closeness
-from popgrp._interaction.model.study import InteractionResults
+from popgrp._interaction.model.estimating import goodness_of_fit
+from popgrp._interaction.model.inputs import InteractionResults
 from popgrp._interaction.model.wilson import BOTH, EXPONENTIAL, IN, NONE, OUT, OVERALL, mean
 from popgrp._interaction.reports import tables
 from popgrp._numerics.arrays import Floats, ratio
@@ -26,13 +26,13 @@ _FITTED = "Compare Observed with Fitted, which is the model run on the observed 
 
 
 def report(estimate: InteractionResults) -> Report:
-    study = estimate.study
+    study = estimate.inputs
     sections = [
         *_totals(estimate),
         _by_distance(estimate),
         _matrix(estimate),
         _pairs(estimate),
-        *([_fit(estimate)] if estimate.trials else []),
+        *([_fit(estimate)] if estimate.model_fits else []),
         audit(study.provenance, estimate.problems),
     ]
     return Report(
@@ -46,7 +46,7 @@ def report(estimate: InteractionResults) -> Report:
 
 
 def findings(estimate: InteractionResults) -> Iterator[str]:
-    study, strength = estimate.study, estimate.strength
+    study, strength = estimate.inputs, estimate.strength
     yield (
         f"There are {estimate.flows.sum():,.0f} moves a year, over a mean distance of "
         f"{figure(mean(study.distance, estimate.flows))} {study.unit or 'in the unit typed'}."
@@ -65,7 +65,7 @@ def findings(estimate: InteractionResults) -> Iterator[str]:
             f"{'more' if change > 0 else 'fewer'} moves, other things being equal."
         )
     if study.observed is not None and estimate.fitted is not None:
-        misplaced = closeness(estimate.fitted, study.observed)[0]
+        misplaced = goodness_of_fit(estimate.fitted, study.observed)[0]
         yield f"Tried on the observed moves, it puts {misplaced:.1%} of them in the wrong pair."
 
 
@@ -114,11 +114,11 @@ def _by_distance(estimate: InteractionResults) -> Section:
 
 
 def _distance(estimate: InteractionResults) -> str:
-    return f"Distance, {estimate.study.unit}".removesuffix(", ")
+    return f"Distance, {estimate.inputs.unit}".removesuffix(", ")
 
 
 def _matrix(estimate: InteractionResults) -> Section:
-    groups = estimate.study.groups
+    groups = estimate.inputs.groups
     flows = np.where(np.eye(len(groups), dtype=np.bool_), np.nan, estimate.flows)
     return Section(
         "From and to",
@@ -143,8 +143,8 @@ def _pairs(estimate: InteractionResults) -> Section:
 
 
 def _fit(estimate: InteractionResults) -> Section:
-    table, study = tables.fit(estimate), estimate.study
-    chosen = (trial[:2] == (study.meets, study.decay) for trial in estimate.trials)
+    table, study = tables.fit(estimate), estimate.inputs
+    chosen = (trial[:2] == (study.meets, study.decay) for trial in estimate.model_fits)
     return Section(
         "Fit",
         "How well each model fits the observed moves",

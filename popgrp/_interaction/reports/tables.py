@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from popgrp._documents.long_tables import Columns
-from popgrp._interaction.model.study import InteractionResults, ModelFit
+from popgrp._interaction.model.inputs import InteractionResults, ModelFit
 
 
 def flows(estimate: InteractionResults) -> Columns:
-    study, pairs = estimate.study, estimate.pairs
+    study, pairs = estimate.inputs, estimate.pairs
     names = np.array(study.groups, dtype=object)
     table = {
         "from": names[pairs[0]],
@@ -27,7 +27,7 @@ def flows(estimate: InteractionResults) -> Columns:
 def totals(estimate: InteractionResults) -> Columns:
     moves_out, moves_in = estimate.flows.sum(axis=1), estimate.flows.sum(axis=0)
     return {
-        "group": np.array(estimate.study.groups, dtype=object),
+        "group": np.array(estimate.inputs.groups, dtype=object),
         "moves_out": moves_out,
         "moves_in": moves_in,
         "net": moves_in - moves_out,
@@ -36,7 +36,9 @@ def totals(estimate: InteractionResults) -> Columns:
 
 def fit(estimate: InteractionResults) -> Columns:
     return {
-        field: np.array([trial[index] for trial in estimate.trials], object if index < 2 else float)
+        field: np.array(
+            [trial[index] for trial in estimate.model_fits], object if index < 2 else float
+        )
         for index, field in enumerate(ModelFit._fields)
     }
 

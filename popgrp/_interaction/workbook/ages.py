@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._interaction.model.study import AgeRate, ByGroup
+from popgrp._interaction.model.inputs import AgeRate, ByGroup
 from popgrp._interaction.workbook import sheets
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import SEXES

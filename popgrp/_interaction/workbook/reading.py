@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from popgrp._interaction.model.study import ByGroup, InteractionInputs
+from popgrp._interaction.model.inputs import ByGroup, InteractionInputs
 from popgrp._interaction.model.wilson import BOTH, IN, NONE, OUT, OVERALL, POWER
 from popgrp._interaction.workbook import ages, sheets
 from popgrp._interaction.workbook.pairs import read_distances, read_observed

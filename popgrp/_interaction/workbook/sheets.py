@@ -1,6 +1,6 @@
 """The sheets and settings of a spatial interaction workbook, declared once."""
 
-from popgrp._interaction.model import study, wilson
+from popgrp._interaction.model import inputs, wilson
 from popgrp._workbooks.reading.model_reader import NAME_AND_CODE, NumberColumn, options_layout
 from popgrp._workbooks.schema import AGE, SEX, Layout, LayoutColumn, WorkbookLayout
 
@@ -9,27 +9,27 @@ UNKNOWN, ZERO = "unknown", "zero"
 
 NAME = LayoutColumn("Name", "text", "Shown on every result.")
 MEETS = LayoutColumn(
-    study.MEETS,
+    inputs.MEETS,
     "choice",
     "Which totals the moves must add up to. Blank means moves out and in.",
     wilson.TOTALS,
 )
 TOTAL = NumberColumn(
-    study.TOTAL,
+    inputs.TOTAL,
     "number",
     "All the moves between the Groups in a year. Used only to meet total moves.",
 )
 DECAY = LayoutColumn(
-    study.DECAY, "choice", "How moves fall away with distance. Blank means power.", wilson.DECAYS
+    inputs.DECAY, "choice", "How moves fall away with distance. Blank means power.", wilson.DECAYS
 )
 STRENGTH = NumberColumn(
-    study.STRENGTH,
+    inputs.STRENGTH,
     "number",
     "With power decay, 1 halves the moves when the distance doubles. Leave it blank to have it "
     "fitted to Mean distance, or else to Observed.",
 )
 MEAN_DISTANCE = NumberColumn(
-    study.MEAN_DISTANCE,
+    inputs.MEAN_DISTANCE,
     "number",
     "The average length of a move between the Groups, in the unit of the distances.",
     above_least=True,

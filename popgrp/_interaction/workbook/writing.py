@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 from pathlib import Path
 
 from popgrp._documents.workbook.style import flow_year
-from popgrp._interaction.model.study import AgeRate, InteractionResults
+from popgrp._interaction.model.inputs import AgeRate, InteractionResults
 from popgrp._interaction.model.wilson import BOTH, POWER
 from popgrp._interaction.workbook import sheets
 from popgrp._numerics.arrays import Floats, ratio
@@ -72,7 +72,7 @@ def write_interaction(
 
 
 def write_moves(estimate: InteractionResults, path: Path) -> None:
-    study = estimate.study
+    study = estimate.inputs
     year = study.first_year
     flows = estimate.flows
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, ratio
 from popgrp._uncertainty.model.blocks import FittedBlock
-from popgrp._uncertainty.model.given import Centre
+from popgrp._uncertainty.model.inputs import Centre
 
 WIDEST_FACTOR = 3.0
 """No path takes an input beyond this many times its centre, or as far below it."""

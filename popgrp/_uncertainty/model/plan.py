@@ -14,8 +14,8 @@ from popgrp._projection.engine.state import State
 from popgrp._uncertainty.model.blocks import fit_block
 from popgrp._uncertainty.model.central import central_years, measures
 from popgrp._uncertainty.model.fitted import Fitted, limits
-from popgrp._uncertainty.model.given import SimulationOptions, TypedUncertainty
 from popgrp._uncertainty.model.history import History, Levels
+from popgrp._uncertainty.model.inputs import SimulationOptions, TypedUncertainty
 from popgrp._uncertainty.model.known import KnownYears, find_known
 from popgrp._uncertainty.model.spreads import TypedSpreads
 

@@ -72,21 +72,21 @@ class SensitivityPlan:
 
 @dataclass(frozen=True, eq=False)
 class SensitivityResults:
-    study: SensitivityPlan
+    plan: SensitivityPlan
     problems: tuple[Problem, ...]
     central: Mapping[str, float]
     outcomes: Sequence[TrialResult]
 
     @classmethod
     def of(
-        cls, study: SensitivityPlan, projection: ProjectionResults, outcomes: Sequence[TrialResult]
+        cls, plan: SensitivityPlan, projection: ProjectionResults, outcomes: Sequence[TrialResult]
     ) -> "SensitivityResults":
         problems = Problems()
         problems.extend(projection.problems)
-        _report_trials(study, outcomes, problems)
-        _report_overrides(study, problems)
+        _report_trials(plan, outcomes, problems)
+        _report_overrides(plan, problems)
         problems.raise_if_errors()
-        return cls(study, fold(problems), study.outcomes(projection), outcomes)
+        return cls(plan, fold(problems), plan.outcomes(projection), outcomes)
 
     def figures(self, measure: str) -> Floats:
         """By trial. NaN for one that could not be projected."""
@@ -94,25 +94,25 @@ class SensitivityResults:
 
     def tornado(self, measure: str = POPULATION) -> tuple[list[str], Floats]:
         """The assumptions, widest first, and the change that lowering and raising each makes."""
-        trials, central = self.study.tornado, self.central[measure]
+        trials, central = self.plan.tornado, self.central[measure]
         changes = self.figures(measure)[: len(trials)].reshape(-1, 2) - central
         changes[np.abs(changes) < 1e-6 + 1e-9 * abs(central)] = 0.0
         order = np.argsort(-np.abs(np.nan_to_num(changes)).sum(axis=1), kind="stable")
         return [trials[2 * index].assumption.label for index in order], changes[order]
 
     def sweep(self, measure: str) -> Floats:
-        return self.figures(measure)[len(self.study.tornado) :]
+        return self.figures(measure)[len(self.plan.tornado) :]
 
 
 def _report_trials(
-    study: SensitivityPlan, outcomes: Sequence[TrialResult], problems: Problems
+    plan: SensitivityPlan, outcomes: Sequence[TrialResult], problems: Problems
 ) -> None:
     told = {problem.remedy for problem in problems}
-    swept = outcomes[len(study.tornado) :]
-    for trial, outcome in zip(study.trials, outcomes, strict=True):
+    swept = outcomes[len(plan.tornado) :]
+    for trial, outcome in zip(plan.trials, outcomes, strict=True):
         if not outcome.figures:
             fault = outcome.problems[0]
-            hopeless = trial in study.sweep and not any(one.figures for one in swept)
+            hopeless = trial in plan.sweep and not any(one.figures for one in swept)
             (problems.error if hopeless else problems.warn)(
                 fault.place, f"With {trial} there is no result. {fault.cause}", fault.remedy
             )
@@ -122,8 +122,8 @@ def _report_trials(
                 problems.warn(one.place, f"With {trial}: {one.cause}", one.remedy)
 
 
-def _report_overrides(study: SensitivityPlan, problems: Problems) -> None:
-    scenario, known = study.scenario, study.known.year
+def _report_overrides(plan: SensitivityPlan, problems: Problems) -> None:
+    scenario, known = plan.scenario, plan.known.year
     if ahead := scenario.estimates.where(lambda row: row.continues or max(row.values) > known):
         problems.warn(
             ahead[0].place,
@@ -131,10 +131,10 @@ def _report_overrides(study: SensitivityPlan, problems: Problems) -> None:
             "what the assumptions would do.",
             "Remove those constraints to see the full effect.",
         )
-    if study.sweep and (swept := study.sweep[0].assumption).kind == "new target":
+    if plan.sweep and (swept := plan.sweep[0].assumption).kind == "new target":
         for row in scenario.targets:
             applies = row.continues or not 0 < max(row.values) <= known
-            if applies and displaces(scenario, swept.name, study.area, row):
+            if applies and displaces(scenario, swept.name, plan.area, row):
                 problems.warn(
                     Place(row.place.workbook, row.place.sheet),
                     f"From {known + 1} on, the sweep replaces the scenario's targets for "

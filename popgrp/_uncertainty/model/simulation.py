@@ -11,9 +11,9 @@ from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problem, Problems, fold
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.results import POPULATION
-from popgrp._uncertainty.model import account
+from popgrp._uncertainty.model import explanations
 from popgrp._uncertainty.model.batch import AskedRow, Batch, Miss
-from popgrp._uncertainty.model.given import TypedUncertainty
+from popgrp._uncertainty.model.inputs import TypedUncertainty
 from popgrp._uncertainty.model.plan import Plan
 
 PERCENTILES = (2.5, 10, 25, 50, 75, 90, 97.5)
@@ -99,5 +99,5 @@ def gather(
             among_all = miss._replace(runs=np.zeros(len(figures), np.bool_))
             among_all.runs[runs] = miss.runs
             misses[goal] = among_all.also(misses.get(goal, among_all))
-    account.report_runs(plan, misses, limited, problems)
+    explanations.report_runs(plan, misses, limited, problems)
     return SimulationResults(plan, given, fold(problems), figures)

@@ -8,7 +8,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats
 from popgrp._projection.engine.inputs import ScenarioInputs
-from popgrp._uncertainty.model.given import Spread
+from popgrp._uncertainty.model.inputs import Spread
 
 EIGHT_IN_TEN = NormalDist().inv_cdf(0.9)
 

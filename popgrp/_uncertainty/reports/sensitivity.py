@@ -19,7 +19,7 @@ from popgrp._uncertainty.reports import parts
 
 def table(result: SensitivityResults) -> Columns:
     """A line for each trial and measure. `setting` is a multiplier, or a swept yearly target."""
-    study = result.study
+    study = result.plan
     lines = [("scenario", "none", 1.0, name, value) for name, value in result.central.items()]
     for index, (trial, outcome) in enumerate(zip(study.trials, result.outcomes, strict=True)):
         kind = "tornado" if index < len(study.tornado) else "sweep"
@@ -38,7 +38,7 @@ def table(result: SensitivityResults) -> Columns:
 
 
 def write_sensitivity(result: SensitivityResults, path: Path) -> None:
-    study = result.study
+    study = result.plan
     report = Report(
         study.scenario.name,
         f"What this scenario depends on. Each assumption in turn is lowered and raised by "
@@ -56,8 +56,8 @@ def write_sensitivity(result: SensitivityResults, path: Path) -> None:
 
 
 def subject(result: SensitivityResults) -> str:
-    name = result.study.area.name
-    return f"{'All Groups' if name == ALL else name} in {result.study.scenario.last_year}"
+    name = result.plan.area.name
+    return f"{'All Groups' if name == ALL else name} in {result.plan.scenario.last_year}"
 
 
 def findings(result: SensitivityResults) -> Iterator[str]:
@@ -72,13 +72,13 @@ def findings(result: SensitivityResults) -> Iterator[str]:
             f"{central} It depends most on {labels[0]}: {lower} if that is {_by(result)} lower, "
             f"and {higher} if it is {_by(result)} higher."
         )
-    if trials := result.study.sweep:
+    if trials := result.plan.sweep:
         low, high = (shown_as(value) or "no result" for value in result.sweep(POPULATION)[[0, -1]])
         yield f"With {trials[0]} the population is {low}, and with {trials[-1]} it is {high}."
 
 
 def _by(result: SensitivityResults) -> str:
-    return f"{result.study.by * 100:.4g}%"
+    return f"{result.plan.by * 100:.4g}%"
 
 
 def _levels(result: SensitivityResults) -> list[str]:
@@ -86,7 +86,7 @@ def _levels(result: SensitivityResults) -> list[str]:
 
 
 def _tornadoes(result: SensitivityResults) -> Iterator[Section]:
-    study, by = result.study, _by(result)
+    study, by = result.plan, _by(result)
     for measure in _levels(result):
         (labels, changes), central = result.tornado(measure), result.central[measure]
         yield charted(
@@ -110,7 +110,7 @@ def _tornadoes(result: SensitivityResults) -> Iterator[Section]:
 
 
 def _sweeps(result: SensitivityResults) -> Iterator[Section]:
-    study = result.study
+    study = result.plan
     if not study.sweep:
         return
     swept, first = study.sweep[0].assumption, study.known.year + 1

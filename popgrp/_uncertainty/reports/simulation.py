@@ -16,8 +16,8 @@ from popgrp._problems import listed
 from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, LIFE_EXPECTANCY, POPULATION, TFR
 from popgrp._projection.reports.summaries import plan_period
-from popgrp._uncertainty.model.account import sources
 from popgrp._uncertainty.model.central import age_bands
+from popgrp._uncertainty.model.explanations import sources
 from popgrp._uncertainty.model.simulation import FINE, SimulationResults, exceeding, percentiles
 from popgrp._uncertainty.reports import parts
 from popgrp._uncertainty.reports.fans import Fan, Fans

@@ -1,6 +1,6 @@
 """The two sheets that a scenario workbook may add, and those of the regional experiment."""
 
-from popgrp._uncertainty.model.given import PAST_TOTALS, SPREADS
+from popgrp._uncertainty.model.inputs import PAST_TOTALS, SPREADS
 from popgrp._workbooks.schema import GROUP, Layout, LayoutColumn, WorkbookLayout
 
 PERSISTENCE, BETWEEN_GROUPS = 0.9, 0.5

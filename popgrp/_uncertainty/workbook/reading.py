@@ -15,7 +15,7 @@ from popgrp._projection.reading.base import read_base
 from popgrp._projection.reading.inputs import read_inputs
 from popgrp._projection.reading.settings import Layer, read_layers, report_repeat
 from popgrp._provenance import Entry
-from popgrp._uncertainty.model.given import Spread, TypedUncertainty
+from popgrp._uncertainty.model.inputs import Spread, TypedUncertainty
 from popgrp._uncertainty.workbook.layouts import BETWEEN_GROUPS, PAST, PERSISTENCE, UNCERTAINTY
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook

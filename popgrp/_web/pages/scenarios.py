@@ -9,7 +9,7 @@ from popgrp._problems import InputError
 from popgrp._projection.tasks.compare import COMPARISON, compare_scenarios
 from popgrp._projection.tasks.run import OUTPUT, REPORTER, folders_for, run_scenario
 from popgrp._uncertainty.executors import Executor, cores
-from popgrp._uncertainty.model.given import SimulationOptions
+from popgrp._uncertainty.model.inputs import SimulationOptions
 from popgrp._uncertainty.task import simulate_scenario
 from popgrp._web import fields, ranges
 from popgrp._web.folder import RESULTS, refusal

@@ -69,14 +69,14 @@ class ModelFit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class InteractionResults:
-    study: InteractionInputs
+    inputs: InteractionInputs
     flows: Floats
     strength: float
     basis: str
     """Where the strength came from."""
     fitted: Floats | None
     """The same model on the totals of the observed moves, and so comparable with them."""
-    trials: tuple[ModelFit, ...]
+    model_fits: tuple[ModelFit, ...]
     problems: tuple[Problem, ...]
 
     @property

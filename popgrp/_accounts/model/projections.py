@@ -18,7 +18,7 @@ from popgrp._problems import Problems
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class AccountsProjections:
     base: BasePeriod
     closures: dict[str, Change]
     """Those that could be run, each by period, sex, cohort and region."""
@@ -36,7 +36,9 @@ class Outlook:
         return np.stack(dates)[:, :, LIVING]
 
 
-def look_ahead(inputs: AccountsInputs, last: Period, problems: Problems) -> Outlook:
+def project_accounts(
+    inputs: AccountsInputs, last: Period, problems: Problems
+) -> AccountsProjections:
     options = inputs.options
     survivors = last.accounts.alive[..., :-1, :].sum(axis=(0, 1))
     base = BasePeriod(
@@ -62,7 +64,7 @@ def look_ahead(inputs: AccountsInputs, last: Period, problems: Problems) -> Outl
             f"{who} had nobody to give it rates for the projection.",
             "It takes the death and fertility rates of all regions together, and nobody leaves it.",
         )
-    return Outlook(base, closures, _specifications(base), fertility_rates(base))
+    return AccountsProjections(base, closures, _specifications(base), fertility_rates(base))
 
 
 def _closed(

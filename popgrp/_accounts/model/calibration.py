@@ -12,11 +12,11 @@ from popgrp._accounts.model.table import flow_kinds
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, Problems
 
-Trials = dict[tuple[str, str], Floats]
+CalibrationRuns = dict[tuple[str, str], Floats]
 """By base accounts and later rates: everyone at the end of each period, by region."""
 
 
-def run_trials(inputs: AccountsInputs, problems: Problems) -> Trials:
+def run_calibration(inputs: AccountsInputs, problems: Problems) -> CalibrationRuns:
     """The first period is the base. Internal migration keeps its rates throughout."""
     final = inputs.totals.final[..., :-1].over(inputs.final)
     PeriodChecks(inputs, 0, 1, problems).needed(
@@ -54,16 +54,16 @@ def run_trials(inputs: AccountsInputs, problems: Problems) -> Trials:
             initial=inputs.initial.without(True),
             totals=Totals(*(total.without(True) for total in inputs.totals)),
         )
-    trials = {}
+    calibration_runs = {}
     for rates, later in _later(start).items():
         for name, base in bases.items():
             try:
-                trials[name, rates] = _run(base, later)
+                calibration_runs[name, rates] = _run(base, later)
             except InputError as failure:
                 first = failure.problems[0]
                 remedy = f"The calibration run '{name}, {rates}' was left out. {first.remedy}"
                 problems.warn(first.place, first.cause, remedy)
-    return trials
+    return calibration_runs
 
 
 def _later(inputs: AccountsInputs) -> dict[str, AccountsInputs]:

@@ -11,7 +11,7 @@ from popgrp._projection.engine.inputs import Component
 from popgrp._projection.engine.results import POPULATION
 from popgrp._uncertainty.model.batch import AskedRow, Miss
 from popgrp._uncertainty.model.fitted import WIDEST_FACTOR, Fitted
-from popgrp._uncertainty.model.given import PAST_TOTALS, SPREADS, TypedUncertainty
+from popgrp._uncertainty.model.inputs import PAST_TOTALS, SPREADS, TypedUncertainty
 from popgrp._uncertainty.model.known import typed_years
 from popgrp._uncertainty.model.plan import FEWEST_YEARS, Plan
 from popgrp._uncertainty.model.shrunk import LEAST_FREEDOM

@@ -1,0 +1,27 @@
+"""Everything that one accounts workbook asks for."""
+
+from dataclasses import dataclass
+
+from popgrp._accounts.model.calibration import CalibrationRuns, run_calibration
+from popgrp._accounts.model.inputs import AccountsInputs
+from popgrp._accounts.model.periods import build
+from popgrp._accounts.model.projections import AccountsProjections, project_accounts
+from popgrp._accounts.model.table import Period
+from popgrp._problems import Problem, Problems, fold
+
+
+@dataclass(frozen=True, eq=False)
+class AccountsResults:
+    inputs: AccountsInputs
+    periods: list[Period]
+    outlook: AccountsProjections | None
+    calibration_runs: CalibrationRuns
+    problems: tuple[Problem, ...]
+
+
+def build_and_project(inputs: AccountsInputs, problems: Problems) -> AccountsResults:
+    periods = build(inputs, problems)
+    ahead = inputs.options.projected_periods
+    outlook = project_accounts(inputs, periods[-1], problems) if ahead else None
+    calibration_runs = run_calibration(inputs, problems) if inputs.estimates.known.any() else {}
+    return AccountsResults(inputs, periods, outlook, calibration_runs, fold(problems))
