@@ -18,6 +18,7 @@ class File(NamedTuple):
     label: str
     """Its path from the scenario's folder."""
     path: str
+    """Blank for tables that were given in Python."""
     sha256: str
 
 

@@ -158,6 +158,7 @@ def everything():
         "Share drawn from other Groups": 0.25,
         "Plan from": 2021,
         "Plan to": 2023,
+        "Official projection": "yes",
     }
     people = [
         {"Group": name, "Sex": sex, "Age": age, "Value": size + 10 * older + 3 * (sex == "Male")}

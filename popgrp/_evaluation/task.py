@@ -17,15 +17,11 @@ from popgrp._official.files import path_and_year, read_files
 from popgrp._official.matching import estimates_for
 from popgrp._problems import Place, Problem, Problems, fold, year_ranges
 from popgrp._progress import Progress, silent
-from popgrp._projection import layouts
 from popgrp._projection.api.projection import project
 from popgrp._projection.api.scenario import load
 from popgrp._projection.engine.inputs import ScenarioInputs
-from popgrp._projection.reading.inputs import read_inputs
-from popgrp._projection.reading.settings import read_layers
+from popgrp._projection.reading.kept import kept_by
 from popgrp._provenance import File
-from popgrp._workbooks import labels
-from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
 
 EVALUATION = "evaluation.xlsx"
 _USUAL_SPAN, _LONGEST_SPAN = 5, 10
@@ -49,14 +45,16 @@ def evaluate(
     progress: Progress = silent,
 ) -> Evaluated:
     """Do what `popgrp evaluate` does. Raises `InputError`, with nothing written, if it cannot."""
-    path, cache, problems = Path(scenario), WorkbookCache(), Problems()
+    path, problems = Path(scenario), Problems()
     files = [against] if isinstance(against, str | PathLike) else list(against)
     progress("Reading", 0.0)
-    loaded = load(path, cache)
+    loaded = load(path)
     inputs = loaded._inputs
     tables = read_files(files, problems)
     problems.raise_if_errors()
-    published = estimates_for(_codes(path, inputs, cache), tables, problems)
+    groups = kept_by(inputs).groups
+    codes = {name: groups.codes.get(name, "") for name in groups.names}
+    published = estimates_for(codes, tables, problems)
     problems.raise_if_errors()
     years = _years_to_score(inputs, published, Place(tables[0].file), problems)
     folder = default_folder(path) if out is None else Path(out)
@@ -95,18 +93,6 @@ def evaluate(
     writer = partial(write_evaluation, evaluation=evaluation, notes=notes)
     (file,) = destination.write({EVALUATION: writer}).files
     return Evaluated(evaluation, file, notes, fold(problems))
-
-
-def _codes(path: Path, scenario: ScenarioInputs, cache: WorkbookCache) -> dict[str, str]:
-    """Each Group's code, which a scenario does not keep. Its problems were reported on loading."""
-    files, codes = InputFiles(path, cache, Problems()), {}
-    inputs, _ = read_inputs(read_layers(path, files)[0], True, scenario.base_year, files.problems)
-    population = next(each for each in inputs if each.book is layouts.POPULATION)
-    workbook = files.open(population.path or path, population.book, population.place)
-    table = workbook and table_of(workbook, layouts.POPULATION["Groups"], files.problems)
-    for line in table.each_line(files.problems) if table else ():
-        codes[line.read("Group", labels.text, "")] = line.read("Code", labels.text, "")
-    return {name: codes.get(name, "") for name in scenario.dimensions.groups}
 
 
 def _years_to_score(
@@ -153,9 +139,7 @@ def _known_years(scenario: ScenarioInputs, last: int, problems: Problems) -> tup
             "To test a trend, import only the earlier estimates.",
         )
     # An official projection's figures are no estimates, so the simple methods cannot start there.
-    end = scenario.last_year
-    given = (row.place_in(end) for row in scenario.estimates if end in row.values)
-    if any("projection" in str(place).lower() for place in given):
+    if scenario.reporting.is_official and typed:
         known = set(trained)
     launch = max(y for y in (scenario.base_year, *known) if scenario.base_year <= y < last)
     earlier = [

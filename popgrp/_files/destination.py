@@ -22,7 +22,7 @@ class Destination:
 
     def __init__(self, folder: Path, names: Sequence[str], inputs: Iterable[File]) -> None:
         self.folder = folder
-        self._inputs = [Path(file.path) for file in inputs]
+        self._inputs = [Path(file.path) for file in inputs if file.path]
         check_targets(folder, names, self._inputs)
 
     def write(self, writers: Writers, optional: Iterable[str] = ()) -> Written:

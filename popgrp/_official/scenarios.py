@@ -19,7 +19,7 @@ from popgrp._workbooks.templates import Form, FormLine, Frame
 
 MAIN = "scenario"
 USUAL_YEARS, MOST_YEARS = 25, 300
-_ESTIMATES, _OFFICIAL = "Constraints: Estimates", "Constraints: Official projection"
+_ESTIMATES, _OFFICIAL = "Constraints: Estimates", layouts.OFFICIAL_INPUT
 _NO_WORKBOOK = "none"
 
 
@@ -223,7 +223,7 @@ def _official(
         return [], {}
     shared = sorted(set.intersection(*map(set, projected.values())))
     last_year = min(study.last_year, shared[-1])
-    settings: dict[str, object] = {}
+    settings: dict[str, object] = {layouts.OFFICIAL: "yes"}
     if last_year < study.last_year:
         settings["Last year"] = last_year
     forms: dict[str, Form] = {}

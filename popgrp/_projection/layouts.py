@@ -21,6 +21,8 @@ from popgrp._workbooks.schema import (
     WorkbookLayout,
 )
 
+OFFICIAL = "Official projection"
+OFFICIAL_INPUT = f"Constraints: {OFFICIAL}"
 SETTINGS = (
     Setting("Name", "Shown on every result."),
     Setting("Base year", "The year of the base population.", holds="year", required=True),
@@ -60,6 +62,12 @@ SETTINGS = (
         holds="year",
     ),
     Setting("Plan to", "The year in which it ends. Blank means the last year.", holds="year"),
+    Setting(
+        OFFICIAL,
+        "yes tells popgrp evaluate that the population constraints are an official projection, "
+        f"and not estimates. Blank means no, unless an input is called {OFFICIAL_INPUT}.",
+        ("no", "yes"),
+    ),
 )
 
 SCENARIO = WorkbookLayout(

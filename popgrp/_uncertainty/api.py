@@ -26,7 +26,6 @@ from popgrp._uncertainty.model.plan import make_plan
 from popgrp._uncertainty.reports import sensitivity as sensitivity_report
 from popgrp._uncertainty.reports import simulation as simulation_report
 from popgrp._uncertainty.workbook.reading import read_given
-from popgrp._workbooks.reading.opening import WorkbookCache
 
 if TYPE_CHECKING:
     import pandas
@@ -135,10 +134,9 @@ def simulate_with(
     executor: Executor,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
-    library: WorkbookCache | None = None,
 ) -> Simulation:
     inputs, problems = scenario._inputs, Problems()
-    given = read_given(inputs, library)
+    given = read_given(inputs)
     projection = run.project(inputs, "summary", cancelled=cancelled)
     plan = make_plan(inputs, given, options, partial(_poll, cancelled))
     problems.extend(projection.problems)

@@ -20,7 +20,6 @@ from popgrp._uncertainty.executors import Executor
 from popgrp._uncertainty.model.inputs import SimulationOptions
 from popgrp._uncertainty.model.sensitivity import SensitivityPlan
 from popgrp._uncertainty.reports import sensitivity, simulation
-from popgrp._workbooks.reading.opening import WorkbookCache
 
 _SIMULATION = ("uncertainty.xlsx", "percentiles.csv", "age-percentiles.csv")
 _SENSITIVITY = ("sensitivity.xlsx", "sensitivity.csv")
@@ -67,15 +66,12 @@ def simulate_scenario(
 ) -> tuple[api.Simulation, Written]:
     """`check` sees the result before anything is written, and may raise."""
     progress("Reading", 0.0)
-    library = WorkbookCache()
-    scenario = load(path, library)
+    scenario = load(path)
     progress("Reading", 1.0)
     folder = _Folder(
         out or default_folder(path), _SIMULATION, csv, scenario._inputs.provenance.files
     )
-    result = api.simulate_with(
-        scenario, options, executor, partial(progress, "Simulating"), library=library
-    )
+    result = api.simulate_with(scenario, options, executor, partial(progress, "Simulating"))
     check(result)
     progress("Writing", 0.0)
     return result, _write_simulation(result, folder)

@@ -13,8 +13,9 @@ from popgrp._projection import variations
 from popgrp._projection.engine import run
 from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
 from popgrp._projection.engine.measures import MEASURES
-from popgrp._projection.reading.scenario import read_scenario
+from popgrp._projection.reading.scenario import read_scenario, read_tables
 from popgrp._workbooks import labels
+from popgrp._workbooks.cells.data_frames import Frames
 from popgrp._workbooks.reading.opening import WorkbookCache
 
 _MOST_YEARS = 300
@@ -25,6 +26,35 @@ class Scenario:
 
     def __init__(self, inputs: ScenarioInputs) -> None:
         self._inputs = inputs
+
+    @classmethod
+    def from_tables(cls, sheets: Frames, workbooks: Mapping[str, Frames]) -> "Scenario":
+        """Make a scenario from pandas DataFrames, with no files.
+
+        `sheets` maps the names of the scenario workbook's sheets to DataFrames. `workbooks` maps
+        each name under `Workbook`, or beside `Based on`, to that workbook's own sheets. The
+        tables are copied. Raises `InputError` with every problem, each at the cell where it
+        would be if its DataFrame were pasted at A1 with its headings and any named index.
+
+        >>> import pandas as pd
+        >>> import popgrp
+        >>> settings = pd.DataFrame({"Setting": ["Base year", "Last year"], "Value": [2025, 2026]})
+        >>> names = ["Population", "Fertility", "Mortality"]
+        >>> inputs = pd.DataFrame({"Input": names, "Workbook": ["people", "births", "deaths"]})
+        >>> base = [("Town", sex, age, 100) for sex in ("Male", "Female") for age in range(91)]
+        >>> workbooks = {
+        ...     "people": {"Base": pd.DataFrame(base, columns=["Group", "Sex", "Age", "Value"])},
+        ...     "births": {"Rates": pd.DataFrame({"Age": ["20-39"], "Value": [0.09]})},
+        ...     "deaths": {"Rates": pd.DataFrame({"Value": [0.01]})},
+        ... }
+        >>> popgrp.Scenario.from_tables({"Settings": settings, "Inputs": inputs}, workbooks)
+        <Scenario 'Scenario', 2025 to 2026>
+        """
+        problems = Problems()
+        inputs = read_tables(sheets, workbooks, problems)
+        problems.raise_if_errors()
+        assert inputs is not None
+        return cls(inputs)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}, {self.base_year} to {self.last_year}>"

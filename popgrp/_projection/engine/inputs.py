@@ -110,6 +110,8 @@ class Reporting:
     plan_from: int | None = None
     plan_to: int | None = None
     """Both lie within the scenario's years as it was read."""
+    is_official: bool = False
+    """Whether its population constraints are an official projection, and not estimates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +144,8 @@ class ScenarioInputs:
     """The share of a housing target's migrants who are moves from other Groups."""
     reporting: Reporting = field(default_factory=Reporting)
     provenance: Provenance = field(default_factory=Provenance)
+    kept: object = None
+    """What the reader keeps for other tasks (see `reading/kept.py`). The engine never uses it."""
 
     def by_migration(self, measure: str) -> bool:
         """Whether a target for this measure is met by changing migration."""

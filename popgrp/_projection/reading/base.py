@@ -10,7 +10,7 @@ from popgrp._numerics.dimensions import ALL, SEXES, Dimensions
 from popgrp._numerics.rows import Row
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._projection.layouts import POPULATION
-from popgrp._projection.reading.base_lines import BaseLines
+from popgrp._projection.reading.base_lines import BaseAddresses, BaseLines
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Workbook
@@ -35,6 +35,7 @@ class BasePopulation:
     people: Floats | None = None
     notes: tuple[Entry, ...] = ()
     was_split: bool = False
+    addresses: BaseAddresses | None = None
 
     @property
     def has_axes(self) -> bool:
@@ -94,13 +95,16 @@ def read_base(
             problems.error(table.place, f"The base has no {lacking}.", remedy)
         return unknown_base(groups)
     dimensions = Dimensions(tuple(groups.names), lines.top, tuple(groups.areas))
-    people, done, rows = lines.sorted_out(dimensions)
+    addresses = BaseAddresses(table.place, dimensions.shape)
+    people, done, rows = lines.split_off_rows(dimensions, addresses)
     # A line whose keys could not be read would seem to be missing too.
     keyed = problems.errors == before or (grid.keyed.all() and not grid.sound.all())
     rows = merge_repeats(rows, problems)
     if not keyed:
         return BasePopulation(groups, dimensions)
-    totals, was_split = _fill(people, done, rows, dimensions, split, table.place, problems)
+    totals, was_split = _fill(
+        people, addresses, done, rows, dimensions, split, table.place, problems
+    )
     if problems.errors > before:
         return BasePopulation(groups, dimensions)
     for row in totals:
@@ -108,7 +112,7 @@ def read_base(
     _check_no_group_is_a_total(people, dimensions, table.place, problems)
     people.setflags(write=False)  # Scenarios share it.
     notes = (*(listing.notes() if listing else ()), *table.notes())
-    return BasePopulation(groups, dimensions, people, notes, was_split)
+    return BasePopulation(groups, dimensions, people, notes, was_split, addresses)
 
 
 def _names_in(table: Table | None) -> set[str]:
@@ -128,6 +132,7 @@ def _value(row: Row) -> float:
 
 def _fill(
     people: Floats,
+    addresses: BaseAddresses,
     done: Flags,
     rows: list[Row],
     dimensions: Dimensions,
@@ -158,6 +163,8 @@ def _fill(
     for group, sex in np.argwhere(~done).tolist():
         parts, missing = _partition(finest.get((group, sex), {}), top)
         used.update(map(id, parts))
+        for row in parts:
+            addresses.add(group, sex, row)
         if missing:
             ages = (
                 "any age"

@@ -1,14 +1,34 @@
 """The lines of `Base` as arrays, so that the usual ones never need to become rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import ALL, SEXES, Area, Dimensions
 from popgrp._numerics.rows import EVERY_YEAR, Row
-from popgrp._problems import Problems, year_ranges
+from popgrp._problems import Place, Problems, cell_name, year_ranges
 from popgrp._workbooks.reading.rows import Grid
 
 _OPEN = -1
+
+
+class BaseAddresses:
+    """The cell that gave the base population of each Group, sex and age."""
+
+    def __init__(self, sheet: Place, shape: tuple[int, ...]) -> None:
+        self._sheet = sheet
+        self.letters, self.lines = np.zeros(shape, "S3"), np.zeros(shape, np.int32)
+
+    def add(self, group: int, sex: int, row: Row) -> None:
+        ages = slice(row.youngest, None if row.oldest is None else row.oldest + 1)
+        letters = row.place.cell.rstrip("0123456789")
+        self.letters[group, sex, ages] = letters
+        self.lines[group, sex, ages] = int(row.place.cell.removeprefix(letters))
+
+    def place(self, group: int, sex: int, age: int) -> Place:
+        at = group, sex, age
+        return replace(self._sheet, cell=f"{self.letters[at].decode()}{self.lines[at]}")
 
 
 class BaseLines:
@@ -49,7 +69,9 @@ class BaseLines:
                 "workbook.",
             )
 
-    def sorted_out(self, dimensions: Dimensions) -> tuple[Floats, Flags, list[Row]]:
+    def split_off_rows(
+        self, dimensions: Dimensions, addresses: BaseAddresses
+    ) -> tuple[Floats, Flags, list[Row]]:
         """The people of each Group and sex that has just one line for every age, and other rows.
 
         The flags mark those Groups and sexes, and any that has a figure which could not be read.
@@ -68,6 +90,12 @@ class BaseLines:
         cells = (series * (top + 1) + self._youngest)[single]
         people = np.zeros(dimensions.shape)
         people.flat[cells] = self._value[single]
+        numbers = np.fromiter((number for number, _ in grid.table.lines), np.int32)
+        addresses.lines.flat[cells] = numbers[single] + 1
+        for headed, figures in zip(grid.headed, grid.figures.T, strict=True):
+            if headed in (EVERY_YEAR, self._year):
+                letters = cell_name(0, grid.table.value_columns[headed])[:-1]
+                addresses.letters.flat[cells[~np.isnan(figures[single])]] = letters
         done = (np.bincount(cells, minlength=people.size).reshape(people.shape) == 1).all(axis=-1)
         single[single] = done.flat[series[single]]
         done.flat[series[self._spoilt & own]] = True

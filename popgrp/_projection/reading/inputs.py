@@ -11,8 +11,9 @@ from popgrp._projection.engine.measures import FORECAST_OF, WEIGHT_HEADINGS
 from popgrp._projection.reading.settings import NONE, Layer, report_repeat
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Cell, find_path
+from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
+from popgrp._workbooks.reading.opening import InputFiles
 from popgrp._workbooks.reading.tables import Line, choice, did_you_mean
 from popgrp._workbooks.schema import WorkbookLayout
 
@@ -66,14 +67,15 @@ def opposite_name(flow: str) -> str:
 
 
 def read_inputs(
-    layers: list[Layer], whole: bool, base_year: int | None, problems: Problems
+    layers: list[Layer], whole: bool, base_year: int | None, files: InputFiles
 ) -> tuple[list[Input], list[str]]:
     """The inputs in force, inherited ones first, and the names of those that were removed."""
     inputs: dict[str, Input] = {}
     removed: dict[str, str] = {}
+    problems = files.problems
     faulty: list[Line] = []
     for layer in reversed(layers):
-        for key, own in _own_inputs(layer, inputs, faulty, problems).items():
+        for key, own in _own_inputs(layer, inputs, faulty, files).items():
             if name_key(own.line.cell("Workbook")) == NONE:
                 if key not in inputs and key not in removed and whole and layer is not layers[-1]:
                     _report_nothing_removed(own, inputs)
@@ -98,11 +100,11 @@ def read_inputs(
 
 
 def _own_inputs(
-    layer: Layer, inherited: dict[str, Input], faulty: list[Line], problems: Problems
+    layer: Layer, inherited: dict[str, Input], faulty: list[Line], files: InputFiles
 ) -> dict[str, Input]:
     """Lines that name no input are added to `faulty`."""
     inputs: dict[str, Input] = {}
-    lines = list(layer.inputs.each_line(problems)) if layer.inputs else []
+    lines = list(layer.inputs.each_line(files.problems)) if layer.inputs else []
     named = {*inherited, *(name_key(line.cell("Input")) for line in lines)}
     for line in lines:
         if _is_note(line, named):
@@ -111,7 +113,7 @@ def _own_inputs(
         if not (found := line.read("Input", _identify, None)):
             faulty.append(line)
             continue
-        path = find_path(layer.workbook.path.parent, workbook) if workbook else None
+        path = files.find(layer.workbook, workbook) if workbook else None
         own = Input(*found, line, path)
         if (first := inputs.setdefault(name_key(own.name), own)) is not own:
             same = all(name_key(line.cell(h)) == name_key(first.line.cell(h)) for h in _DETAILS)

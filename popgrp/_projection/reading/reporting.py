@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from popgrp._numerics.dimensions import Area
 from popgrp._problems import Problems
 from popgrp._projection.engine.inputs import AgeBand, Reporting
-from popgrp._projection.layouts import SCENARIO
+from popgrp._projection.layouts import OFFICIAL, OFFICIAL_INPUT, SCENARIO
 from popgrp._projection.reading.base import BasePopulation
+from popgrp._projection.reading.inputs import Input
 from popgrp._projection.reading.settings import Layer, Settings, report_repeat
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
@@ -19,6 +20,7 @@ from popgrp._workbooks.reading.unread_columns import check_unread_columns
 def read_reporting(
     layers: list[Layer],
     settings: Settings,
+    inputs: list[Input],
     base: BasePopulation,
     notes: list[Entry],
     problems: Problems,
@@ -37,11 +39,14 @@ def read_reporting(
     start = max(int(settings["Plan from"] or first), first)
     end = min(int(settings["Plan to"] or last), last)
     period = (start, end) if start < end else (first, last)
+    # Imports made before there was a setting have only this name for their input.
+    named_official = any(labels.key(each.name) == labels.key(OFFICIAL_INPUT) for each in inputs)
     return Reporting(
         tuple(_age_bands(lines("Age bands"), base)),
         tuple(_sums(lines("Sums of Groups"), base)),
         period[0] if settings["Plan from"] else None,
         period[1] if settings["Plan to"] else None,
+        settings[OFFICIAL] == "yes" if settings[OFFICIAL] else named_official,
     )
 
 

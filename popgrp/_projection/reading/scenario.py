@@ -1,9 +1,7 @@
 """Puts a scenario together from its workbooks."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -31,12 +29,15 @@ from popgrp._projection.reading.faulty_sheets import RowsBySheet, set_aside, sta
 from popgrp._projection.reading.flows import pair_flows
 from popgrp._projection.reading.input_workbook import OUT_FLOW, read_book
 from popgrp._projection.reading.inputs import Input, direction, read_inputs
+from popgrp._projection.reading.kept import SIMULATION_SHEETS, Kept
 from popgrp._projection.reading.reporting import read_reporting
-from popgrp._projection.reading.settings import Settings, read_layers, settings_in_force
+from popgrp._projection.reading.settings import Layer, Settings, read_layers, settings_in_force
 from popgrp._projection.reading.unused import report_empty, report_unused
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks.cells import Workbook
-from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache
+from popgrp._workbooks.cells.data_frames import Frames
+from popgrp._workbooks.labels import name_key
+from popgrp._workbooks.reading.opening import InputFiles, InputFrames, WorkbookCache, sheets_called
 
 _FORECASTS = (*layouts.FORECASTS.values(), layouts.DERIVED)
 
@@ -48,10 +49,21 @@ def read_scenario(
 
     A scenario that cannot be run gets the model's own checks here, as far as it was read whole.
     """
-    found = Problems()
-    files = InputFiles(path, cache or WorkbookCache(), found)
-    with _without_collecting():
-        scenario = _read(path, files)
+    return _checked(InputFiles(path, cache or WorkbookCache(), Problems()), problems)
+
+
+def read_tables(
+    sheets: Frames, workbooks: Mapping[str, Frames], problems: Problems
+) -> ScenarioInputs | None:
+    """Like `read_scenario`, for DataFrames. Problems call the scenario's own sheets Scenario."""
+    name = layouts.SCENARIO.name
+    while name_key(name) in map(name_key, workbooks):
+        name = f"New {name.lower()}"
+    return _checked(InputFrames(name, {name: sheets, **workbooks}, Problems()), problems)
+
+
+def _checked(files: InputFiles, problems: Problems) -> ScenarioInputs | None:
+    scenario, found = _read(files), files.problems
     files.check_sheet_names()
     if scenario and found.errors:
         run.check(scenario, found)
@@ -64,27 +76,15 @@ def read_scenario(
     return replace(scenario, provenance=provenance)
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Python would search millions of cells for garbage, over and over, and find none."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-def _read(path: Path, files: InputFiles) -> ScenarioInputs | None:
+def _read(files: InputFiles) -> ScenarioInputs | None:
     """After an error it has stand-ins, and is fit only to be checked."""
     problems = files.problems
-    layers, whole = read_layers(path, files)
+    layers, whole = read_layers(files)
     if not layers:
         return None
     settings = settings_in_force(layers, whole, problems)
     before = problems.errors
-    inputs, removed = read_inputs(layers, whole, settings.base_year, problems)
+    inputs, removed = read_inputs(layers, whole, settings.base_year, files)
     # Otherwise, whatever names an input that could not be read would be blamed as well.
     inputs_known = whole and problems.errors == before
     workbooks = {
@@ -101,7 +101,7 @@ def _read(path: Path, files: InputFiles) -> ScenarioInputs | None:
         workbook = workbooks.get(each.name)
         sheets[each.name], faulty[each.name] = _sheets(each, workbook, base, notes, files)
     factors, factor_notes = read_factors(layers, inputs, removed, inputs_known, base, problems)
-    reporting = read_reporting(layers, settings, base, notes, problems)
+    reporting = read_reporting(layers, settings, inputs, base, notes, problems)
     constraints = [each.name for each in inputs if each.book is layouts.CONSTRAINTS]
     targets = Rows(dimensions, (row for name in constraints for row in sheets[name]["Targets"]))
     named = {each.name for each in inputs}
@@ -170,6 +170,7 @@ def _read(path: Path, files: InputFiles) -> ScenarioInputs | None:
         moves=moves,
         drawn_from_groups=drawn,
         reporting=reporting,
+        kept=_kept(layers, base, removed),
         provenance=Provenance(
             settings=tuple(settings.entries.values()),
             inputs=tuple(each.entry(labels.get(each.name, "")) for each in inputs),
@@ -180,6 +181,16 @@ def _read(path: Path, files: InputFiles) -> ScenarioInputs | None:
         report_unused(scenario, inputs, base.was_split, problems)
         report_empty([each for each in inputs if not any(sheets[each.name].values())], problems)
     return scenario
+
+
+def _kept(layers: list[Layer], base: BasePopulation, removed: list[str]) -> Kept | None:
+    if base.addresses is None:
+        return None
+    problems, workbooks = Problems(), []
+    for workbook in (layer.workbook for layer in layers):
+        names = [name for sheet in SIMULATION_SHEETS for name in sheets_called(workbook, sheet)]
+        workbooks.append(workbook.holding(names, problems))
+    return Kept(base.groups, base.addresses, tuple(removed), tuple(workbooks), tuple(problems))
 
 
 def _base(workbook: Workbook | None, settings: Settings, files: InputFiles) -> BasePopulation:

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 from popgrp._problems import Place, Problems, nearest
-from popgrp._projection.layouts import SCENARIO, SETTINGS
+from popgrp._projection.layouts import OFFICIAL, SCENARIO, SETTINGS
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Cell, Workbook, find_path
+from popgrp._workbooks.cells import Cell, Workbook
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.opening import InputFiles, table_of
@@ -50,13 +49,13 @@ class Settings:
         return self.whole and bool(self[name]) and not nearest(name, self.unknown, 0.7)
 
 
-def read_layers(path: Path, files: InputFiles) -> tuple[list[Layer], bool]:
+def read_layers(files: InputFiles) -> tuple[list[Layer], bool]:
     """The scenario and then each one that it is based on, and whether all could be read."""
     problems = files.problems
     layers: list[Layer] = []
-    named_at, whole = Place(), True
+    path, named_at, whole = files.first, Place(), True
     while workbook := files.open(path, SCENARIO, named_at):
-        if any(layer.workbook.path.samefile(workbook.path) for layer in layers):
+        if any(files.are_same(layer.workbook, workbook) for layer in layers):
             chain = ", which is based on ".join(x.workbook.label for x in layers[1:])
             problems.error(
                 named_at,
@@ -88,7 +87,7 @@ def read_layers(path: Path, files: InputFiles) -> tuple[list[Layer], bool]:
         parent, named_at = line.read("Value", labels.text, NONE), line.place("Value")
         if name_key(parent) == NONE:
             return layers, whole and not line.faulty
-        path = find_path(workbook.path.parent, parent)
+        path = files.find(workbook, parent)
     return layers, False
 
 
@@ -135,8 +134,8 @@ def settings_in_force(layers: list[Layer], whole: bool, problems: Problems) -> S
         if line := lines.get(name):
             value = line.read("Value", partial(_value, setting, line), "")
             entries[name] = Entry(name, value, line.place("Value"))
-        elif setting.choices or name == "Name":
-            stem = workbook.path.name if workbook.path.is_dir() else workbook.path.stem
+        elif (setting.choices and name != OFFICIAL) or name == "Name":
+            stem = workbook.stem
             entries[name] = Entry(name, next(iter(setting.choices), stem), Place())
         elif setting.required and whole and not nearest(name, unknown, 0.8):
             problems.error(

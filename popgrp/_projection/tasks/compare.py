@@ -12,17 +12,12 @@ from popgrp._documents.page import write_page
 from popgrp._documents.report import Report
 from popgrp._documents.workbook.sheets import write_workbook
 from popgrp._files.destination import Destination, default_folder
-from popgrp._numerics.rows import Row
 from popgrp._problems import InputError, Place, Problem, Problems
 from popgrp._progress import Progress, silent
 from popgrp._projection.api.projection import Projection, project
 from popgrp._projection.api.scenario import load
-from popgrp._projection.engine.inputs import ScenarioInputs
-from popgrp._projection.layouts import POPULATION
-from popgrp._projection.reading.base import read_base
 from popgrp._projection.reports.comparison import check_comparable, comparison
-from popgrp._workbooks.reading.opening import WorkbookCache, located, table_of
-from popgrp._workbooks.reading.rows import read_rows
+from popgrp._workbooks.reading.opening import WorkbookCache, located
 
 COMPARISON = "comparison.xlsx"
 
@@ -73,8 +68,7 @@ def compare_scenarios(
             projections.append(project(scenario, detail="summary", progress=share))
             problems.extend(_from(workbook, each) for each in projections[-1].problems)
     problems.raise_if_errors()
-    base_rows = partial(_base_rows, library, dict(zip(inputs, paths, strict=True)))
-    report = comparison([each._results for each in projections], workbooks, base_rows)
+    report = comparison([each._results for each in projections], workbooks)
     writers: dict[str, Callable[[Path], None]] = {out.name: partial(write_workbook, report)}
     if html:
         writers[page.name] = partial(write_page, report)
@@ -111,17 +105,3 @@ def _from(workbook: str, problem: Problem) -> Problem:
 
 def _share(progress: Progress, done: int, scenarios: int, share: float) -> None:
     progress("Projecting", (done + share) / scenarios)
-
-
-def _base_rows(
-    library: WorkbookCache, paths: dict[ScenarioInputs, Path], scenario: ScenarioInputs
-) -> list[Row]:
-    """Read again for their addresses, which are wanted only when two bases differ."""
-    (entry,) = (each for each in scenario.provenance.inputs if each.name == POPULATION.name)
-    path, unheard = located(located(paths[scenario]).parent / entry.value), Problems()
-    workbook = library.workbooks.get((path, entry.value))
-    if workbook is None or (table := table_of(workbook, POPULATION["Base"], unheard)) is None:
-        return []
-    return read_rows(
-        table, read_base(workbook, scenario.base_year, True, unheard).groups, {}, unheard
-    )

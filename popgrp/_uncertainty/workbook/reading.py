@@ -3,25 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, cell_name, figure, listed, nearest
-from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import FERTILITY, MIGRATION, MORTALITY, ScenarioInputs
 from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION
-from popgrp._projection.reading.base import read_base
-from popgrp._projection.reading.inputs import read_inputs
-from popgrp._projection.reading.settings import Layer, read_layers, report_repeat
+from popgrp._projection.reading.kept import kept_by
+from popgrp._projection.reading.settings import report_repeat
 from popgrp._provenance import Entry
 from popgrp._uncertainty.model.inputs import Spread, TypedUncertainty
 from popgrp._uncertainty.workbook.layouts import BETWEEN_GROUPS, PAST, PERSISTENCE, UNCERTAINTY
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook
 from popgrp._workbooks.labels import name_key
-from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
+from popgrp._workbooks.reading.opening import table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
 from popgrp._workbooks.reading.tables import Line, Table, did_you_mean
@@ -31,44 +27,34 @@ _DETAILS = [column.heading for column in UNCERTAINTY.columns[2:]]
 _LEAST = {"Spread": 0, "Persistence": 0, "Between Groups": 0, "With opposite flow": -1}
 
 
-def read_given(scenario: ScenarioInputs, cache: WorkbookCache | None = None) -> TypedUncertainty:
-    """Raises `InputError` with every problem on those sheets."""
-    path = Path(scenario.provenance.files[0].path)
-    path = path.parent if path.suffix.lower() == ".csv" else path
-    # Reading the scenario has already reported all else that is in these workbooks.
-    files = InputFiles(path, cache or WorkbookCache(), Problems())
-    layers, _ = read_layers(path, files)
-    inputs, removed = read_inputs(layers, True, scenario.base_year, files.problems)
-    files.problems.raise_if_errors()
-    population = next(each for each in inputs if each.book is layouts.POPULATION)
-    assert population.path is not None
-    workbook = files.open(population.path, population.book, population.place)
-    # For its names and codes alone, which it gives without a year.
-    groups = read_base(workbook, None, False, Problems()).groups if workbook else Groups()
-    files.problems.raise_if_errors()
-    return _Reader(scenario, groups, removed).read(layers)
+def read_given(scenario: ScenarioInputs) -> TypedUncertainty:
+    """Read the sheets as they were when the scenario was loaded. Raises `InputError`."""
+    return _Reader(scenario).read()
 
 
 class _Reader:
-    def __init__(self, scenario: ScenarioInputs, groups: Groups, removed: list[str]) -> None:
-        self._scenario, self._groups, self._problems = scenario, groups, Problems()
-        self._removed = {name_key(name) for name in removed}
+    def __init__(self, scenario: ScenarioInputs) -> None:
+        kept = kept_by(scenario)
+        self._scenario, self._groups, self._workbooks = scenario, kept.groups, kept.workbooks
+        self._problems = Problems()
+        self._problems.extend(kept.problems)
+        self._removed = {name_key(name) for name in kept.removed_inputs}
         self._names = [component.name for component in scenario.components]
 
-    def read(self, layers: list[Layer]) -> TypedUncertainty:
+    def read(self) -> TypedUncertainty:
         spreads: list[Spread] = []
         past: dict[tuple[str, str], Row] = {}
         notes: list[Entry] = []
-        for layer in reversed(layers):
-            self._check_sheet_names(layer.workbook)
-            if table := table_of(layer.workbook, UNCERTAINTY, self._problems):
+        for workbook in reversed(self._workbooks):
+            self._check_sheet_names(workbook)
+            if table := table_of(workbook, UNCERTAINTY, self._problems):
                 spreads += self._spreads(table)
                 notes += table.notes()
-            if table := table_of(layer.workbook, PAST, self._problems):
+            if table := table_of(workbook, PAST, self._problems):
                 past |= {(row.kind, row.area.name): row for row in self._past(table)}
                 notes += table.notes()
         self._problems.raise_if_errors()
-        place = Place(layers[0].workbook.label, UNCERTAINTY.name)
+        place = Place(self._workbooks[0].label, UNCERTAINTY.name)
         return TypedUncertainty(
             tuple(spreads), (*past.values(),), place, tuple(notes), (*self._problems,)
         )

@@ -2,11 +2,11 @@
 
 import hashlib
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 from zipfile import ZipFile
 
 from popgrp._problems import Place, Problems, nearest
@@ -21,10 +21,21 @@ _KINDS = {".xlsx": ".xlsx", ".xlsm": ".xlsx", ".xls": ".xls", ".ods": ".ods"}
 
 
 class _Source(Protocol):
-    names: list[str]
+    @property
+    def names(self) -> list[str]: ...
 
     def read(self, name: str) -> tuple[Lines, bool]:
         """A sheet's lines, and whether numbers stored as text have decimal commas."""
+
+
+class HeldSheets(NamedTuple):
+    """Sheets that are in memory. One that is named but not held is empty."""
+
+    names: list[str]
+    sheets: dict[str, tuple[Lines, bool]]
+
+    def read(self, name: str) -> tuple[Lines, bool]:
+        return self.sheets.get(name, ([], False))
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,16 @@ class Workbook:
             with reporting(Place(self.label, name), "This sheet", problems):
                 return Sheet(self.label, name, *self._source.read(name))
         return None
+
+    def holding(self, names: Iterable[str], problems: Problems) -> "Workbook":
+        """A copy that has these sheets in memory, and never returns to the file."""
+        sheets = filter(None, (self.sheet(name, problems) for name in names))
+        held = {sheet.name: (sheet.lines, sheet.decimal_comma) for sheet in sheets}
+        return replace(self, _source=HeldSheets(self.sheet_names, held))
+
+    @property
+    def stem(self) -> str:
+        return self.path.name if self.path.is_dir() else self.path.stem
 
 
 def open_workbook(path: Path, label: str, named_at: Place, problems: Problems) -> Workbook | None:

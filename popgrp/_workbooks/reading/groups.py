@@ -23,6 +23,8 @@ class Groups:
         """The larger areas, narrowest first."""
         self.places: dict[str, Place] = {}
         """Where `Groups` has each name and code, by its key."""
+        self.codes: dict[str, str] = {}
+        """The code of each Group that has one, by its name."""
         self.whole = True
         """If part of their list could not be read, no name can be called unknown."""
         self._areas = dict.fromkeys(EVERY_GROUP, Area(ALL, ()))
@@ -103,6 +105,7 @@ def read_groups(table: Table | None, in_base: Container[str], problems: Problems
                 area = None if is_area else groups.area(name)
                 if area and code:
                     groups.add_name(code, area)
+                    groups.codes[area.name] = code
                 members.append(
                     Member(line, name, code, within[line.number] if parent in larger else "", area)
                 )

@@ -157,8 +157,7 @@ class ModelReader:
         return word or default
 
     def name(self, setting: LayoutColumn) -> str:
-        path = self._workbook.path
-        return self.word(setting, path.name if path.is_dir() else path.stem)
+        return self.word(setting, self._workbook.stem)
 
     def year(self, setting: LayoutColumn) -> int:
         """A year that must be set. It is 0 after a problem."""

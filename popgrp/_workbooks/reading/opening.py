@@ -2,15 +2,16 @@
 
 import os
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from popgrp._problems import Place, Problems, nearest
+from popgrp._problems import Place, Problems, nearest, suggestion
 from popgrp._projection import layouts
 from popgrp._provenance import File
-from popgrp._workbooks.cells import Workbook, open_workbook
+from popgrp._workbooks.cells import Workbook, find_path, open_workbook
+from popgrp._workbooks.cells.data_frames import Frames, workbook_of
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.headings import any_number, is_slip, letters
 from popgrp._workbooks.reading.tables import Table, find_table
@@ -41,23 +42,36 @@ class WorkbookCache:
 
 
 class InputFiles:
-    """The workbooks of one scenario."""
+    """The workbooks of one run. `first` is the one that the user names."""
 
     def __init__(self, scenario: Path, cache: WorkbookCache, problems: Problems) -> None:
         self.cache, self.problems = cache, problems
-        self._folder = located(scenario).parent
+        self.first, self._folder = scenario, located(scenario).parent
         self._opened: dict[str, tuple[Workbook, list[WorkbookLayout]]] = {}
 
+    def find(self, beside: Workbook, typed: str) -> Path:
+        """The path of a workbook that another one names."""
+        return find_path(beside.path.parent, typed)
+
+    def are_same(self, one: Workbook, other: Workbook) -> bool:
+        return one.path.samefile(other.path)
+
     def open(self, path: Path, book: WorkbookLayout, named_at: Place) -> Workbook | None:
-        path = located(path)
-        key = path, self._label(path)
-        workbook = self.cache.workbooks.get(key) or open_workbook(*key, named_at, self.problems)
+        workbook = self._fetch(path, named_at)
         if workbook is None:
             return None
-        self.cache.workbooks[key] = workbook
+        key = workbook.path, workbook.label
         if not self.cache.once(key, lambda found: _is_readable(workbook, found), self.problems):
             return None
         self._opened.setdefault(workbook.label, (workbook, []))[1].append(book)
+        return workbook
+
+    def _fetch(self, path: Path, named_at: Place) -> Workbook | None:
+        path = located(path)
+        key = path, self._label(path)
+        workbook = self.cache.workbooks.get(key) or open_workbook(*key, named_at, self.problems)
+        if workbook:
+            self.cache.workbooks[key] = workbook
         return workbook
 
     def files(self) -> tuple[File, ...]:
@@ -79,6 +93,34 @@ class InputFiles:
             return path.as_posix()
 
 
+class InputFrames(InputFiles):
+    """Workbooks that are given as DataFrames. A name is looked up as typed, and never on disk."""
+
+    def __init__(self, first: str, workbooks: Mapping[str, Frames], problems: Problems) -> None:
+        super().__init__(Path(first), WorkbookCache(), problems)
+        self._given = {Path(name): workbook_of(name, frames) for name, frames in workbooks.items()}
+
+    def find(self, beside: Workbook, typed: str) -> Path:
+        alike = [
+            path for path, one in self._given.items() if name_key(one.label) == name_key(typed)
+        ]
+        return alike[0] if len(alike) == 1 else Path(typed)
+
+    def are_same(self, one: Workbook, other: Workbook) -> bool:
+        return one is other
+
+    def _fetch(self, path: Path, named_at: Place) -> Workbook | None:
+        if path not in self._given:
+            name, known = path.as_posix(), [one.label for one in self._given.values()]
+            cause = f"'{name}' is not among the workbooks that were given."
+            others = [label for label in known if Path(label) != self.first]
+            self.problems.error(named_at, cause, f"Add its sheets. {suggestion(name, others)}")
+        return self._given.get(path)
+
+    def files(self) -> tuple[File, ...]:
+        return tuple(File(one.label, "", one.files[0][1]) for one, _ in self._opened.values())
+
+
 def located(path: Path) -> Path:
     """One form for all the ways of reaching a workbook."""
     try:
@@ -88,7 +130,7 @@ def located(path: Path) -> Path:
 
 
 def table_of(workbook: Workbook, layout: Layout, problems: Problems) -> Table | None:
-    names = _sheets_called(workbook, layout.name)
+    names = sheets_called(workbook, layout.name)
     if len(names) > 1:
         problems.error(
             Place(workbook.label, names[1]),
@@ -117,13 +159,13 @@ def _under_another_name(workbook: Workbook, layout: Layout, problems: Problems) 
     return table
 
 
-def _sheets_called(workbook: Workbook, name: str) -> list[str]:
+def sheets_called(workbook: Workbook, name: str) -> list[str]:
     return [found for found in workbook.sheet_names if name_key(found) == name_key(name)]
 
 
 def _is_readable(workbook: Workbook, problems: Problems) -> bool:
     """Whether it is of a format version that we know."""
-    names = _sheets_called(workbook, ABOUT)
+    names = sheets_called(workbook, ABOUT)
     if not names or not (sheet := workbook.sheet(names[0], problems)):
         return True
     for number, cells in sheet.lines:

@@ -72,7 +72,7 @@ def column_rule(column: LayoutColumn, frame: Frame) -> Rule:
 
 def setting_rule(setting: Setting) -> Rule:
     if setting.choices:
-        help = f"{setting.help} Blank means {setting.choices[0]}."
+        help = setting.help + f" Blank means {setting.choices[0]}." * ("Blank" not in setting.help)
         return _prompt(setting.name, help) | _one_of(setting.choices)
     return _prompt(setting.name, setting.help)
 

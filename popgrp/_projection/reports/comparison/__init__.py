@@ -14,7 +14,7 @@ from popgrp._projection.engine.results import (
     ProjectionResults,
 )
 from popgrp._projection.reports.comparison import tables
-from popgrp._projection.reports.comparison.differences import BaseRows, Difference, differences
+from popgrp._projection.reports.comparison.differences import Difference, differences
 from popgrp._projection.reports.comparison.study import ComparedProjections, check_comparable
 from popgrp._projection.reports.reporter import checks
 
@@ -24,9 +24,7 @@ MOST_DIFFERENCES = 100_000
 """For each scenario."""
 
 
-def comparison(
-    projections: Sequence[ProjectionResults], workbooks: Sequence[str], base_rows: BaseRows
-) -> Report:
+def comparison(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -> Report:
     """The first projection is the benchmark. `workbooks` says where each came from."""
     study = ComparedProjections(projections, _names(projections, workbooks))
     first, last = study.years[0], study.years[-1]
@@ -41,7 +39,7 @@ def comparison(
         *tables.changes(study),
         *tables.charts(study),
         *tables.why(study),
-        _differences(study, workbooks, base_rows),
+        _differences(study, workbooks),
         _scenarios(study, workbooks),
     ]
     subject = f"{study.places[0]}, {first} to {last}"
@@ -96,13 +94,11 @@ def _more(people: float) -> str:
     return f"{shown_as(abs(people))} {'more' if people > 0 else 'fewer'}"
 
 
-def _differences(
-    study: ComparedProjections, workbooks: Sequence[str], base_rows: BaseRows
-) -> Section:
+def _differences(study: ComparedProjections, workbooks: Sequence[str]) -> Section:
     first, lines = study.projections[0].scenario, []
     for index, name in enumerate(study.names[1:], 1):
         pair = workbooks[0], workbooks[index]
-        found = differences(first, study.projections[index].scenario, pair, base_rows)
+        found = differences(first, study.projections[index].scenario, pair)
         some = list(islice(found, MOST_DIFFERENCES))
         rest = sum(1 for _ in found)
         if rest or not some:

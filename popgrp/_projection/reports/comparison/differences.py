@@ -2,7 +2,7 @@
 
 import posixpath
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import fields
 from itertools import zip_longest
 from typing import NamedTuple
@@ -14,13 +14,11 @@ from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Place
 from popgrp._projection.engine.inputs import Component, Flow, Forecast, ScenarioInputs
 from popgrp._projection.engine.results import POPULATION
+from popgrp._projection.reading.kept import kept_by
 from popgrp._provenance import Entry
 
 ABSENT = "(none)"
 SETTING, INPUT, CELL = "Setting", "Input", "Cell"
-
-BaseRows = Callable[[ScenarioInputs], Iterable[Row]]
-"""Gives the rows of a base population, whose addresses the scenario does not keep."""
 
 
 class Difference(NamedTuple):
@@ -51,7 +49,7 @@ _OWNERS = {
 
 
 def differences(
-    first: ScenarioInputs, other: ScenarioInputs, workbooks: tuple[str, str], base_rows: BaseRows
+    first: ScenarioInputs, other: ScenarioInputs, workbooks: tuple[str, str]
 ) -> Iterator[Difference]:
     """`workbooks` are the paths of the two scenarios, from one folder."""
     ours, theirs = first.provenance, other.provenance
@@ -63,7 +61,7 @@ def differences(
         routes = zip(workbooks, (each.first, each.other), strict=True)
         if len({posixpath.normpath(f"{start}/../{path}") for start, path in routes}) > 1:
             yield each
-    yield from _base(first, other, base_rows)
+    yield from _base(first, other)
     sheets = [dict(_sheets(scenario)) for scenario in (first, other)]
     for key in sheets[0] | sheets[1]:
         one, another = (each.get(key, ("", ())) for each in sheets)
@@ -164,9 +162,7 @@ def _describe(row: Row) -> str:
     return ", ".join(filter(None, parts))
 
 
-def _base(
-    first: ScenarioInputs, other: ScenarioInputs, base_rows: BaseRows
-) -> Iterator[Difference]:
+def _base(first: ScenarioInputs, other: ScenarioInputs) -> Iterator[Difference]:
     scenarios, names = (first, other), first.dimensions.groups
     ages = max(each.dimensions.top_age for each in scenarios) + 1
     orders = [group_order(first, each) for each in scenarios]
@@ -178,32 +174,16 @@ def _base(
     side_with_low = "the first" if first.dimensions.top_age == low else "this one"
     open_ages = {low: f" ({low}+ in {side_with_low})", ages - 1: "+"}
     differing = np.argwhere(people[0] != people[1]).tolist()
-    places = [_base_places(each, base_rows(each)) if differing else {} for each in scenarios]
+    places = [kept_by(each).base_addresses.place for each in scenarios]
     for group, sex, age in differing:
         pair = (
             _NOTHING
             if np.isnan(value)
-            else _Value(_number(value), places[side].get((orders[side][group], sex, age), Place()))
+            else _Value(_number(value), places[side](orders[side][group], sex, age))
             for side, value in enumerate(people[:, group, sex, age])
         )
         which = f"{names[group]}, {SEXES[sex]}s, aged {age}{open_ages.get(age, '')}"
         yield _cell(f"{POPULATION}: Base", which, "Base year", *pair)
-
-
-def _base_places(
-    scenario: ScenarioInputs, rows: Iterable[Row]
-) -> dict[tuple[int, int, int], Place]:
-    """The narrowest row for each cell. Any others are totals."""
-    top, year = scenario.dimensions.top_age, scenario.base_year
-
-    def cells(row: Row) -> list[tuple[int, int, int]]:
-        sexes = range(len(SEXES)) if row.sex is None else [row.sex]
-        ages = range(row.youngest, min(top if row.oldest is None else row.oldest, top) + 1)
-        return [(group, sex, age) for group in row.area.groups for sex in sexes for age in ages]
-
-    covered = [(cells(row), row) for row in rows if {year, EVERY_YEAR} & row.values.keys()]
-    covered.sort(key=lambda each: -len(each[0]))
-    return {cell: row.place_in(year) for some, row in covered for cell in some}
 
 
 def group_order(first: ScenarioInputs, other: ScenarioInputs) -> list[int]:
