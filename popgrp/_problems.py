@@ -39,16 +39,20 @@ class Problem:
     """Other cells of the same sheet with the same problem."""
 
     def __str__(self) -> str:
-        heading = filter(None, (self.severity.capitalize(), str(self.place), self._description()))
+        heading = filter(
+            None, (self.severity.capitalize(), str(self.place), cause_with_repeats(self))
+        )
         return ": ".join(heading) + (f"\n    {self.remedy}" if self.remedy else "")
 
-    def _description(self) -> str:
-        text = self.cause
-        if len(self.years) > 1:
-            text += f" Likewise in {year_ranges(self.years[1:])}."
-        if self.also:
-            text += f" Likewise at {listed(self.also, _MOST_CELLS_LISTED)}."
-        return text
+
+def cause_with_repeats(problem: Problem, most_cells: int = _MOST_CELLS_LISTED) -> str:
+    """The cause, then the other years and up to `most_cells` other cells that have the problem."""
+    text = problem.cause
+    if len(problem.years) > 1:
+        text += f" Likewise in {year_ranges(problem.years[1:])}."
+    if problem.also and most_cells:
+        text += f" Likewise at {listed(problem.also, most_cells)}."
+    return text
 
 
 class InputError(Exception):

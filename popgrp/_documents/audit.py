@@ -1,51 +1,44 @@
-"""What made some results, and what deserves a second look."""
+"""The audit trail: the release and inputs behind some results, and every warning and note."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from popgrp._documents.report import Section, worded
-from popgrp._problems import Problem, listed, year_ranges
+from popgrp._documents.report import Section, text_columns
+from popgrp._problems import Problem, cause_with_repeats, year_ranges
 from popgrp._provenance import Provenance
 from popgrp._version import __version__
 
-HEADINGS = ("Kind", "Item", "Detail", "Where")
-GUIDE = (
-    "A warning deserves a look. A note says what was filled in. "
-    "A checksum (SHA-256) changes whenever its file does."
-)
-ABOUT = (
-    "The release, settings and input files behind these figures, every warning and note, and "
-    "the Notes and Source cells of the inputs."
-)
 
-
-def lines(source: Provenance, problems: Sequence[Problem]) -> list[tuple[str, str, str, str]]:
-    return [
+def audit_section(
+    source: Provenance, problems: Sequence[Problem], options: Mapping[str, object] | None = None
+) -> Section:
+    """The audit trail. `options` are those of the command, and are listed among the settings."""
+    lines = [
         ("Release", "popgrp", __version__, ""),
+        *(("Setting", name, str(value), "The call") for name, value in (options or {}).items()),
         *(("Setting", e.name, e.value, str(e.place) or "Default") for e in source.settings),
         *(("Input", e.name, e.value, str(e.place)) for e in source.inputs),
         *(("File checksum", file.label, file.sha256, "") for file in source.files),
-        *map(_problem, problems),
+        *map(_problem_line, problems),
         *(("From the inputs", e.name, e.value, str(e.place)) for e in source.notes),
     ]
+    return Section(
+        "Audit",
+        "Audit",
+        "A warning deserves a look. A note says what was filled in. "
+        "A checksum (SHA-256) changes whenever its file does.",
+        "The release, settings and input files behind these figures, every warning and note, and "
+        "the Notes and Source cells of the inputs.",
+        text_columns(("Kind", "Item", "Detail", "Where"), lines),
+    )
 
 
-def audit(source: Provenance, problems: Sequence[Problem]) -> Section:
-    return Section("Audit", "Audit", GUIDE, ABOUT, worded(HEADINGS, lines(source, problems)))
-
-
-def warnings_in(problems: Sequence[Problem]) -> list[str]:
-    """A finding that keeps warnings from being overlooked."""
+def warning_findings(problems: Sequence[Problem]) -> list[str]:
+    """A finding that sends the reader to the warnings, if there are any."""
     count = sum(problem.severity == "warning" for problem in problems)
-    if not count:
-        return []
-    return [f"Before you use these figures, read the {count} warning{'s' * (count > 1)} on Audit."]
+    noun = "warning" if count == 1 else "warnings"
+    return [f"Before you use these figures, read the {count} {noun} on Audit."] if count else []
 
 
-def _problem(problem: Problem) -> tuple[str, str, str, str]:
-    sentences = [problem.cause]
-    if len(problem.years) > 1:
-        sentences.append(f"Likewise in {year_ranges(problem.years[1:])}.")
-    if problem.also:
-        sentences.append(f"Likewise at {listed(problem.also, 200)}.")
-    detail = " ".join([*sentences, problem.remedy]).strip()
+def _problem_line(problem: Problem) -> tuple[str, str, str, str]:
+    detail = f"{cause_with_repeats(problem, most_cells=200)} {problem.remedy}".strip()
     return problem.severity.capitalize(), year_ranges(problem.years), detail, str(problem.place)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import orjson
 
-from popgrp._documents.long_tables import Block, Columns, Label, figures
+from popgrp._documents.long_tables import Block, Columns, Label, flattened
 
 _LINES_AT_ONCE = 5_000
 _BETWEEN = b"\xff"
@@ -26,7 +26,7 @@ def write_blocks(blocks: Iterable[Block], path: Path) -> None:
             first, *middle = block.keys.values()
             last = middle.pop() if len(middle[-1]) == 1 else ()
             before, after = (b"".join(map(_key, axis)) for axis in (first, last))
-            values = figures(block)
+            values = flattened(block.values)
             for number, template in enumerate(spelt(*middle)):
                 some = values[number * _LINES_AT_ONCE :][:_LINES_AT_ONCE]
                 digits = orjson.dumps(some, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from popgrp._documents.long_tables import Block, Label, figures
+from popgrp._documents.long_tables import Block, Label, flattened
 
 
 def write_parquet(blocks: Iterable[Block], path: Path) -> None:
@@ -30,7 +30,7 @@ def write_parquet(blocks: Iterable[Block], path: Path) -> None:
             for name, axis in block.keys.items():
                 columns[name] = column(axis, block.values.size // (times * len(axis)), times)
                 times *= len(axis)
-            table = pyarrow.table({**columns, "value": figures(block)})
+            table = pyarrow.table({**columns, "value": flattened(block.values)})
             # With no schema of Arrow's own stored, every reader takes the keys as plain text.
             writer = writer or stack.enter_context(
                 pyarrow.parquet.ParquetWriter(

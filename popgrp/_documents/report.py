@@ -1,15 +1,16 @@
-"""The parts of a report. A workbook gives each a sheet, and a web page a heading."""
+"""The one model of a report: sections, each with a table and perhaps a chart.
+
+`workbook.writer` gives each section a sheet, and `page` gives it a heading.
+"""
 
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import NamedTuple
 
-import numpy as np
-
-from popgrp._documents.charts import Chart, Series
-from popgrp._documents.charts.chart import ChartKind, Look
-from popgrp._documents.workbook.stream import Values
+from popgrp._documents.charts.chart import Chart, ChartKind, Look, Range, Series
+from popgrp._documents.long_tables import Label, as_array, combinations
 from popgrp._documents.workbook.style import WHOLE, YEAR, flow_year
 
 NOT_KNOWN = "n/a"
@@ -18,102 +19,144 @@ ROUNDING = "Figures are stored in full and shown rounded, so they may not quite 
 MOST_BARS = 20
 """More than this cannot be read in one chart."""
 
+_PLAIN: tuple[Look, str] = ("plain", "")
 
-class Column(NamedTuple):
-    heading: str
-    values: Values
-    shown: str = WHOLE
-    """The format of its numbers."""
-    formulas: Sequence[str] = ()
-    """If its figures follow a choice: that of its heading, then of each value. Blank for none."""
 
-    @property
-    def worded(self) -> bool:
-        return bool(self.values.dtype == object)
+class Column:
+    """A heading with text or numbers below it. NaN is an empty cell.
 
-    def texts(self, most: int | None = None) -> list[str]:
-        """Its values as they are shown."""
+    A heading that is a number stays one in a workbook, so that formulas can look it up.
+    If the figures follow a drop-down, `formulas` has the heading's formula and then each value's.
+    A blank formula means that the cell has none.
+    """
+
+    def __init__(
+        self,
+        heading: Label,
+        values: Iterable[str | float],
+        number_format: str = WHOLE,
+        formulas: Sequence[str] = (),
+    ) -> None:
+        self.heading, self.values = heading, as_array(values)
+        self.number_format, self.formulas = number_format, formulas
+        self.is_text = bool(self.values.dtype == object)
+
+    def texts(self, most: int) -> list[str]:
+        """The first values, as a reader sees them."""
         values = self.values[:most].tolist()
-        if self.worded:
+        if self.is_text:
             return list(values)
         formulas = self.formulas[1:] or [""] * len(values)
         return [
-            shown_as(value, self.shown) or NOT_KNOWN * bool(formula)
+            format_number(value, self.number_format) or (NOT_KNOWN if formula else "")
             for value, formula in zip(values, formulas, strict=False)
         ]
 
 
 class Section(NamedTuple):
+    """A table, with its title and perhaps a chart. The writers leave out one that has no lines."""
+
     name: str
-    """For its sheet, as far as Excel allows."""
+    """A short name, which its sheet takes as far as Excel allows."""
     title: str
     units: str
-    about: str
+    """The units, and how to read the figures."""
+    description: str
     """What the list of contents says of it."""
     columns: Sequence[Column]
-    """At least one line long."""
-    chart: Chart | None = None
-    """Of the first columns: its categories, then its series."""
     keys: int = 1
-    """How many of the columns name a line."""
+    """How many of the first columns name a line."""
     subject: str = ""
     """The place, and perhaps the period, if it is about only one."""
+    chart: Chart | None = None
+    """Set by `with_chart`."""
+    source: str = ""
+    """Where its figures come from, if not from the report's own inputs."""
+
+    @property
+    def caption(self) -> str:
+        """What stands under the title: the units, and any source."""
+        return f"{self.units} Source: {self.source}" if self.source else self.units
+
+    @property
+    def lines(self) -> int:
+        return len(self.columns[0].values)
+
+    def with_chart(
+        self,
+        kind: ChartKind,
+        value_label: str,
+        styles: Sequence[tuple[Look, str]] = (),
+        *,
+        from_zero: bool = False,
+        ranges: Sequence[Range] = (),
+        alt: str = "",
+    ) -> "Section":
+        """Add a chart whose categories are the first column, and whose series are the next ones.
+
+        `styles` has a look and a colour for each column to draw. By default all are drawn.
+        `alt` describes the chart, if the section's description does not.
+        """
+        categories, *figures = self.columns
+        series = [
+            Series(str(one.heading), abs(one.values) if kind == "pyramid" else one.values, *style)
+            for one, style in zip(figures, styles or [_PLAIN] * len(figures), strict=False)
+        ]
+        texts = self.title, alt or self.description, str(categories.heading), value_label
+        labels, number_format = categories.values.tolist(), figures[-1].number_format
+        chart = Chart(kind, *texts, labels, series, number_format, ranges, from_zero)
+        return self._replace(chart=chart)
 
 
 class Report(NamedTuple):
+    """A whole document."""
+
     title: str
     introduction: str
     subject: str
-    """The place and years of its findings."""
+    """What its figures are about, such as a place and some years."""
     findings: Sequence[str]
+    """The result, in sentences."""
     sections: Sequence[Section]
+    notes: Sequence[tuple[str, str]] = ()
+    """Terms and their explanations, which follow the list of contents."""
+    compact: bool = False
+    """Whether a workbook has just three rows above each table or chart, however long its units.
+
+    Formulas and scripts can then find the table. Such a workbook states no findings.
+    """
 
 
-def charted(
-    name: str,
-    title: str,
-    units: str,
-    about: str,
-    kind: ChartKind,
-    value_label: str,
-    columns: Sequence[Column],
-    styles: Sequence[tuple[Look, str]] = (),
-    from_zero: bool = False,
-) -> Section:
-    """A section that draws a column for each look and colour given, or else all its columns."""
-    categories, *figures = columns
-    plain: tuple[Look, str] = ("plain", "")
-    series = [
-        Series(each.heading, abs(each.values) if kind == "pyramid" else each.values, *style)
-        for each, style in zip(figures, styles or [plain] * len(figures), strict=False)
-    ]
-    labels = categories.heading, value_label, categories.values.tolist()
-    chart = Chart(kind, title, about, *labels, series, figures[-1].shown, from_zero=from_zero)
-    return Section(name, title, units, about, columns, chart)
+def text_columns(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> list[Column]:
+    """The columns of a table of text that is given line by line."""
+    lines = list(lines)
+    return [Column(name, (line[index] for line in lines)) for index, name in enumerate(headings)]
 
 
-def words(heading: str, values: Iterable[str]) -> Column:
-    return Column(heading, np.array(list(values), dtype=object))
+def key_columns(axes: Mapping[str, Iterable[Label]], number_format: str = YEAR) -> list[Column]:
+    """A column for each axis of an array, to name its cells in the order that `ravel` gives."""
+    return [Column(name, labels, number_format) for name, labels in combinations(axes).items()]
 
 
 def years_column(years: range, flows: bool = False) -> Column:
-    """Flows have none for the first year."""
-    return (
-        words("Year", map(flow_year, years[1:])) if flows else Column("Year", np.array(years), YEAR)
-    )
+    """The years, or for flows the twelve months that end in each year but the first."""
+    return Column("Year", map(flow_year, years[1:]) if flows else years, YEAR)
 
 
-def worded(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> list[Column]:
-    return [words(*column) for column in zip(headings, zip(*lines, strict=True), strict=True)]
+def open_age_format(top_age: int) -> str:
+    """The number format that shows the top age with a plus. As text, sums by age would miss it."""
+    return f'[>={top_age}]0"+";0'
 
 
-def shown_as(value: float, shown: str = WHOLE) -> str:
+def format_number(value: float, number_format: str = WHOLE) -> str:
     """A number as Excel shows it in one of our formats. Halves round away from zero."""
     if not math.isfinite(value):
         return ""
-    shown, unsigned, _ = shown.partition(";")
-    places, per_cent = shown.partition(".")[2].count("0"), shown.endswith("%")
-    exact = Decimal(f"{value * (100 if per_cent else 1):.15g}")
-    rounded = exact.quantize(Decimal(10) ** -places, ROUND_HALF_UP, Context(400))
-    sign = "-" * (rounded < 0 and not unsigned)
-    return f"{sign}{abs(rounded):{',' * (',' in shown)}f}{'%' * per_cent}"
+    if top_age := re.match(r"\[>=(\d+)\]", number_format):
+        return f"{value}+" if value >= int(top_age[1]) else str(value)
+    digits, _, negative_digits = number_format.partition(";")
+    scale, suffix = (100, "%") if digits.endswith("%") else (1, "")
+    last_place = Decimal(10) ** -digits.partition(".")[2].count("0")
+    rounded = Decimal(f"{value * scale:.15g}").quantize(last_place, ROUND_HALF_UP, Context(400))
+    sign = "-" if rounded < 0 and not negative_digits else ""
+    return f"{sign}{abs(rounded):{',f' if ',' in digits else 'f'}}{suffix}"

@@ -1,34 +1,28 @@
 """evaluation.xlsx: how near a projection and the simple methods came to later estimates."""
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise, product
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from popgrp._documents.charts import Chart, Series, chart_sheet
-from popgrp._documents.workbook import style
-from popgrp._documents.workbook.style import (
-    CONTENTS,
-    HEADING_ROW,
-    ONE_PLACE,
-    WHOLE,
-    YEAR,
-    StyledWorkbook,
-)
+from popgrp._documents.charts.chart import ChartKind
+from popgrp._documents.long_tables import Label
+from popgrp._documents.report import Column, Report, Section, key_columns
+from popgrp._documents.workbook.style import ONE_PLACE, PER_CENT, WHOLE
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._evaluation.scoring import PROJECTION, Evaluation
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.calibration import calibration
 from popgrp._numerics.dimensions import SEXES, by_group
 
-Line = Sequence[str | float]
-_PER_CENT, _MOST_BARS, _NUMBER_WIDTH = "0.00%", 15, 16
+_FINE_PER_CENT, _MOST_BARS = "0.00%", 15
 _REES = {
     "Sum of errors": WHOLE,
     "Sum of absolute errors": WHOLE,
     "Sum of absolute per cent errors": ONE_PLACE,
 }
-_ERRORS = {"Estimate": WHOLE, "Result": WHOLE, "Error": WHOLE, "Error, per cent": _PER_CENT}
+"""The heading and number format of each field of a `Calibration`."""
 _TERMS = {
     "Error": "A method's result less the estimate, so a positive error is too many people.",
     "Rees's statistics": "The sum of errors, of absolute errors and of absolute per cent errors "
@@ -44,175 +38,155 @@ _TERMS = {
 
 
 def write_evaluation(path: Path, evaluation: Evaluation, notes: Sequence[tuple[str, str]]) -> None:
-    title = f"{evaluation.name}, against later estimates"
-    with StyledWorkbook(path, title) as book:
-        contents = book.sheet(CONTENTS, title, "Smaller errors are better.", landscape=False)
-        entries = [_summary(book, evaluation)]
-        for name, chart in _charts(evaluation).items():
-            entries.append((chart_sheet(book, name, chart).name, chart.alt))
-        entries.append(_by_group(book, evaluation))
-        entries += [_by_age(book, evaluation)] if evaluation.by_age else []
-        entries.append(_detail(book, evaluation))
-        row = book.contents(contents, entries) + 1
-        contents.write_row(row, 0, ("Notes", None), book.heading())
-        for line, (label, words) in enumerate([*notes, *_TERMS.items()], row + 1):
-            contents.write_row(line, 0, (label, words), book.format(text_wrap=True, valign="top"))
-            contents.set_row(line, style.height_for(words, 95))
-
-
-def _bands(starts: Sequence[int]) -> list[str]:
-    closed = [f"{start}-{end - 1}" for start, end in pairwise(starts)]
-    return [*closed, f"{starts[-1]}+" if closed else "All"]
-
-
-def _cases(evaluation: Evaluation) -> Iterable[tuple[int, str]]:
-    return product(evaluation.estimates, evaluation.methods)
+    # One bar, or a line of one point, shows nothing.
+    charts = [section for section in _charts(evaluation) if section.lines > 1]
+    sections = [_summary(evaluation), *charts, *_errors(evaluation), _detail(evaluation)]
+    title, notes = f"{evaluation.name}, against later estimates", [*notes, *_TERMS.items()]
+    report = Report(title, "Smaller errors are better.", "", [], sections, notes, compact=True)
+    write_workbook(report, path)
 
 
 def _table(
-    book: StyledWorkbook,
-    name: str,
-    about: str,
-    keys: Sequence[str],
-    columns: dict[str, str],
-    lines: Sequence[Line],
-) -> tuple[str, str]:
-    sheet = book.sheet(name, name, about)
-    book.link(sheet, HEADING_ROW - 1, 0, CONTENTS)
-    book.headings(sheet, [*keys, *columns], len(keys), len(lines))
-    sheet.set_row(HEADING_ROW, max(style.height_for(h, _NUMBER_WIDTH - 2) for h in columns) + 13)
-    shown = [YEAR if key == "Year" else style.TEXT for key in keys] + list(columns.values())
-    for index, cells in enumerate(zip(*lines, strict=True)):
-        is_key = index < len(keys)
-        look = book.format(num_format=shown[index], align="left" if is_key else "right")
-        width = style.width_for(map(str, set(cells))) if is_key else _NUMBER_WIDTH
-        sheet.set_column(index, index, width)
-        sheet.write_column(HEADING_ROW + 1, index, cells, look)
-    return sheet.name, about
+    name: str, description: str, axes: Mapping[str, Sequence[Label]], columns: Sequence[Column]
+) -> Section:
+    return Section(name, name, description, description, [*key_columns(axes), *columns], len(axes))
 
 
-def _summary(book: StyledWorkbook, evaluation: Evaluation) -> tuple[str, str]:
-    columns = {"Mean error of totals": _PER_CENT, "Mean error by sex and age": _PER_CENT}
-    for over in ("Groups", "Age bands"):
-        columns |= {f"{over}: {name.lower()}": shown for name, shown in _REES.items()}
-    lines: list[Line] = []
-    for year, method in _cases(evaluation):
-        score = evaluation.score(method, year)
-        rees = map(float, (*score.groups, *score.bands))
-        lines.append((year, method, score.total_error, score.age_error, *rees))
-    about = "Each method's mean errors, and Rees's three statistics over Groups and age bands."
-    if not evaluation.by_age:
+def _year_and_method(evaluation: Evaluation) -> dict[str, Sequence[Label]]:
+    return {"Year": list(evaluation.estimates), "Method": list(evaluation.methods)}
+
+
+def _age_labels(evaluation: Evaluation) -> list[str]:
+    closed = [f"{start}-{end - 1}" for start, end in pairwise(evaluation.starts)]
+    return [*closed, f"{evaluation.starts[-1]}+" if closed else "All"]
+
+
+def _rees_columns(statistics: Sequence[Floats], over: str = "") -> list[Column]:
+    return [
+        Column(f"{over}: {name.lower()}" if over else name, values, number_format)
+        for (name, number_format), values in zip(_REES.items(), statistics, strict=True)
+    ]
+
+
+def _summary(evaluation: Evaluation) -> Section:
+    scores = [evaluation.score(m, y) for y in evaluation.estimates for m in evaluation.methods]
+    columns = [Column("Mean error of totals", (s.total_error for s in scores), _FINE_PER_CENT)]
+    over_groups = _rees_columns([*np.transpose([s.groups for s in scores])], "Groups")
+    if evaluation.by_age:
+        description = (
+            "Each method's mean errors, and Rees's three statistics over Groups and age bands."
+        )
+        by_age = Column("Mean error by sex and age", (s.age_error for s in scores), _FINE_PER_CENT)
+        over_bands = _rees_columns([*np.transpose([s.bands for s in scores])], "Age bands")
+        columns += [by_age, *over_groups, *over_bands]
+    else:
         # Over one band, the errors by age would only repeat those of the totals.
-        about = "Each method's mean error, and Rees's three statistics over Groups."
-        columns = {name: shown for name, shown in columns.items() if "age" not in name.lower()}
-        lines = [(*line[:3], *line[4:7]) for line in lines]
-    return _table(book, "Summary", about, ("Year", "Method"), columns, lines)
+        description = "Each method's mean error, and Rees's three statistics over Groups."
+        columns += over_groups
+    return _table("Summary", description, _year_and_method(evaluation), columns)
 
 
-def _errors(model: Floats, estimate: Floats) -> list[list[float]]:
-    figures = (estimate, model, model - estimate, ratio(model - estimate, estimate))
-    return [figure.ravel().tolist() for figure in figures]
+def _errors(evaluation: Evaluation) -> Iterator[Section]:
+    """The errors in each Group and, if the estimates have ages, in each age band."""
+    axes, years, methods = _year_and_method(evaluation), evaluation.estimates, evaluation.methods
+    # Both are by year and method together, then by Group, sex and band.
+    results = np.array([methods[method][year] for year in years for method in methods])
+    estimates = np.array([years[year] for year in years for _ in methods])
 
-
-def _by_group(book: StyledWorkbook, evaluation: Evaluation) -> tuple[str, str]:
-    lines: list[Line] = []
-    for year, method in _cases(evaluation):
-        sizes, cells = by_group(evaluation.estimates[year]), evaluation.score(method, year).cells
-        totals = _errors(by_group(evaluation.methods[method][year]), sizes)
-        by_age = (ratio(cells.absolute_difference, sizes), *cells[1:])
-        lines += [
-            (year, method, *line) for line in zip(evaluation.groups, *totals, *by_age, strict=True)
+    def totals(summed_axes: tuple[int, int]) -> list[Column]:
+        result, estimate = (one.sum(axis=summed_axes).ravel() for one in (results, estimates))
+        return [
+            Column("Estimate", estimate),
+            Column("Result", result),
+            Column("Error", result - estimate),
+            Column("Error, per cent", ratio(result - estimate, estimate), _FINE_PER_CENT),
         ]
-    columns = _ERRORS | {"Error by sex and age": _PER_CENT} | dict(list(_REES.items())[1:])
-    about = "People in each Group. The sums are over its sexes and age bands."
-    if not evaluation.by_age:
-        about, columns = "People in each Group.", _ERRORS
-        lines = [line[: -len(by_age)] for line in lines]
-    return _table(book, "By Group", about, ("Year", "Method", "Group"), columns, lines)
+
+    description, columns = "People in each Group.", totals((2, 3))
+    if evaluation.by_age:
+        description += " The sums are over its sexes and age bands."
+        cells = calibration(*(one.reshape(-1, one[0, 0].size) for one in (results, estimates)))
+        share = ratio(cells.absolute_difference, by_group(estimates).ravel())
+        columns += [
+            Column("Error by sex and age", share, _FINE_PER_CENT),
+            *_rees_columns(cells)[1:],
+        ]
+    yield _table("By Group", description, axes | {"Group": evaluation.groups}, columns)
+    if evaluation.by_age:
+        bands = calibration(*(np.hstack([*one.sum(axis=2)]).T for one in (results, estimates)))
+        yield _table(
+            "By age",
+            "People in each age band, all Groups together. The sums are over the Groups.",
+            axes | {"Age": _age_labels(evaluation)},
+            [*totals((1, 2)), *_rees_columns(bands)[1:]],
+        )
 
 
-def _by_age(book: StyledWorkbook, evaluation: Evaluation) -> tuple[str, str]:
-    lines: list[Line] = []
-    for year, method in _cases(evaluation):
-        model, estimate = evaluation.methods[method][year], evaluation.estimates[year]
-        totals = _errors(model.sum(axis=(0, 1)), estimate.sum(axis=(0, 1)))
-        rees = calibration(model.sum(axis=1).T, estimate.sum(axis=1).T)[1:]
-        bands = zip(_bands(evaluation.starts), *totals, *rees, strict=True)
-        lines += [(year, method, *line) for line in bands]
-    about = "People in each age band, all Groups together. The sums are over the Groups."
-    columns = _ERRORS | dict(list(_REES.items())[1:])
-    return _table(book, "By age", about, ("Year", "Method", "Age"), columns, lines)
-
-
-def _detail(book: StyledWorkbook, evaluation: Evaluation) -> tuple[str, str]:
+def _detail(evaluation: Evaluation) -> Section:
     year = max(evaluation.estimates)
     estimate = evaluation.estimates[year]
     sexes = [sex.capitalize() for sex in SEXES] if estimate.shape[1] == 2 else ["All"]
-    keys = product(evaluation.groups, sexes, _bands(evaluation.starts))
-    figures = [estimate, *(results[year] for results in evaluation.methods.values())]
-    cells = zip(keys, np.reshape(figures, (len(figures), -1)).T.tolist(), strict=True)
-    lines = [(*key, *values) for key, values in cells]
-    columns = dict.fromkeys(("Estimate", *evaluation.methods), WHOLE)
-    about = f"People in {year} by Group, sex and age band: the estimate, and each method's result."
-    return _table(book, "Detail", about, ("Group", "Sex", "Age"), columns, lines)
+    results = [Column(name, one[year].ravel()) for name, one in evaluation.methods.items()]
+    return _table(
+        "Detail",
+        f"People in {year} by Group, sex and age band: the estimate, and each method's result.",
+        {"Group": evaluation.groups, "Sex": sexes, "Age": _age_labels(evaluation)},
+        [Column("Estimate", estimate.ravel()), *results],
+    )
 
 
-def _charts(evaluation: Evaluation) -> dict[str, Chart]:
+def _chart(
+    name: str, kind: ChartKind, title: str, alt: str, value_label: str, columns: Sequence[Column]
+) -> Section:
+    return Section(name, title, alt, alt, columns).with_chart(kind, value_label)
+
+
+def _charts(evaluation: Evaluation) -> Iterator[Section]:
     year, methods = max(evaluation.estimates), list(evaluation.methods)
-    estimate, bands = evaluation.estimates[year], _bands(evaluation.starts)
     scores = [evaluation.score(method, year) for method in methods]
-    by_age = {method: evaluation.methods[method][year].sum(axis=(0, 1)) for method in methods}
-    actual = estimate.sum(axis=(0, 1))
-    errors = ratio(scores[0].cells.difference, by_group(estimate))
+    means = [Column("Totals", (score.total_error for score in scores), PER_CENT)]
+    if evaluation.by_age:
+        means.append(Column("By sex and age", (score.age_error for score in scores), PER_CENT))
+    yield _chart(
+        "Chart of methods",
+        "bars",
+        f"Mean error of each method in {year}",
+        "Bars of each method's mean error in totals"
+        + (", and by sex and age." if evaluation.by_age else "."),
+        "Mean error",
+        [Column("Method", methods), *means],
+    )
+    ages = Column("Age", _age_labels(evaluation))
+    estimate = evaluation.estimates[year].sum(axis=(0, 1))
+    results = {method: evaluation.methods[method][year].sum(axis=(0, 1)) for method in methods}
+    yield _chart(
+        "Chart of ages",
+        "bars",
+        f"Estimated and projected people by age in {year}",
+        "Bars of the estimate and the projection in each age band, all Groups together.",
+        "People",
+        [ages, Column("Estimate", estimate), Column(PROJECTION, results[PROJECTION])],
+    )
+    yield _chart(
+        "Chart of errors by age",
+        "lines",
+        f"Error by age in {year}",
+        "A line for each method's error in each age band, all Groups together.",
+        "Result less estimate",
+        [ages, *(Column(m, ratio(results[m] - estimate, estimate), PER_CENT) for m in methods)],
+    )
+    errors = ratio(scores[0].cells.difference, by_group(evaluation.estimates[year]))
     worst = np.argsort(-np.abs(errors), kind="stable")[:_MOST_BARS]
     worst = worst[np.argsort(-errors[worst], kind="stable")]
-    some = (
+    groups = Column("Group", (evaluation.groups[index] for index in worst))
+    which = (
         f"the {_MOST_BARS} Groups where it is largest" if len(errors) > _MOST_BARS else "each Group"
     )
-    charts = {
-        "Chart of methods": Chart(
-            "bars",
-            f"Mean error of each method in {year}",
-            "Bars of each method's mean error in totals"
-            + (", and by sex and age." if evaluation.by_age else "."),
-            "Method",
-            "Mean error",
-            methods,
-            [
-                Series("Totals", np.array([score.total_error for score in scores])),
-                Series("By sex and age", np.array([score.age_error for score in scores])),
-            ][: 1 + evaluation.by_age],
-            style.PER_CENT,
-        ),
-        "Chart of ages": Chart(
-            "bars",
-            f"Estimated and projected people by age in {year}",
-            "Bars of the estimate and the projection in each age band, all Groups together.",
-            "Age",
-            "People",
-            bands,
-            [Series("Estimate", actual), Series(PROJECTION, by_age[PROJECTION])],
-        ),
-        "Chart of errors by age": Chart(
-            "lines",
-            f"Error by age in {year}",
-            "A line for each method's error in each age band, all Groups together.",
-            "Age",
-            "Result less estimate",
-            bands,
-            [Series(method, ratio(by_age[method] - actual, actual)) for method in methods],
-            style.PER_CENT,
-        ),
-        "Chart of Groups": Chart(
-            "across",
-            f"The projection's error by Group in {year}",
-            f"Bars of the error in the projected total, for {some}.",
-            "Group",
-            "Projection less estimate",
-            [evaluation.groups[index] for index in worst],
-            [Series(PROJECTION, errors[worst])],
-            style.PER_CENT,
-        ),
-    }
-    # One bar, or a line of one point, shows nothing.
-    return {name: chart for name, chart in charts.items() if len(chart.categories) > 1}
+    yield _chart(
+        "Chart of Groups",
+        "across",
+        f"The projection's error by Group in {year}",
+        f"Bars of the error in the projected total, for {which}.",
+        "Projection less estimate",
+        [groups, Column(PROJECTION, errors[worst], PER_CENT)],
+    )

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from popgrp._documents.audit import audit, warnings_in
-from popgrp._documents.long_tables import Columns
-from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section, charted, words
+from popgrp._documents.audit import audit_section, warning_findings
+from popgrp._documents.long_tables import Columns, combinations
+from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section
 from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, flow_year
 from popgrp._input_output.model import Impact
 from popgrp._numerics.arrays import Floats, ratio
@@ -18,7 +18,7 @@ _KINDS = "Direct jobs meet the extra demand itself. Indirect jobs are at supplie
 
 
 def effects(impact: Impact) -> Columns:
-    return _keys(impact, "sector", impact.economy.sectors) | {
+    return combinations({"year": impact.years, "sector": impact.economy.sectors}) | {
         "demand": impact.demand.flatten(),
         "output": impact.output.flatten(),
         "direct_jobs": impact.direct_jobs.ravel(),
@@ -40,7 +40,7 @@ def multipliers(impact: Impact) -> Columns:
 
 
 def target(impact: Impact) -> Columns:
-    return _keys(impact, "group", impact.groups) | {
+    return combinations({"year": impact.years, "group": impact.groups}) | {
         "baseline": impact.baseline.flatten(),
         "effect": impact.jobs_change.ravel(),
         "target": impact.target.ravel(),
@@ -54,13 +54,6 @@ TABLES: Mapping[str, Callable[[Impact], Columns]] = {
 }
 
 
-def _keys(impact: Impact, heading: str, names: tuple[str, ...]) -> Columns:
-    return {
-        "year": np.repeat(np.array(impact.years), len(names)),
-        heading: np.tile(np.array(names, dtype=object), len(impact.years)),
-    }
-
-
 def report(impact: Impact) -> Report:
     problems = fold(impact.provenance.problems)
     return Report(
@@ -69,8 +62,8 @@ def report(impact: Impact) -> Report:
         "model. Prices, productivity and each sector's suppliers stay as they are in the table. "
         f"Jobs from the spending of wages are not counted, nor are any displaced. {ROUNDING}",
         f"{flow_year(impact.years[0])} to {flow_year(impact.years[-1])}",
-        [*findings(impact), *warnings_in(problems)],
-        [*_charts(impact), *_tables(impact), audit(impact.provenance, problems)],
+        [*findings(impact), *warning_findings(problems)],
+        [*_charts(impact), *_tables(impact), audit_section(impact.provenance, problems)],
     )
 
 
@@ -98,47 +91,38 @@ def _peak(impact: Impact) -> int:
 
 def _charts(impact: Impact) -> Iterator[Section]:
     direct, jobs, peak = impact.direct_jobs, impact.jobs, _peak(impact)
-    years = words("Year", map(flow_year, impact.years))
-    yield charted(
+    years = Column("Year", map(flow_year, impact.years))
+    yield Section(
         "Jobs by year",
         "Extra jobs in each year",
         f"Jobs beyond those there would otherwise be. Do not add up the years. {_KINDS}",
         "A chart of the direct and indirect jobs that exist in each year because of the change.",
-        "stacked",
-        "Jobs",
         [years, *_split(direct.sum(axis=1), jobs.sum(axis=1))],
-        [("plain", "")] * 2,
-    )
+    ).with_chart("stacked", "Jobs", [("plain", "")] * 2)
     largest = np.argsort(-np.abs(jobs[peak]), kind="stable")[:MOST_BARS]
     some = f" Only the {MOST_BARS} sectors most affected are shown." * (len(jobs.T) > MOST_BARS)
-    sectors = words("Sector", (impact.economy.sectors[index] for index in largest))
+    sectors = Column("Sector", (impact.economy.sectors[index] for index in largest))
     *parts, whole = _split(direct[peak, largest], jobs[peak, largest])
-    yield charted(
+    yield Section(
         "Jobs by sector",
         f"Extra jobs by sector in {flow_year(impact.years[peak])}",
         f"Jobs in the year of the greatest effect. {_KINDS}{some}",
         "A chart of the sectors in which the jobs arise.",
-        "across",
-        "Jobs",
         [sectors, whole, *parts],
-        [("plain", "")],
-    )
-    yield charted(
+    ).with_chart("across", "Jobs", [("plain", "")])
+    yield Section(
         "Target",
         "The target: change in jobs each year",
         "Jobs gained or lost in the year, in all the Groups together. The effect is negative when "
         "spending falls or ends.",
         "A chart of the target for jobs: the baseline, plus each year's change in the extra jobs.",
-        "stacked",
-        "Change in jobs",
         [
             years,
             Column("Baseline", impact.baseline.sum(axis=1)),
             Column("Effect", impact.jobs_change.sum(axis=1)),
             Column("Target", impact.target.sum(axis=1)),
         ],
-        [("plain", ""), ("plain", ""), ("line", "")],
-    )
+    ).with_chart("stacked", "Change in jobs", [("plain", ""), ("plain", ""), ("line", "")])
 
 
 def _split(direct: Floats, jobs: Floats) -> list[Column]:
@@ -190,13 +174,13 @@ def _tables(impact: Impact) -> Iterator[Section]:
         ),
     ):
         buyers = (Column(s, c, "0.000") for s, c in zip(economy.sectors, matrix.T, strict=True))
-        yield Section(name, name, what, what, [words("Sector", economy.sectors), *buyers])
+        yield Section(name, name, what, what, [Column("Sector", economy.sectors), *buyers])
 
 
 def _listed(table: Columns, shown: str, *headings: str) -> list[Column]:
     def column(heading: str, values: NDArray[Any]) -> Column:
         if heading == "Year":
-            return words(heading, map(flow_year, values.tolist()))
+            return Column(heading, map(flow_year, values.tolist()))
         return Column(heading, values, shown)
 
     return list(map(column, headings, table.values()))

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from popgrp._documents.csv_files import write_columns
-from popgrp._documents.workbook.sheets import write_workbook
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._files.destination import Destination, default_folder
 from popgrp._input_output.api import InputOutput, input_output
 from popgrp._input_output.report import TABLES, findings, report

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from popgrp._documents.csv_files import write_columns
-from popgrp._documents.workbook.sheets import write_workbook
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._files.destination import Destination, default_folder
 from popgrp._interaction.api import SpatialInteraction
 from popgrp._interaction.model.estimating import estimate

@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
-from popgrp._documents.workbook.style import TWO_PLACES, WHOLE, YEAR
-from popgrp._documents.workbook.tables import Column, Table, text, write_tables
+from popgrp._documents.report import (
+    Column,
+    Report,
+    Section,
+)
+from popgrp._documents.workbook.style import TWO_PLACES, YEAR
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._official import figures, housing
 from popgrp._official.scenarios import ImportedWorkbooks
 from popgrp._official.study import Evidence
@@ -100,75 +103,72 @@ def write_report(path: Path, model: ImportedWorkbooks) -> None:
         _standard_method(study),
     ]
     introduction = "What popgrp import found in the files, and what it made of them."
-    write_tables(path, study.title, introduction, tables)
+    write_workbook(Report(study.title, introduction, study.title, [], tables, compact=True), path)
 
 
 def _words(
     name: str, title: str, key: str, keys: Iterable[str], heading: str, words: Iterable[str]
-) -> Table:
-    return Table(name, title, "", f"{title}.", [text(key, keys)], [text(heading, words)])
+) -> Section:
+    return Section(name, title, "", f"{title}.", [Column(key, keys), Column(heading, words)])
 
 
-def _numbers(heading: str, values: Iterable[float], shown: str = WHOLE) -> Column:
-    return Column(heading, np.array(list(values), dtype=np.float64), shown)
-
-
-def _revisions(study: Evidence) -> Table:
+def _revisions(study: Evidence) -> Section:
     some = study.revisions
-    return Table(
+    return Section(
         "Revisions",
         "Where the files disagree",
         "People, dwellings or ratios. The later figure is used.",
         "Each figure that a later file changed.",
         [
-            text("Group", (one.area for one in some)),
-            text("Measure", (one.measure for one in some)),
-            _numbers("Year", (one.year for one in some), YEAR),
+            Column("Group", (one.area for one in some)),
+            Column("Measure", (one.measure for one in some)),
+            Column("Year", (one.year for one in some), YEAR),
+            Column("Earlier", (one.earlier.total for one in some)),
+            Column("Later", (one.later.total for one in some)),
+            Column("Revision", (one.later.total - one.earlier.total for one in some)),
+            Column("Earlier source", (one.earlier.source for one in some)),
+            Column("Later source", (one.later.source for one in some)),
         ],
-        [
-            _numbers("Earlier", (one.earlier.total for one in some)),
-            _numbers("Later", (one.later.total for one in some)),
-            _numbers("Revision", (one.later.total - one.earlier.total for one in some)),
-            text("Earlier source", (one.earlier.source for one in some)),
-            text("Later source", (one.later.source for one in some)),
-        ],
+        keys=3,
     )
 
 
-def _stock(study: Evidence) -> Table:
+def _stock(study: Evidence) -> Section:
     lines = [(g.name, year, one) for g in study.groups for year, one in housing.stock(g).items()]
-    return Table(
+    return Section(
         "Dwelling stock",
         "The dwelling stock",
         "Dwellings on 31 March, which stands for mid-year",
         "As published, then rolled forward by net additions.",
-        [text("Group", (g for g, _, _ in lines)), _numbers("Year", (y for _, y, _ in lines), YEAR)],
         [
-            _numbers("Dwellings", (one.total for _, _, one in lines)),
-            text("Source", (one.source for _, _, one in lines)),
+            Column("Group", (g for g, _, _ in lines)),
+            Column("Year", (y for _, y, _ in lines), YEAR),
+            Column("Dwellings", (one.total for _, _, one in lines)),
+            Column("Source", (one.source for _, _, one in lines)),
         ],
+        keys=2,
     )
 
 
-def _standard_method(study: Evidence) -> Table:
+def _standard_method(study: Evidence) -> Section:
     needs = housing.needs(study)
     years = needs[0].ratios if needs else ()
-    return Table(
+    return Section(
         "Standard method",
         "The standard method for housing need",
         "Homes a year = 0.8% of the stock × (1 + 0.95 × max(0, (mean ratio − 5) ÷ 5))",
         "The working, step by step, by England's method of December 2024.",
-        [text("Group", (need.group for need in needs))],
         [
-            _numbers("Year of the stock", (need.stock_year for need in needs), YEAR),
-            _numbers("Dwelling stock", (need.stock.total for need in needs)),
-            _numbers("0.8% of it", (housing.BASELINE * n.stock.total for n in needs), TWO_PLACES),
+            Column("Group", (need.group for need in needs)),
+            Column("Year of the stock", (need.stock_year for need in needs), YEAR),
+            Column("Dwelling stock", (need.stock.total for need in needs)),
+            Column("0.8% of it", (housing.BASELINE * n.stock.total for n in needs), TWO_PLACES),
             *(
-                _numbers(f"Ratio {year}", (n.ratios[year].total for n in needs), TWO_PLACES)
+                Column(f"Ratio {year}", (n.ratios[year].total for n in needs), TWO_PLACES)
                 for year in years
             ),
-            _numbers("Mean ratio", (need.mean_ratio for need in needs), "0.000"),
-            _numbers("Adjustment", (need.adjustment for need in needs), "0.0000"),
-            _numbers("Homes a year", (need.homes for need in needs)),
+            Column("Mean ratio", (need.mean_ratio for need in needs), "0.000"),
+            Column("Adjustment", (need.adjustment for need in needs), "0.0000"),
+            Column("Homes a year", (need.homes for need in needs)),
         ],
     )

@@ -6,11 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from popgrp._accounts.model.specifications import Specification
-from popgrp._documents.audit import warnings_in
+from popgrp._documents.audit import audit_section, warning_findings
 from popgrp._documents.long_tables import Block
-from popgrp._documents.report import Column, Report, Section, charted, shown_as, worded, words
-from popgrp._documents.workbook.sheets import workbook
+from popgrp._documents.report import (
+    Column,
+    Report,
+    Section,
+    format_number,
+    key_columns,
+    text_columns,
+)
 from popgrp._documents.workbook.style import ORDERED, TWO_PLACES
+from popgrp._documents.workbook.writer import open_workbook
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import ALL
 from popgrp._problems import listed
@@ -18,8 +25,12 @@ from popgrp._provenance import Provenance
 from popgrp._regions.model import Experiment, Paths, with_total
 from popgrp._uncertainty.model.shrunk import Shrunk
 from popgrp._uncertainty.model.simulation import FINE, PERCENTILES, percentiles
-from popgrp._uncertainty.reports import parts
 from popgrp._uncertainty.reports.fans import Fan, Fans
+from popgrp._uncertainty.reports.percentiles import (
+    PERCENTILE_UNITS,
+    percentile_block,
+    percentile_columns,
+)
 
 NAMES = [f"{number} {one.capitalize()}" for number, one in enumerate(Specification, 1)]
 _CLOSED = (
@@ -32,7 +43,7 @@ def blocks(experiment: Experiment, paths: Paths) -> Iterator[Block]:
     by_year = percentiles(paths.population).transpose(1, 2, 0, 3)
     for year, figures in zip(experiment.years, by_year, strict=True):
         names = map(str, Specification)
-        yield parts.percentile_block(figures, year, group=_places(experiment), specification=names)
+        yield percentile_block(figures, year, group=_places(experiment), specification=names)
 
 
 def write_experiment(experiment: Experiment, paths: Paths, source: Provenance, path: Path) -> None:
@@ -46,23 +57,21 @@ def write_experiment(experiment: Experiment, paths: Paths, source: Provenance, p
         f"{regions.years[1]} to {regions.years[-1]}. {_CLOSED} " + f"{how_fitted(experiment)} ",
         f"All regions in {last}: the middle path, and the range that holds 80% of paths",
         [
-            f"{name}: {shown_as(middle)}, from {shown_as(low)} to {shown_as(high)}."
+            f"{name}: {format_number(middle)}, from {format_number(low)} to {format_number(high)}."
             for name, (_, low, _, middle, _, high, _) in zip(NAMES, final[:, -1], strict=True)
         ]
-        + warnings_in(regions.problems),
+        + warning_findings(regions.problems),
         [],
     )
     called = {"Paths": experiment.runs, "Seed": experiment.seed, "Release of numpy": np.__version__}
-    audit = parts.audit_section(source, regions.problems, called)
+    audit = audit_section(source, regions.problems, called)
     fans = _fans(experiment, paths)
-    with workbook(path, report) as sheets:
-        for section in _side_by_side(experiment, final):
-            sheets.add(section)
-        charts = fans.write_charts(sheets)
-        fans.write_questions(sheets, [(name, round(final[3, -1, 3])) for name in NAMES])
-        for section in (_balance(paths, last), _models(experiment), audit):
-            sheets.add(section)
-        fans.write_workings(sheets, charts)
+    with open_workbook(report, path) as writer:
+        writer.add_sections(_side_by_side(experiment, final))
+        charts = fans.write_charts(writer)
+        fans.write_questions(writer, [(name, round(final[3, -1, 3])) for name in NAMES])
+        writer.add_sections((_balance(paths, last), _models(experiment), audit))
+        fans.write_workings(writer, charts)
 
 
 def how_fitted(experiment: Experiment) -> str:
@@ -87,11 +96,11 @@ def _side_by_side(experiment: Experiment, final: Floats) -> Iterator[Section]:
     yield Section(
         "Side by side",
         f"Percentiles of population in {last}, by specification",
-        f"{_CLOSED} {parts.PERCENTILE_UNITS}",
+        f"{_CLOSED} {PERCENTILE_UNITS}",
         "Percentiles of each region's population in the last year, under every specification.",
         [
-            *parts.key_columns(Place=places, Specification=NAMES),
-            *parts.percentile_columns(by_place),
+            *key_columns({"Place": places, "Specification": NAMES}),
+            *percentile_columns(by_place),
             Column("Width of the 80% range", (high - low).ravel()),
         ],
         keys=2,
@@ -100,19 +109,16 @@ def _side_by_side(experiment: Experiment, final: Floats) -> Iterator[Section]:
     for place, start, figures in zip(places, starts, by_place, strict=True):
         name = "All regions" if place == ALL else place
         growth = [
-            one._replace(heading=f"{one.heading} percentile")
-            for one in parts.percentile_columns(figures - start)
+            Column(f"{one.heading} percentile", one.values)
+            for one in percentile_columns(figures - start)
         ]
-        yield charted(
+        yield Section(
             f"Growth - {name}",
             f"{name}: growth from {regions.years[-1]} to {last}",
             _CLOSED,
             f"{name}: low, middle and high growth under each specification.",
-            "bars",
-            "People",
-            [words("Specification", NAMES), *growth[1::2]],
-            [("plain", colour) for colour in ORDERED[::-1]],
-        )
+            [Column("Specification", NAMES), *growth[1::2]],
+        ).with_chart("bars", "People", [("plain", colour) for colour in ORDERED[::-1]])
 
 
 def _fans(experiment: Experiment, paths: Paths) -> Fans:
@@ -145,8 +151,8 @@ def _balance(paths: Paths, last: int) -> Section:
         "multiregional specifications keep it so.",
         "The people whom each specification invents or loses between the regions in a year.",
         [
-            words("Specification", NAMES[1:]),
-            *parts.percentile_columns(percentiles(paths.net_internal[:, 1:]).round(3)),
+            Column("Specification", NAMES[1:]),
+            *percentile_columns(percentiles(paths.net_internal[:, 1:]).round(3)),
         ],
     )
 
@@ -162,5 +168,5 @@ def _models(experiment: Experiment) -> Section:
         "path has its own draw of the parameters. Persistence is the share of a swing that lasts "
         "into the next year.",
         "The VAR(1) model that was fitted to each block of rates, and whether it was shrunk.",
-        [*worded(("Block", "Model"), lines), Column("Persistence", persistence, TWO_PLACES)],
+        [*text_columns(("Block", "Model"), lines), Column("Persistence", persistence, TWO_PLACES)],
     )

@@ -1,11 +1,13 @@
 """What the page shows of a simulation. Its workbook has the rest."""
 
 from popgrp._documents.charts import Range
-from popgrp._documents.report import Column, Report, Section, charted, years_column
+from popgrp._documents.report import Column, Report, Section, years_column
 from popgrp._documents.workbook.style import PALETTE
 from popgrp._uncertainty.model.simulation import PERCENTILES, SimulationResults
-from popgrp._uncertainty.reports import parts
 from popgrp._uncertainty.reports import simulation as book
+from popgrp._uncertainty.reports.percentiles import (
+    PERCENTILE_UNITS,
+)
 
 
 def report(simulation: SimulationResults) -> Report:
@@ -26,24 +28,20 @@ def report(simulation: SimulationResults) -> Report:
 
 def _fan(simulation: SimulationResults, measure: str) -> Section:
     figures = simulation.percentiles[measure][:, -1].T
-    section = charted(
+    ranges = [
+        Range(f"{100 - 2 * PERCENTILES[i]:g}% of runs", figures[i], figures[-1 - i])
+        for i in range(3)
+    ]
+    return Section(
         measure,
         f"{measure}: the range of the runs",
-        parts.PERCENTILE_UNITS,
+        PERCENTILE_UNITS,
         "The middle run and the scenario, within the ranges that hold 50%, 80% and 95% of runs.",
-        "lines",
-        measure,
         [
             years_column(simulation.years),
             Column("Middle run", figures[3]),
             Column("The scenario", simulation.central(measure)[:, -1]),
             *(Column(f"{r:g}th", f) for r, f in zip(PERCENTILES, figures, strict=True) if r != 50),
         ],
-        [("line", PALETTE[0]), ("dashed", PALETTE[3])],
-    )
-    assert section.chart
-    ranges = [
-        Range(f"{100 - 2 * PERCENTILES[i]:g}% of runs", figures[i], figures[-1 - i])
-        for i in range(3)
-    ]
-    return section._replace(chart=section.chart._replace(ranges=ranges), subject="All Groups")
+        subject="All Groups",
+    ).with_chart("lines", measure, [("line", PALETTE[0]), ("dashed", PALETTE[3])], ranges=ranges)

@@ -8,8 +8,9 @@ import pytest
 from pytest import approx
 from reports.reading_reports import parts, stored, table
 
-from popgrp._documents.charts import Chart, Range, Series, chart_sheet, svg
-from popgrp._documents.workbook.style import StyledWorkbook
+from popgrp._documents.charts import Chart, Range, Series, svg
+from popgrp._documents.report import Column, Report, Section
+from popgrp._documents.workbook.writer import write_workbook
 
 NAVY, TEAL = "#12436D", "#28A197"
 
@@ -66,8 +67,9 @@ def test_a_fan_is_shaded_between_its_limits_in_both_forms(tmp_path):
     ranges = [Range("95%", edges[0], edges[3]), Range("50%", edges[1], edges[2])]
     fan = chart("lines", [5, 6], ranges=ranges)
     assert marks(fan, fan.shades()[1]) == [[3, 4, 7, 6]]
-    with StyledWorkbook(tmp_path / "fan.xlsx") as book:
-        chart_sheet(book, "Fan", fan, linked=False)
+    columns = [Column("Year", fan.categories), *(Column(s.name, s.values) for s in fan.table())]
+    section = Section("Fan", "Fan", "People.", "A fan.", columns, chart=fan)
+    write_workbook(Report("Fan", "", "", [], [section]), tmp_path / "fan.xlsx")
     (xml,) = parts(tmp_path / "fan.xlsx", "xl/charts/chart")
     layers = re.findall("<c:val>.*?</c:val>", xml.partition("</c:areaChart>")[0])
     depths = [[float(v) for v in re.findall("<c:v>(.*?)<", layer)] for layer in layers]

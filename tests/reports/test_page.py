@@ -8,7 +8,7 @@ from reports.reading_reports import stored, table
 
 import popgrp
 from popgrp._documents import page
-from popgrp._documents.report import shown_as
+from popgrp._documents.report import format_number
 
 from books import small, write_scenario
 
@@ -90,4 +90,4 @@ def test_a_table_that_is_cut_short_says_so(tmp_path, monkeypatch):
     ],
 )
 def test_numbers_are_rounded_as_excel_rounds_them(value, shown, text):
-    assert shown_as(value, shown) == text
+    assert format_number(value, shown) == text

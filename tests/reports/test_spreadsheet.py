@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
-from popgrp._documents.workbook import stream, tables
+from popgrp._documents.report import Column, Report, Section
+from popgrp._documents.workbook import stream, writer
 from popgrp._documents.workbook.style import StyledWorkbook, flow_year, plain
-from popgrp._documents.workbook.tables import Column, Table, text, write_tables
 
 from support import libreoffice
 
@@ -35,11 +35,12 @@ NUMBERS = [0.1 + 0.2, 1 / 3, -1e-300, 5e-324, 1.2345678901234567e22, 0.0, -7.0, 
 
 
 def table(names, values, name="People"):
-    return Table(name, name, "Units", "About.", [text("Group", names)], [Column(2030, values)])
+    return Section(name, name, "Units", "About.", [Column("Group", names), Column(2030, values)])
 
 
 def written(folder, *content, progress=None):
-    write_tables(folder / "tables.xlsx", "Subject", "Introduction", content, progress)
+    report = Report("Subject", "Introduction", "Subject", [], content, compact=True)
+    writer.write_workbook(report, folder / "tables.xlsx", progress)
     return folder / "tables.xlsx"
 
 
@@ -92,7 +93,7 @@ def test_lines_keep_their_order_across_pieces(tmp_path, monkeypatch):
 
 def test_a_missing_value_leaves_its_neighbours_in_place(tmp_path):
     columns = [Column("A", np.array([np.nan, np.inf])), Column("B", np.array([1, 2]))]
-    content = table(["", "x"], None)._replace(columns=columns)
+    content = table([], [])._replace(columns=[Column("Group", ["", "x"]), *columns])
     assert by_openpyxl(written(tmp_path, content)) == [[None, None, 1], ["x", None, 2]]
 
 
@@ -121,7 +122,7 @@ def test_a_sheet_too_big_for_a_plain_zip_is_still_whole(tmp_path, monkeypatch):
 
 
 def test_a_long_table_is_split_and_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "MOST_LINES", 3)
+    monkeypatch.setattr(writer, "MOST_LINES", 3)
     path = written(tmp_path, table("abcdefg", np.arange(7.0)), table("", np.zeros(0), "Empty"))
     book = openpyxl.load_workbook(path)
     assert book.sheetnames == ["Contents", "People", "People (2)", "People (3)"]

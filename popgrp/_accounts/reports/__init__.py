@@ -5,9 +5,9 @@ from pathlib import Path
 
 from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.reports import accounts, comparisons, projection
-from popgrp._documents.audit import audit, warnings_in
+from popgrp._documents.audit import audit_section, warning_findings
 from popgrp._documents.report import Report
-from popgrp._documents.workbook.sheets import workbook
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._provenance import Provenance
 
 REPORTS: dict[str, Callable[[AccountsResults], Report]] = {
@@ -21,9 +21,7 @@ REPORTS: dict[str, Callable[[AccountsResults], Report]] = {
 
 def write_report(study: AccountsResults, source: Provenance, name: str, path: Path) -> None:
     report = REPORTS[name](study)
-    report = report._replace(
-        title=f"{report.title}: {name}", findings=[*report.findings, *warnings_in(study.problems)]
-    )
-    with workbook(path, report) as sheets:
-        for section in (*report.sections, audit(source, study.problems)):
-            sheets.add(section)
+    findings = [*report.findings, *warning_findings(study.problems)]
+    sections = [*report.sections, audit_section(source, study.problems)]
+    title = f"{report.title}: {name}"
+    write_workbook(report._replace(title=title, findings=findings, sections=sections), path)

@@ -9,8 +9,8 @@ from popgrp._accounts.model.axes import LIVING
 from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.table import Accounts
 from popgrp._accounts.reports import tables
-from popgrp._accounts.reports.parts import ALL_REGIONS, RATE, charted, table, with_all
-from popgrp._documents.report import ROUNDING, Report, Section, shown_as
+from popgrp._accounts.reports.sections import ALL_REGIONS, RATE, chart_section, table, with_all
+from popgrp._documents.report import ROUNDING, Report, Section, format_number
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import ALL
 
@@ -32,10 +32,10 @@ def report(study: AccountsResults) -> Report:
     axes, options = study.inputs.axes, study.inputs.options
     whole, _, births = tables.stacked(study)
     growth = measures.components(whole.summed(1, 2), births.sum(axis=(1, 2)))
-    total = {name: shown_as(figures.sum()) for name, figures in growth.items()}
+    total = {name: format_number(figures.sum()) for name, figures in growth.items()}
     findings = [
-        f"The population of all regions goes from {shown_as(growth['Initial'][0].sum())} to "
-        f"{shown_as(growth['Final'][-1].sum())}.",
+        f"The population of all regions goes from {format_number(growth['Initial'][0].sum())} to "
+        f"{format_number(growth['Final'][-1].sum())}.",
         f"There are {total['Births']} births and {total['Deaths']} deaths. "
         f"{total['International in']} arrive from the rest of the world, and "
         f"{total['International out']} leave for it. {total['Internal in']} move between regions.",
@@ -58,7 +58,7 @@ def _change(regions: Sequence[str], growth: dict[str, Floats]) -> Section:
         "International net": "Net migration from the rest of the world",
     }
     where = f"the {len(largest)} largest regions" if len(largest) < len(regions) else "each region"
-    return charted(
+    return chart_section(
         "Change",
         "bars",
         f"What changed the population of {where}",

@@ -8,8 +8,8 @@ from popgrp._accounts.model.closures import CLOSURES
 from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.specifications import Specification
 from popgrp._accounts.reports import tables
-from popgrp._accounts.reports.parts import ALL_REGIONS, charted, table, with_all
-from popgrp._documents.report import ROUNDING, Report, Section, shown_as, worded
+from popgrp._accounts.reports.sections import ALL_REGIONS, chart_section, table, with_all
+from popgrp._documents.report import ROUNDING, Report, Section, format_number, text_columns
 from popgrp._documents.workbook.style import TWO_PLACES
 from popgrp._numerics.arrays import Floats
 
@@ -61,7 +61,7 @@ def _compared(
     gaps, ends = totals - totals[names.index(against)], totals[:, -1, 0]
     keys = {"Region": (ALL_REGIONS, *study.inputs.axes.regions), kind: names}
     sections = [
-        charted(
+        chart_section(
             "Change",
             "across",
             f"Change in all regions, {when[0]} to {when[-1]}",
@@ -88,12 +88,13 @@ def _compared(
             f"What each {word} does",
             "Rates and counts are those of the last period's accounts.",
             f"What each {word} does.",
-            worded((kind, "Meaning"), ((name, meanings[name]) for name in names)),
+            text_columns((kind, "Meaning"), ((name, meanings[name]) for name in names)),
         ),
     ]
     finding = (
-        f"All regions end with between {shown_as(ends.min())} people, under "
-        f"'{names[ends.argmin()]}', and {shown_as(ends.max())}, under '{names[ends.argmax()]}'."
+        f"All regions end with between {format_number(ends.min())} people, under "
+        f"'{names[ends.argmin()]}', and {format_number(ends.max())}, under "
+        f"'{names[ends.argmax()]}'."
     )
     name, subject = study.inputs.options.name, f"{when[0]} to {when[-1]}"
     return Report(name, f"{introduction} {ROUNDING}", subject, [finding], sections)
@@ -113,7 +114,7 @@ def calibration(study: AccountsResults) -> Report:
     latest = found["absolute percentage"].reshape(len(runs), -1)[:, -1]
     people = np.stack([estimates.values, *study.calibration_runs.values()])[:, known]
     sections = [
-        charted(
+        chart_section(
             "Errors",
             "across",
             f"Distance from the estimates at the end of {periods[-1]}",

@@ -9,9 +9,9 @@ from popgrp._accounts.model.closures import CLOSURES
 from popgrp._accounts.model.projections import AccountsProjections
 from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.survival import growth_matrix
-from popgrp._accounts.reports.parts import ALL_REGIONS, RATE, charted, table, with_all
+from popgrp._accounts.reports.sections import ALL_REGIONS, RATE, chart_section, table, with_all
 from popgrp._accounts.reports.tables import dates, outlook_of
-from popgrp._documents.report import ROUNDING, Report, Section, shown_as
+from popgrp._documents.report import ROUNDING, Report, Section, format_number
 from popgrp._documents.workbook.style import PALETTE
 
 _TFR = "0.000"
@@ -24,7 +24,9 @@ def report(study: AccountsResults) -> Report:
     drawn = slice(1, None) if len(axes.regions) <= len(PALETTE) else slice(1)
     series = zip(places[drawn], totals.T[drawn], strict=True)
     sections = [
-        charted("Population", "lines", "Projected population", ("Date", "People"), when, series),
+        chart_section(
+            "Population", "lines", "Projected population", ("Date", "People"), when, series
+        ),
         _components(study, outlook),
         table(
             "Population by age",
@@ -43,8 +45,8 @@ def report(study: AccountsResults) -> Report:
     if options.counted == "moves":
         method = "Rates apply to each period's mean population, and immigration is a count."
     findings = [
-        f"The population of all regions goes from {shown_as(totals[0, 0])} to "
-        f"{shown_as(totals[-1, 0])}.",
+        f"The population of all regions goes from {format_number(totals[0, 0])} to "
+        f"{format_number(totals[-1, 0])}.",
         method,
     ]
     introduction = f"A projection from the accounts of the last period. {ROUNDING}"

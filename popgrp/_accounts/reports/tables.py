@@ -1,6 +1,6 @@
 """The results as plain columns, for CSV files and for pandas."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -10,17 +10,9 @@ from popgrp._accounts.model.inputs import AccountsInputs
 from popgrp._accounts.model.projections import AccountsProjections
 from popgrp._accounts.model.results import AccountsResults
 from popgrp._accounts.model.table import Accounts
-from popgrp._documents.long_tables import Columns
+from popgrp._documents.long_tables import Columns, long_table
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.calibration import calibration as statistics
-
-
-def long(figures: Mapping[str, Floats], keys: Mapping[str, Iterable[str]]) -> Columns:
-    """A line for each cell of some arrays of one shape, labelled by its place on each axis."""
-    labels = (np.array(list(names), dtype=object) for names in keys.values())
-    grids = np.meshgrid(*labels, indexing="ij", copy=False)
-    columns = {heading: grid.flatten() for heading, grid in zip(keys, grids, strict=True)}
-    return columns | {heading: values.ravel() + 0.0 for heading, values in figures.items()}
 
 
 def periods(axes: Axes) -> list[str]:
@@ -56,7 +48,7 @@ def accounts(study: AccountsResults) -> Columns:
     people = np.stack((whole.alive, whole.dead), axis=-1)
     rates = ratio(people, whole.migration_at_risk(study.inputs.options)[..., None])
     keys = {"from": axes.zones, "to": axes.zones, "state": ("alive", "dead")}
-    return long({"value": people, "rate": rates}, _keys(axes) | keys)
+    return long_table(_keys(axes) | keys, {"value": people, "rate": rates})
 
 
 def components(study: AccountsResults) -> Columns:
@@ -64,7 +56,7 @@ def components(study: AccountsResults) -> Columns:
     figures = measures.components(whole, born)
     figures |= {"At risk": at_risk, "Death rate": ratio(whole.deaths, at_risk)}
     keys = {"region": axes.regions, "measure": [name.lower() for name in figures]}
-    return long({"value": np.stack([*figures.values()], axis=-1)}, _keys(axes) | keys)
+    return long_table(_keys(axes) | keys, {"value": np.stack([*figures.values()], axis=-1)})
 
 
 def births(study: AccountsResults) -> Columns:
@@ -73,7 +65,7 @@ def births(study: AccountsResults) -> Columns:
     born = np.stack([one.births for one in study.periods])[:, :, LIVING]
     at_risk = np.stack([one.parents for one in study.periods])[:, :, LIVING]
     figures = {"value": born, "at risk": at_risk, "rate": ratio(born, at_risk)}
-    return long(figures, _keys(axes) | {"age": axes.cohorts[LIVING], "region": axes.regions})
+    return long_table(_keys(axes) | {"age": axes.cohorts[LIVING], "region": axes.regions}, figures)
 
 
 def outlook_of(study: AccountsResults) -> AccountsProjections:
@@ -85,7 +77,9 @@ def outlook_of(study: AccountsResults) -> AccountsProjections:
 def projection(study: AccountsResults) -> Columns:
     axes, outlook = study.inputs.axes, outlook_of(study)
     keys = {"date": dates(study.inputs), "sex": axes.sexes, "age": map(band_label, axes.bands)}
-    return long({"value": outlook.populations(outlook.chosen)}, keys | {"region": axes.regions})
+    return long_table(
+        keys | {"region": axes.regions}, {"value": outlook.populations(outlook.chosen)}
+    )
 
 
 def by_closure(outlook: AccountsProjections) -> dict[str, Floats]:
@@ -107,7 +101,7 @@ def specifications(study: AccountsResults) -> Columns:
 
 def _side_by_side(study: AccountsResults, heading: str, people: dict[str, Floats]) -> Columns:
     keys = {heading: list(people), "date": dates(study.inputs), "region": study.inputs.axes.regions}
-    return long({"value": np.stack([*people.values()])}, keys)
+    return long_table(keys, {"value": np.stack([*people.values()])})
 
 
 def calibration(study: AccountsResults) -> Columns:
@@ -120,7 +114,7 @@ def calibration(study: AccountsResults) -> Columns:
     )
     figures = {name.replace("_", " "): values for name, values in found._asdict().items()}
     names = np.array(periods(study.inputs.axes))[known].tolist()
-    return long(figures, {"run": map(", ".join, study.calibration_runs), "period": names})
+    return long_table({"run": map(", ".join, study.calibration_runs), "period": names}, figures)
 
 
 TABLES: Mapping[str, Callable[[AccountsResults], Columns]] = {

@@ -46,8 +46,7 @@ class Chart(NamedTuple):
     value_label: str
     categories: Sequence[str | int]
     series: Sequence[Series]
-    shown: str = WHOLE
-    """The Excel format of its numbers."""
+    number_format: str = WHOLE
     ranges: Sequence[Range] = ()
     """For `lines`: up to three, each within the one before."""
     from_zero: bool = False
@@ -80,6 +79,15 @@ class Chart(NamedTuple):
     def shades(self) -> tuple[str, ...]:
         """The colour of each range."""
         return _SHADES[: len(self.ranges)]
+
+    def table(self) -> list[Series]:
+        """The columns that a workbook's chart is tied to: series, ends of ranges and layers."""
+        ends = [
+            Series(f"{each.name}: {end}", values)
+            for each in self.ranges
+            for end, values in (("low", each.low), ("high", each.high))
+        ]
+        return [*self.drawn(), *ends, *self.layers()]
 
     def layers(self) -> list[Series]:
         """The ranges as Excel stacks them: a floor with no colour, then the depth of each strip."""

@@ -16,7 +16,7 @@ _MOST_LABELS, _ROW_PIXELS, _LETTERS_ACROSS = 10, 25, 110
 
 
 class FiguresOrigin(NamedTuple):
-    """The top left cell of a chart's figures, as `write_figures` lays them out."""
+    """The top left cell of a chart's figures: the heading of its categories. See `Chart.table`."""
 
     sheet: str
     row: int
@@ -133,7 +133,9 @@ def _label(whole: Any, chart: Chart, layers: int) -> None:
         # LibreOffice shows every label that it can squeeze in, and level ones would touch.
         categories["num_font"]["rotation"] = -45
     values = _axis(chart.value_label) | {
-        "num_format": f"{chart.shown};{chart.shown}" if chart.kind == "pyramid" else chart.shown,
+        "num_format": f"{chart.number_format};{chart.number_format}"
+        if chart.kind == "pyramid"
+        else chart.number_format,
         "line": {"none": True},
         "major_tick_mark": "none",
         "major_gridlines": {"visible": True, "line": {"color": "#E3E3E3", "width": 0.75}},

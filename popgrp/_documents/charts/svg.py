@@ -93,7 +93,7 @@ def _ticks(chart: Chart) -> list[float]:
 
 
 def _tick(chart: Chart, ticks: list[float], value: float) -> str:
-    scale, sign = (100, "%") if "%" in chart.shown else (1, "")
+    scale, sign = (100, "%") if "%" in chart.number_format else (1, "")
     places = max(0, -math.floor(math.log10((ticks[1] - ticks[0]) * scale) + 1e-9))
     value = abs(value) if chart.kind == "pyramid" else value
     return f"{value * scale:,.{places}f}{sign}".replace("-", "−")

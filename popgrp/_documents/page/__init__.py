@@ -18,17 +18,19 @@ def write_page(report: Report, path: Path) -> None:
     path.write_text("\n".join(_page(report)), encoding="utf-8", newline="\n")
 
 
-def section_html(section: Section, anchor: str) -> str:
+def section_html(section: Section, anchor: str, most_lines: int | None = None) -> str:
     """A heading, a chart if there is one, and a table. `anchor` must be unique on the page."""
-    lines, table = len(section.columns[0].values), _table(section, anchor)
+    most_lines = most_lines or MOST_LINES
+    lines, table = section.lines, _table(section, anchor, most_lines)
     parts = [f'<h2 id="{anchor}">{_text(section.title)}</h2>']
-    parts += [f'<p class="subject">{_text(section.subject)}</p>'] * bool(section.subject)
-    parts.append(f"<p>{_text(section.units)}</p>")
+    if section.subject:
+        parts.append(f'<p class="subject">{_text(section.subject)}</p>')
+    parts.append(f"<p>{_text(section.caption)}</p>")
     if section.chart:
         summary = f"<summary>Figures for this chart: {_text(section.title)}</summary>"
         table = f"{svg(section.chart)}<details>{summary}{table}</details>"
-    if lines > MOST_LINES:
-        parts.append(f"<p>These are the first {MOST_LINES} of the workbook's {lines:,} lines.</p>")
+    if lines > most_lines:
+        parts.append(f"<p>These are the first {most_lines} of the workbook's {lines:,} lines.</p>")
     return f"<section>{''.join(parts)}{table}</section>"
 
 
@@ -42,23 +44,26 @@ def _page(report: Report) -> Iterator[str]:
     yield f'<h2>The result</h2>\n<p class="subject">{_text(report.subject)}</p>\n<ul>'
     yield from (f"<li>{_text(finding)}</li>" for finding in report.findings)
     yield '</ul>\n<nav aria-labelledby="contents">\n<h2 id="contents">Contents</h2>\n<ul>'
-    numbered = [(section, f"part-{n}") for n, section in enumerate(report.sections, 1)]
+    numbered = [
+        (section, f"part-{n}") for n, section in enumerate(report.sections, 1) if section.lines
+    ]
     yield from (f'<li><a href="#{at}">{_text(section.title)}</a></li>' for section, at in numbered)
     yield "</ul>\n</nav>"
     yield from (section_html(*each) for each in numbered)
+    yield from (f"<p><b>{_text(term)}.</b> {_text(text)}</p>" for term, text in report.notes)
     yield "</main>\n<footer><p>Figures are shown rounded, so they may not quite add up."
     yield f"Made with popgrp {__version__}.</p></footer>\n</body>\n</html>\n"
 
 
-def _table(section: Section, anchor: str) -> str:
+def _table(section: Section, anchor: str, most_lines: int) -> str:
     kinds = [
-        ' class="words"' * (c.worded or i < section.keys) for i, c in enumerate(section.columns)
+        ' class="words"' * (c.is_text or i < section.keys) for i, c in enumerate(section.columns)
     ]
-    shown = [column.texts(MOST_LINES) for column in section.columns]
+    shown = [column.texts(most_lines) for column in section.columns]
     # Otherwise a wide table would squeeze its names to a word a line.
     widths = [min(max(map(len, texts)), _WIDEST_WORDS) for texts in shown]
     headings = "".join(
-        f'<th scope="col"{kind} style="min-width: {width}ch">{_text(column.heading)}</th>'
+        f'<th scope="col"{kind} style="min-width: {width}ch">{_text(str(column.heading))}</th>'
         for column, kind, width in zip(section.columns, kinds, widths, strict=True)
     )
     rows = []

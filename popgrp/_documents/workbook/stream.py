@@ -11,17 +11,14 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from html import escape
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 import orjson
-from numpy.typing import NDArray
 
+from popgrp._documents.long_tables import Values
 from popgrp._documents.workbook.style import Format, Worksheet, plain
 from popgrp._problems import cell_name
-
-Values = NDArray[Any]
-"""One column: numbers, where NaN is an empty cell, or text in an array of objects."""
 
 _CELLS_AT_ONCE = 50_000
 _MOST_BYTES_A_CELL = 60

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._documents.audit import audit, warnings_in
-from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section, charted, words
+from popgrp._documents.audit import audit_section, warning_findings
+from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section
 from popgrp._documents.workbook.style import ONE_PLACE, PER_CENT
 from popgrp._interaction.model.estimating import goodness_of_fit
 from popgrp._interaction.model.inputs import InteractionResults
@@ -33,14 +33,14 @@ def report(estimate: InteractionResults) -> Report:
         _matrix(estimate),
         _pairs(estimate),
         *([_fit(estimate)] if estimate.model_fits else []),
-        audit(study.provenance, estimate.problems),
+        audit_section(study.provenance, estimate.problems),
     ]
     return Report(
         study.name,
         "Moves between Groups, estimated from totals and distances by a spatial interaction model. "
         f"They are modelled, not counted. {ROUNDING}",
         f"A year's moves between {len(study.groups):,} Groups",
-        [*findings(estimate), *warnings_in(estimate.problems)],
+        [*findings(estimate), *warning_findings(estimate.problems)],
         sections,
     )
 
@@ -75,15 +75,13 @@ def _totals(estimate: InteractionResults) -> Iterator[Section]:
     units = "People a year, to and from the other Groups."
     shown = np.sort(np.argsort(-np.abs(columns[-1].values), kind="stable")[:MOST_BARS])
     some = len(shown) < len(estimate.flows)
-    yield charted(
+    yield Section(
         "Gains",
         f"The {MOST_BARS} largest net gains and losses" if some else "Who gains and who loses",
         f"{units} Net gain is moves in less moves out.",
         "A chart of the people whom Groups gain from the others, or lose to them.",
-        "across",
-        "Net gain, people a year",
         [Column(c.heading, c.values[shown]) for c in (columns[0], columns[-1])],
-    )
+    ).with_chart("across", "Net gain, people a year")
     yield Section("Totals", "Moves out and in", units, "Each Group's modelled totals.", columns)
 
 
@@ -99,18 +97,16 @@ def _by_distance(estimate: InteractionResults) -> Section:
 
     series = {"value": "Modelled", "observed": "Observed", "fitted": "Fitted"}
     starts = width * np.arange(band.max() + 1)
-    return charted(
+    return Section(
         "Distance",
         "How far people move",
         f"Each band stops just short of its upper end. {_FITTED * ('fitted' in table)}",
         "A chart of the share of moves in each band of distance.",
-        "bars",
-        "Share of moves",
         [
-            words(_distance(estimate), (f"{start:g} to {start + width:g}" for start in starts)),
+            Column(_distance(estimate), (f"{start:g} to {start + width:g}" for start in starts)),
             *(Column(name, shares(table[k]), PER_CENT) for k, name in series.items() if k in table),
         ],
-    )
+    ).with_chart("bars", "Share of moves")
 
 
 def _distance(estimate: InteractionResults) -> str:
@@ -125,7 +121,7 @@ def _matrix(estimate: InteractionResults) -> Section:
         "Moves from each Group to each other",
         "People a year, from the Group of the line to the Group of the column.",
         "The modelled moves as a square table.",
-        [words("From", groups), *map(Column, (f"To {group}" for group in groups), flows.T)],
+        [Column("From", groups), *map(Column, (f"To {group}" for group in groups), flows.T)],
     )
 
 
@@ -159,7 +155,7 @@ def _fit(estimate: InteractionResults) -> Section:
             Column("Misplaced", table["misplaced"], PER_CENT),
             Column("R²", table["r_squared"], "0.000"),
             Column("Deviance", table["deviance"]),
-            words("Your choice", ("yes" if yes else "no" for yes in chosen)),
+            Column("Your choice", ("yes" if yes else "no" for yes in chosen)),
         ],
         keys=2,
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from popgrp._documents.page import write_page
 from popgrp._documents.report import Report
-from popgrp._documents.workbook.sheets import write_workbook
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._files.destination import Destination, default_folder
 from popgrp._problems import InputError, Place, Problem, Problems
 from popgrp._progress import Progress, silent

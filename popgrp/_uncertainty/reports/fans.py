@@ -8,10 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._documents.charts import Chart, Range, Series
-from popgrp._documents.charts.sheet import FIGURE_WIDTH
-from popgrp._documents.charts.sheet import columns as chart_columns
-from popgrp._documents.report import NOT_KNOWN, Column, Section, shown_as
-from popgrp._documents.workbook.sheets import Sheets, write
+from popgrp._documents.report import NOT_KNOWN, Column, Section, format_number, key_columns
 from popgrp._documents.workbook.style import (
     PALETTE,
     TEXT,
@@ -21,10 +18,10 @@ from popgrp._documents.workbook.style import (
     Worksheet,
     width_for,
 )
+from popgrp._documents.workbook.writer import WorkbookWriter, write_cell
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import cell_name
 from popgrp._uncertainty.model.simulation import FINE
-from popgrp._uncertainty.reports.parts import key_columns
 
 HOW_LIKELY, _WORKINGS, _LISTS = "How likely", "Workings", "Lists"
 _RANGES = {"95% of runs": (2.5, 97.5), "80% of runs": (10, 90), "50% of runs": (25, 75)}
@@ -34,7 +31,7 @@ _FIRST_FIGURE = 3
 _CHOICE = (2, 2)
 _SHOWN = 3 + 2 * len(_RANGES)
 """The columns of a fan that are for reading: the year, two lines and the ends of each range."""
-_SPARE_QUESTIONS = 4
+_SPARE_QUESTIONS, _FIGURE_WIDTH = 4, 15
 _FIXED_WITHIN = 0.001
 
 
@@ -60,35 +57,35 @@ class Fans:
     since: int
     """The last year that all runs share."""
 
-    def write_charts(self, sheets: Sheets) -> list[str]:
+    def write_charts(self, writer: WorkbookWriter) -> list[str]:
         """Returns the names of their sheets, for `write_workings`."""
         names = []
         for index, name in enumerate(self.fans):
             section = self._section(index, name)
-            sheet, source = sheets.add(section)
+            sheet, source = writer.add_section(section)
             sheet.write(source.row - 1, _SHOWN, "Only for drawing: the depth of each shaded strip")
             # The drawing columns are not printed, so the rest must be as wide as the chart.
-            sheet.set_column(2, _SHOWN - 1, FIGURE_WIDTH)
+            sheet.set_column(2, _SHOWN - 1, _FIGURE_WIDTH)
             sheet.print_area(0, 0, source.row + len(self.years), _SHOWN - 1)
-            label = sheets.book.format(bold=True, align="right")
+            label = writer.book.format(bold=True, align="right")
             sheet.write(_CHOICE[0], _CHOICE[1] - 1, "Place:", label)
-            sheet.write(*_CHOICE, self.places[-1], _to_fill(sheets, TEXT))
+            sheet.write(*_CHOICE, self.places[-1], _to_fill(writer, TEXT))
             sheet.data_validation(*_CHOICE, *_CHOICE, self._drop_down(0))
             names.append(sheet.name)
         return names
 
-    def write_questions(self, sheets: Sheets, asked: Sequence[tuple[str, float]]) -> None:
+    def write_questions(self, writer: WorkbookWriter, asked: Sequence[tuple[str, float]]) -> None:
         """`asked` are the names and figures to start with, for the last place and year."""
         about = (
             "Choose a measure, a place and a year, and type a figure: how likely is it exceeded?"
         )
-        sheet = sheets.blank(HOW_LIKELY, "How likely is it that a figure is exceeded?", about)
+        sheet = writer.add_sheet(HOW_LIKELY, "How likely is it that a figure is exceeded?", about)
         sheet.write(
             3, 0, "Fill in the shaded cells. The chance is the share of runs above the figure,"
         )
         sheet.write(4, 0, "read between their percentiles. It is good to a point or two at best.")
         headings = (self.subject, "Place", "Year", "Figure", "Chance of more", "Line of Workings")
-        book = sheets.book
+        book = writer.book
         book.headings(sheet, headings, 2, row=_TOP)
         sheet.freeze_panes(_TOP + 1, 0)
         for column, texts in enumerate((self.fans, self.places)):
@@ -106,10 +103,10 @@ class Fans:
             sheet.data_validation(rows[0], column, rows[-1], column, rule)
         for index, row in enumerate(rows):
             question = asked[index] if index < len(asked) else None
-            self._write_question(sheets, sheet, row, question)
+            self._write_question(writer, sheet, row, question)
 
     def _write_question(
-        self, sheets: Sheets, sheet: Worksheet, row: int, question: tuple[str, float] | None
+        self, writer: WorkbookWriter, sheet: Worksheet, row: int, question: tuple[str, float] | None
     ) -> None:
         cells: Sequence[object] = [None] * 4
         chance: float | str = ""
@@ -120,17 +117,19 @@ class Fans:
             line = (list(self.fans).index(name) + 1) * len(self.places) * len(self.years)
             chance = read_chance(self.fans[name].percentiles[-1, -1], figure)
         for column, (cell, shown) in enumerate(zip(cells, (TEXT, TEXT, YEAR, WHOLE), strict=True)):
-            sheet.write(row, column, cell, _to_fill(sheets, shown))
+            sheet.write(row, column, cell, _to_fill(writer, shown))
         a, b, year, x, _, found = (cell_name(row, column) for column in range(6))
         block = f"({self._position(a, 1)}-1)*{len(self.places)}+{self._position(b, 0)}-1"
         valid = f"AND(COUNT({year}:{x})=2,{year}>{self.years[0]},{year}<={self.years[-1]})"
         where = (
             f'=IFERROR(IF({valid},({block})*{len(self.years)}+{year}-{self.years[0] - 1},""),"")'
         )
-        style = sheets.book.format(num_format="0%", align="right", bold=True)
+        style = writer.book.format(num_format="0%", align="right", bold=True)
         unknown = f'IF({x}="","","{NOT_KNOWN}")'
-        write(sheet, row, 4, chance, style, f'=IF({found}="",{unknown},{self._chance(found, x)})')
-        write(sheet, row, 5, line, sheets.book.format(font_color="#595959"), where)
+        write_cell(
+            sheet, row, 4, chance, style, f'=IF({found}="",{unknown},{self._chance(found, x)})'
+        )
+        write_cell(sheet, row, 5, line, writer.book.format(font_color="#595959"), where)
 
     def _chance(self, line: str, figure: str) -> str:
         """As `read_chance`."""
@@ -148,7 +147,7 @@ class Fans:
             f'IF({figure}>={most},"Under 1%",{between})))'
         )
 
-    def write_workings(self, sheets: Sheets, charts: Sequence[str]) -> None:
+    def write_workings(self, writer: WorkbookWriter, charts: Sequence[str]) -> None:
         fans = self.fans.values()
         figures = np.stack([np.dstack([fan.percentiles, fan.line]) for fan in fans]).swapaxes(1, 2)
         headings = [*(f"Percentile {p:g}" for p in FINE), self.line_name]
@@ -159,22 +158,24 @@ class Fans:
             "Formulas find these figures by position, so the sheet is protected against sorting.",
             "The percentiles that the charts and the chances look up.",
             [
-                *key_columns(**keys),
+                *key_columns(keys),
                 *(Column(h, figures[..., i].ravel()) for i, h in enumerate(headings)),
             ],
             keys=_FIRST_FIGURE,
         )
-        sheet, source = sheets.add(section, sortable=False)
+        sheet, source = writer.add_section(section, sortable=False)
         assert source.row == _TOP
         sheet.protect()
-        sheet = sheets.blank(_LISTS, "Choices for the drop-downs", "The choices in the drop-downs.")
-        sheets.book.headings(sheet, ("Place", self.subject, "Place chosen"), 2, row=_TOP)
+        sheet = writer.add_sheet(
+            _LISTS, "Choices for the drop-downs", "The choices in the drop-downs."
+        )
+        writer.book.headings(sheet, ("Place", self.subject, "Place chosen"), 2, row=_TOP)
         sheet.set_column(0, 2, width_for([*self.places, *self.fans], 16))
         sheet.write_column(_TOP + 1, 0, self.places)
         sheet.write_column(_TOP + 1, 1, list(self.fans))
         for row, name in enumerate(charts, _TOP + 1):
             choice = f"""'{name.replace("'", "''")}'!{cell_name(*_CHOICE)}"""
-            write(sheet, row, 2, len(self.places), None, f"={self._position(choice, 0)}")
+            write_cell(sheet, row, 2, len(self.places), None, f"={self._position(choice, 0)}")
         sheet.protect()
 
     def _section(self, index: int, name: str) -> Section:
@@ -189,7 +190,7 @@ class Fans:
         middle = f"Middle run: {self.places[-1]}"
         heading = f'="Middle run: "&{cell_name(*_CHOICE)}'
         if is_stock:
-            middle += f", from {shown_as(start)}"
+            middle += f", from {format_number(start)}"
             heading += f'&", from "&FIXED({self._looked_up(index, len(FINE), self.since)},0)'
         about = f"Fan chart. {title}."
         chart = Chart(
@@ -219,13 +220,13 @@ class Fans:
         shown = [*map(less, (FINE.index(50), len(FINE), *limits))]
         strips = [less(min(limits)), *(less(high, low) for low, high in pairwise(sorted(limits)))]
         columns = [Column("Year", np.array(years), YEAR)]
-        for series, cells in zip(chart_columns(chart), shown + strips, strict=True):
+        for series, cells in zip(chart.table(), shown + strips, strict=True):
             first = heading * (series.name == middle)
             columns.append(Column(series.name, series.values, WHOLE, [first, *cells]))
         units = (
             "Choose a place in the shaded cell. The middle run is the median of each year's runs."
         )
-        return Section(name, title, units, about, columns, chart)
+        return Section(name, title, units, about, columns, chart=chart)
 
     def _looked_up(self, index: int, position: int, year: int) -> str:
         """A figure of the workings for one of the fans, and the place chosen on its sheet."""
@@ -263,7 +264,7 @@ def _fixed(row: int, column: int) -> str:
     return f"${cell_name(0, column)[:-1]}${row + 1}"
 
 
-def _to_fill(sheets: Sheets, shown: str) -> Format:
-    return sheets.book.format(
+def _to_fill(writer: WorkbookWriter, shown: str) -> Format:
+    return writer.book.format(
         num_format=shown, bg_color="#FFF9E0", border=1, border_color="#BFBFBF"
     )

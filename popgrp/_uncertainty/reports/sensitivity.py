@@ -5,16 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from popgrp._documents.audit import warnings_in
+from popgrp._documents.audit import audit_section, warning_findings
 from popgrp._documents.long_tables import Columns
-from popgrp._documents.report import Column, Report, Section, charted, shown_as, words
-from popgrp._documents.workbook.sheets import workbook
+from popgrp._documents.report import Column, Report, Section, format_number
 from popgrp._documents.workbook.style import PALETTE
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._numerics.dimensions import ALL
 from popgrp._problems import figure
 from popgrp._projection.engine.results import POPULATION
 from popgrp._uncertainty.model.sensitivity import YEARLY_NET_MIGRATION, SensitivityResults
-from popgrp._uncertainty.reports import parts
 
 
 def table(result: SensitivityResults) -> Columns:
@@ -39,20 +38,18 @@ def table(result: SensitivityResults) -> Columns:
 
 def write_sensitivity(result: SensitivityResults, path: Path) -> None:
     study = result.plan
+    called = {"Varied by": _by(result), "First year that varies": study.known.year + 1}
+    audit = audit_section(study.scenario.provenance, result.problems, called)
     report = Report(
         study.scenario.name,
         f"What this scenario depends on. Each assumption in turn is lowered and raised by "
         f"{_by(result)}, and the scenario is projected again with its constraints and targets. "
         "That shows how much each matters, not how likely it is to be wrong.",
         subject(result),
-        [*findings(result), *warnings_in(result.problems)],
-        [],
+        [*findings(result), *warning_findings(result.problems)],
+        [*_tornadoes(result), *_sweeps(result), audit],
     )
-    called = {"Varied by": _by(result), "First year that varies": study.known.year + 1}
-    with workbook(path, report) as sheets:
-        for section in (*_tornadoes(result), *_sweeps(result)):
-            sheets.add(section)
-        sheets.add(parts.audit_section(study.scenario.provenance, result.problems, called))
+    write_workbook(report, path)
 
 
 def subject(result: SensitivityResults) -> str:
@@ -63,7 +60,7 @@ def subject(result: SensitivityResults) -> str:
 def findings(result: SensitivityResults) -> Iterator[str]:
     for measure in _levels(result):
         labels, changes = result.tornado(measure)
-        central = f"{measure}: {shown_as(result.central[measure])} in the scenario."
+        central = f"{measure}: {format_number(result.central[measure])} in the scenario."
         if not np.nan_to_num(changes).any():
             yield f"{central} No assumption changes it."
             continue
@@ -73,7 +70,9 @@ def findings(result: SensitivityResults) -> Iterator[str]:
             f"and {higher} if it is {_by(result)} higher."
         )
     if trials := result.plan.sweep:
-        low, high = (shown_as(value) or "no result" for value in result.sweep(POPULATION)[[0, -1]])
+        low, high = (
+            format_number(value) or "no result" for value in result.sweep(POPULATION)[[0, -1]]
+        )
         yield f"With {trials[0]} the population is {low}, and with {trials[-1]} it is {high}."
 
 
@@ -89,23 +88,23 @@ def _tornadoes(result: SensitivityResults) -> Iterator[Section]:
     study, by = result.plan, _by(result)
     for measure in _levels(result):
         (labels, changes), central = result.tornado(measure), result.central[measure]
-        yield charted(
+        yield Section(
             measure,
             f"{measure}, {subject(result)}: what it depends on",
-            f"The scenario gives {shown_as(central)}. Births, deaths, migration and targets change "
-            f"by {by} in every year after their counts and estimates. Other rates and shares "
-            f"drift, from {study.known.year}, to be {by} different in {study.scenario.last_year}.",
+            f"The scenario gives {format_number(central)}. Births, deaths, migration and "
+            f"targets change by {by} in every year after their counts and estimates. Other rates "
+            f"and shares drift, from {study.known.year}, to be {by} different in "
+            f"{study.scenario.last_year}.",
             f"Tornado chart. The change in {measure.lower()} when each assumption is varied alone.",
-            "across",
-            "Difference from the scenario",
             [
-                words("Assumption", labels),
+                Column("Assumption", labels),
                 Column(f"{by} lower", changes[:, 0]),
                 Column(f"{by} higher", changes[:, 1]),
                 Column("Result when lowered", central + changes[:, 0]),
                 Column("Result when raised", central + changes[:, 1]),
             ],
-            [("plain", PALETTE[0]), ("plain", PALETTE[3])],
+        ).with_chart(
+            "across", "Difference from the scenario", [("plain", PALETTE[0]), ("plain", PALETTE[3])]
         )
 
 
@@ -115,23 +114,20 @@ def _sweeps(result: SensitivityResults) -> Iterator[Section]:
         return
     swept, first = study.sweep[0].assumption, study.known.year + 1
     axis = f"{swept.label} a year" if swept.kind == "new target" else f"Multiplier on {swept.label}"
-    settings = words(axis, (figure(trial.value) for trial in study.sweep))
+    settings = Column(axis, (figure(trial.value) for trial in study.sweep))
     for measure, central in result.central.items():
         when = subject(result)
         if measure == YEARLY_NET_MIGRATION:
             when = when.replace(f" in {study.scenario.last_year}", f" from {first} on")
-        yield charted(
+        yield Section(
             f"Sweep - {measure}",
             f"{measure}, {when}, by {axis[0].lower()}{axis[1:]}",
             f"Each point is a whole projection, changed from {first} on. A blank is one that could "
             "not be projected.",
             f"Chart of the sweep. {measure} at each step.",
-            "lines",
-            measure,
             [
                 settings,
                 Column(measure, result.sweep(measure)),
                 Column("The scenario", np.full(len(study.sweep), central)),
             ],
-            [("dots", PALETTE[0]), ("dashed", PALETTE[3])],
-        )
+        ).with_chart("lines", measure, [("dots", PALETTE[0]), ("dashed", PALETTE[3])])

@@ -6,11 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from popgrp._documents.audit import warnings_in
+from popgrp._documents.audit import audit_section, warning_findings
 from popgrp._documents.long_tables import Block
-from popgrp._documents.report import Column, Report, Section, shown_as, worded, words
-from popgrp._documents.workbook.sheets import workbook
+from popgrp._documents.report import (
+    Column,
+    Report,
+    Section,
+    format_number,
+    key_columns,
+    text_columns,
+)
 from popgrp._documents.workbook.style import PER_CENT, TWO_PLACES, WHOLE
+from popgrp._documents.workbook.writer import open_workbook
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import listed
 from popgrp._projection.engine.measures import NET_MIGRATION
@@ -19,8 +26,12 @@ from popgrp._projection.reports.summaries import plan_period
 from popgrp._uncertainty.model.central import age_bands
 from popgrp._uncertainty.model.explanations import sources
 from popgrp._uncertainty.model.simulation import FINE, SimulationResults, exceeding, percentiles
-from popgrp._uncertainty.reports import parts
 from popgrp._uncertainty.reports.fans import Fan, Fans
+from popgrp._uncertainty.reports.percentiles import (
+    PERCENTILE_UNITS,
+    percentile_block,
+    percentile_columns,
+)
 
 _MOST_CHARTED, _MOST_LINES = 400, 200_000
 _SCENARIO = "The scenario"
@@ -38,7 +49,7 @@ def blocks(simulation: SimulationResults, bands: bool = False) -> Iterator[Block
     for index, year in enumerate(simulation.years):
         known = simulation.plan.measures if index else _levels(simulation)
         measures = [name for name in known if (name in banded) == bands]
-        yield parts.percentile_block(
+        yield percentile_block(
             np.stack([simulation.percentiles[name][index] for name in measures], axis=1),
             year,
             group=(place.name for place in places),
@@ -57,6 +68,8 @@ def write_simulation(simulation: SimulationResults, path: Path) -> None:
         "First year that varies": simulation.plan.years[0],
         "Release of numpy": np.__version__,
     }
+    source = replace(scenario.provenance, notes=scenario.provenance.notes + simulation.given.notes)
+    audit = audit_section(source, simulation.problems, called)
     report = Report(
         scenario.name,
         f"The ranges of {options.runs:,} runs of this scenario, {centring(simulation)}. "
@@ -64,25 +77,16 @@ def write_simulation(simulation: SimulationResults, path: Path) -> None:
         f"All Groups in {last}",
         [
             *(finding_on(simulation, name) for name in headline_measures(simulation)),
-            *warnings_in(simulation.problems),
+            *warning_findings(simulation.problems),
         ],
-        [],
+        [change_section(simulation), *_tables(simulation), *method_sections(simulation), audit],
     )
-    with workbook(path, report) as sheets:
+    with open_workbook(report, path) as writer:
         own = [(name, round(simulation.central(name)[-1, -1])) for name in _levels(simulation)]
-        fans.write_questions(sheets, own)
-        charts = fans.write_charts(sheets)
-        for section in (
-            change_section(simulation),
-            *_tables(simulation),
-            *method_sections(simulation),
-        ):
-            sheets.add(section)
-        source = replace(
-            scenario.provenance, notes=scenario.provenance.notes + simulation.given.notes
-        )
-        sheets.add(parts.audit_section(source, simulation.problems, called))
-        fans.write_workings(sheets, charts)
+        fans.write_questions(writer, own)
+        charts = fans.write_charts(writer)
+        writer.add_sections(report.sections)
+        fans.write_workings(writer, charts)
 
 
 def _levels(simulation: SimulationResults) -> list[str]:
@@ -110,13 +114,13 @@ def finding_on(simulation: SimulationResults, measure: str) -> str:
         simulation.runs(measure, simulation.years[-1]),
     )
     lowest, low, _, middle, _, high, highest = map(
-        shown_as, simulation.percentiles[measure][-1, -1]
+        format_number, simulation.percentiles[measure][-1, -1]
     )
     if lowest == highest:
         return f"{measure}: {middle} in nearly every run, because the scenario fixes it."
     return (
         f"{measure}: 80% of runs lie between {low} and {high}, and 95% between {lowest} and "
-        f"{highest}. The middle run has {middle}. The scenario's own {shown_as(central)} is "
+        f"{highest}. The middle run has {middle}. The scenario's own {format_number(central)} is "
         f"exceeded in {exceeding(runs[:, -1], central):.0%} of runs."
     )
 
@@ -137,15 +141,9 @@ def _fans(simulation: SimulationResults) -> Fans:
         DEATHS,
         NET_MIGRATION,
     ):
-        units = (
-            name
-            if name in derived
-            else "People"
-            if name in _levels(simulation)
-            else "People in the year"
-        )
+        people = "People" if name in _levels(simulation) else "People in the year"
         fine, central = simulation.ranked(name, FINE, shown), simulation.central(name)
-        fans[name] = Fan(fine, central[:, shown], name, units)
+        fans[name] = Fan(fine, central[:, shown], name, name if name in derived else people)
     return Fans(
         fans,
         "Measure",
@@ -169,12 +167,12 @@ def change_section(simulation: SimulationResults) -> Section:
     return Section(
         "Change a year",
         f"Percentiles of change a year from {first} to {last}",
-        f"Each run's change over the period, divided by {last - first}. {parts.PERCENTILE_UNITS}",
+        f"Each run's change over the period, divided by {last - first}. {PERCENTILE_UNITS}",
         "Percentiles of yearly growth over the plan period, such as the homes needed a year.",
         [
-            *parts.key_columns(Measure=measures, Place=places),
+            *key_columns({"Measure": measures, "Place": places}),
             Column(_SCENARIO, np.ravel(central) / (last - first)),
-            *parts.percentile_columns(np.array(ranges) / (last - first)),
+            *percentile_columns(np.array(ranges) / (last - first)),
         ],
         keys=2,
     )
@@ -202,12 +200,14 @@ def _table(
     return Section(
         name,
         f"Percentiles of {what}",
-        parts.PERCENTILE_UNITS + cut * (kept < len(years)),
+        PERCENTILE_UNITS + cut * (kept < len(years)),
         f"Percentiles of {what}, for every place and each year that varies.",
         [
-            *parts.key_columns(Measure=measures, Place=places, Year=[*map(str, years[-kept:])]),
+            *key_columns(
+                {"Measure": measures, "Place": places, "Year": [*map(str, years[-kept:])]}
+            ),
             Column(_SCENARIO, lines([simulation.central(m) for m in measures]).ravel(), shown),
-            *parts.percentile_columns(lines([simulation.percentiles[m] for m in measures]), shown),
+            *percentile_columns(lines([simulation.percentiles[m] for m in measures]), shown),
         ],
         keys=3,
     )
@@ -225,7 +225,7 @@ def method_sections(simulation: SimulationResults) -> Iterator[Section]:
         "Raymer, Abel and Rogers (2011), Does specification matter?",
         "For each input: the model that was fitted to its history, or that it has none.",
         [
-            *worded(("Input", "How it varies", "Years of history", "Varies from"), lines),
+            *text_columns(("Input", "How it varies", "Years of history", "Varies from"), lines),
             Column("Yearly swing", np.array([one.swing for one in found]), PER_CENT),
             Column("Persistence", np.array([one.persistence for one in found]), TWO_PLACES),
         ],
@@ -242,10 +242,10 @@ def method_sections(simulation: SimulationResults) -> Iterator[Section]:
             "Where lines overlap, the one lower down holds.",
             "Each typed spread, with its defaults filled in and its cell.",
             [
-                *worded(("Input", "Group"), ((s.component, s.area.name) for s in spreads)),
+                *text_columns(("Input", "Group"), ((s.component, s.area.name) for s in spreads)),
                 Column("Spread", figures[:, 0], PER_CENT),
                 *(Column(h, figures[:, i], TWO_PLACES) for i, h in enumerate(headings, 1)),
-                words("Where", (str(one.place) for one in spreads)),
+                Column("Where", (str(one.place) for one in spreads)),
             ],
             keys=2,
         )

@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from popgrp._documents.report import Report, Section, worded
+from popgrp._documents.report import Report, Section, text_columns
 from popgrp._official.areas import LEVELS, level, rank
 from popgrp._official.choosing import Atlas
 from popgrp._official.files import read_files
@@ -138,7 +138,7 @@ def _report(done: Imported, home: Folder) -> Report:
         listed(done.groups, 12),
         [f"{name} is in {home.label(path)}." for name, path in done.scenarios.items()],
         [
-            Section(title, title, "", "", worded(headings, lines))
+            Section(title, title, "", "", text_columns(headings, lines))
             for title, (headings, lines) in tables.items()
             if lines
         ],

@@ -8,14 +8,14 @@ import numpy as np
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from popgrp._documents.report import ROUNDING, Column, Section, words
+from popgrp._documents.report import ROUNDING, Column, Section
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, Place, Problem
 from popgrp._projection.engine.inputs import FERTILITY
 from popgrp._projection.engine.measures import CONVERTED, DWELLINGS, NET_MIGRATION
 from popgrp._projection.engine.results import MOVES_IN, MOVES_OUT, POPULATION
 from popgrp._projection.reports.comparison import tables
-from popgrp._projection.reports.comparison.study import ComparedProjections
+from popgrp._projection.reports.comparison.projections import ComparedProjections
 from popgrp._projection.reports.summaries import label
 from popgrp._projection.tasks.what_if import (
     ARRIVALS,
@@ -160,4 +160,4 @@ def _table(study: ComparedProjections, place: int, first: int, last: int) -> Sec
     original, varied = np.array(list(lines.values())).T
     columns = map(Column, (*study.names, "Difference"), (original, varied, varied - original))
     title = f"{study.places[place]}, {first} to {last}"
-    return Section(title, title, ROUNDING, "", [words("Measure", lines), *columns])
+    return Section(title, title, ROUNDING, "", [Column("Measure", lines), *columns])

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from popgrp._documents.report import Report, Section, shown_as, worded
+from popgrp._documents.report import Report, Section, format_number, text_columns
 from popgrp._problems import listed
 from popgrp._projection.engine.results import (
     BIRTHS,
@@ -15,7 +15,7 @@ from popgrp._projection.engine.results import (
 )
 from popgrp._projection.reports.comparison import tables
 from popgrp._projection.reports.comparison.differences import Difference, differences
-from popgrp._projection.reports.comparison.study import ComparedProjections, check_comparable
+from popgrp._projection.reports.comparison.projections import ComparedProjections, check_comparable
 from popgrp._projection.reports.reporter import checks
 
 __all__ = ["check_comparable", "comparison"]
@@ -60,8 +60,8 @@ def _names(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -
 def _findings(study: ComparedProjections) -> Iterator[str]:
     people, split, last = study.figures(POPULATION)[:, 0], study.split(), study.years[-1]
     yield (
-        f"{study.names[0]}: the population goes from {shown_as(people[0, 0])} in {study.years[0]} "
-        f"to {shown_as(people[-1, 0])} in {last}."
+        f"{study.names[0]}: the population goes from {format_number(people[0, 0])} in "
+        f"{study.years[0]} to {format_number(people[-1, 0])} in {last}."
     )
     causes = {next(iter(split)): f"the population in {study.years[0]}"}
     causes |= dict.fromkeys((BIRTHS, DEATHS), "natural change")
@@ -76,8 +76,8 @@ def _findings(study: ComparedProjections) -> Iterator[str]:
             f"{_more(part)} from {cause}" for cause, part in parts.items() if abs(part) >= 0.5
         ]
         yield (
-            f"{name}: the population is {shown_as(reached)} in {last}, which is {against} in the "
-            f"first scenario.{f' That is {listed(shares)}.' * bool(shares)}"
+            f"{name}: the population is {format_number(reached)} in {last}, which is {against} "
+            f"in the first scenario.{f' That is {listed(shares)}.' * bool(shares)}"
         )
     if study.plan != (study.years[0], last):
         start, end = (people[study.years.index(year)] for year in study.plan)
@@ -91,7 +91,7 @@ def _findings(study: ComparedProjections) -> Iterator[str]:
 
 
 def _more(people: float) -> str:
-    return f"{shown_as(abs(people))} {'more' if people > 0 else 'fewer'}"
+    return f"{format_number(abs(people))} {'more' if people > 0 else 'fewer'}"
 
 
 def _differences(study: ComparedProjections, workbooks: Sequence[str]) -> Section:
@@ -112,7 +112,7 @@ def _differences(study: ComparedProjections, workbooks: Sequence[str]) -> Sectio
         "Values are as they were read, so already divided by any Per. A flow is given under the "
         "year that it ends in. Each address starts from its own scenario's folder.",
         "Every setting, input and cell that differs from the first scenario's, with its address.",
-        worded((*headings, "Where in the first", "Where in this one"), lines),
+        text_columns((*headings, "Where in the first", "Where in this one"), lines),
     )
 
 
@@ -127,5 +127,5 @@ def _scenarios(study: ComparedProjections, workbooks: Sequence[str]) -> Section:
         "The scenarios and their warnings",
         "Run a scenario by itself for its full results, its checks and its audit trail.",
         "Each scenario's workbook and years, and any warnings from running it.",
-        worded(("Scenario", "Workbook", "Years", "Warning", "Where"), lines),
+        text_columns(("Scenario", "Workbook", "Years", "Warning", "Where"), lines),
     )

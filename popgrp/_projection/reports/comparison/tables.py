@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._documents.report import ROUNDING, Column, Section, charted, words, years_column
+from popgrp._documents.report import ROUNDING, Column, Section, key_columns, years_column
 from popgrp._documents.workbook.style import PALETTE
 from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, MOVES_IN, MOVES_OUT, POPULATION
 from popgrp._projection.reports import summaries
-from popgrp._projection.reports.comparison.study import ComparedProjections
+from popgrp._projection.reports.comparison.projections import ComparedProjections
 
 
 def changes(study: ComparedProjections) -> Iterator[Section]:
@@ -25,7 +25,7 @@ def changes(study: ComparedProjections) -> Iterator[Section]:
         units,
         "A line for each scenario: change over the plan period, in numbers, per cent and a year.",
         [
-            words("Scenario", study.names),
+            Column("Scenario", study.names),
             *summaries.study_columns({name: f[:, 0] for name, f in figures.items()}, first, last),
         ],
         subject=study.places[0],
@@ -39,7 +39,10 @@ def changes(study: ComparedProjections) -> Iterator[Section]:
             f"Change from {first} to {last}, by Group",
             units,
             "The same, for every Group and area.",
-            [*_keys(study, 0), *summaries.study_columns(lines, first, last)],
+            [
+                *key_columns({"Place": study.places, "Scenario": study.names}),
+                *summaries.study_columns(lines, first, last),
+            ],
             keys=2,
         )
 
@@ -52,20 +55,21 @@ def charts(study: ComparedProjections) -> Iterator[Section]:
         unit = "People a year" if is_flow else "People" if name == POPULATION else name
         absent = " Scenarios with no such forecast are left out." * (len(having) < len(figures))
         columns = [Column(study.keys[index], figures[index]) for index in having]
-        yield charted(
+        yield Section(
             name,
             f"{name} in each scenario",
             f"{unit}. Where scenarios agree, one line hides another.{absent}",
             f"{name} in each year, with a line for each scenario.",
+            [years_column(study.years, is_flow), *columns],
+            subject=study.places[0],
+        ).with_chart(
             "lines",
             unit,
-            [years_column(study.years, is_flow), *columns],
-            # A scenario looks the same on every chart, whichever others are there.
             [
                 ("dashed" if index // len(PALETTE) % 2 else "line", PALETTE[index % len(PALETTE)])
                 for index in having
             ],
-        )._replace(subject=study.places[0])
+        )
 
 
 def why(study: ComparedProjections) -> Iterator[Section]:
@@ -83,34 +87,31 @@ def why(study: ComparedProjections) -> Iterator[Section]:
         units += " Moves are between Groups, so moves in and out cancel for all Groups together."
     overall = np.array([part[0] for part in parts.values()])
     others = range(1, len(study.names))
-    yield charted(
+    yield Section(
         "Why they differ",
         title,
         units,
         "Each scenario's difference from the first, split into its start, births, deaths and "
         "flows.",
+        [Column("Part", parts), *map(Column, study.keys[1:], overall.T)],
+        subject=study.places[0],
+    ).with_chart(
         "bars",
         "People more or fewer",
-        [words("Part", parts), *map(Column, study.keys[1:], overall.T)],
         [
             ("plain", PALETTE[index % len(PALETTE)] * (len(others) < len(PALETTE)))
             for index in others
         ],
-    )._replace(subject=study.places[0])
+    )
     if len(study.places) > 1:
         yield Section(
             "Why, by Group",
             f"{title}, by Group",
             units,
             "The same split, for every Group and area.",
-            [*_keys(study, 1), *(Column(name, part.ravel()) for name, part in parts.items())],
+            [
+                *key_columns({"Place": study.places, "Scenario": study.names[1:]}),
+                *(Column(name, part.ravel()) for name, part in parts.items()),
+            ],
             keys=2,
         )
-
-
-def _keys(study: ComparedProjections, start: int) -> list[Column]:
-    names = study.names[start:]
-    return [
-        words("Place", (place for place in study.places for _ in names)),
-        words("Scenario", (name for _ in study.places for name in names)),
-    ]

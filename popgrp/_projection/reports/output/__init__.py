@@ -1,13 +1,16 @@
 """output.xlsx: every figure of a projection, and where it came from."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from popgrp._documents.audit import ABOUT, GUIDE, HEADINGS, lines
-from popgrp._documents.workbook.tables import Table, text, write_tables
+from popgrp._documents.audit import audit_section
+from popgrp._documents.report import Report, Section
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._projection.engine.results import ProjectionResults
-from popgrp._projection.reports.output import checks, detail, moves, sizes, totals
+from popgrp._projection.reports.output import checks, moves, sizes, totals
+from popgrp._projection.reports.output.detail import DetailTables
 
 
 def write_output(
@@ -20,22 +23,37 @@ def write_output(
 
     `beside` has the extensions of the long tables that are written too.
     """
-    projection = _fitted(projection)
-    tables = [
-        *totals.tables(projection),
-        *moves.tables(projection),
-        *detail.people(projection),
-        *detail.forecasts(projection),
-        *checks.tables(projection),
-        *detail.rates(projection),
-        _audit(projection),
-    ]
+    name, sections = projection.scenario.name, list(output_tables(_small_enough(projection)))
     introduction = f"{_introduction(projection)} {sizes.left_out(projection.scenario, beside)}"
-    write_tables(path, projection.scenario.name, introduction.strip(), tables, progress)
+    write_workbook(
+        Report(name, introduction.strip(), name, [], sections, compact=True), path, progress
+    )
 
 
-def _fitted(projection: ProjectionResults) -> ProjectionResults:
-    """Without the detail that would make the workbook too large."""
+def output_tables(projection: ProjectionResults) -> Iterator[Section]:
+    """Every table of the results, in order. The workbook and `Projection.table` both show these."""
+    detail = DetailTables(projection)
+    yield from totals.tables(projection)
+    yield from moves.tables(projection)
+    yield from detail.people()
+    yield from detail.forecasts()
+    yield from checks.tables(projection)
+    yield from detail.rates()
+    yield audit_section(projection.scenario.provenance, projection.problems)
+
+
+def named_tables(projection: ProjectionResults) -> Iterator[tuple[str, Section]]:
+    """The tables that have lines. A name that is taken gains a number, as its sheet's name does."""
+    seen = Counter[str]()
+    for table in output_tables(projection):
+        if table.lines:
+            seen[table.name.casefold()] += 1
+            copy = seen[table.name.casefold()]
+            yield table.name if copy == 1 else f"{table.name} ({copy})", table
+
+
+def _small_enough(projection: ProjectionResults) -> ProjectionResults:
+    """The projection without the detail that would make the workbook too large."""
     kept = sizes.detail_in_workbook(projection.scenario)
     if kept == "full":
         return projection
@@ -46,12 +64,6 @@ def _fitted(projection: ProjectionResults) -> ProjectionResults:
     return (
         projection if kept == "population" else replace(projection, population=None, special=None)
     )
-
-
-def _audit(projection: ProjectionResults) -> Table:
-    entries = lines(projection.scenario.provenance, projection.problems)
-    kind, *columns = map(text, HEADINGS, zip(*entries, strict=True))
-    return Table("Audit", "Audit", GUIDE, ABOUT, [kind], columns)
 
 
 def _introduction(projection: ProjectionResults) -> str:

@@ -5,8 +5,12 @@ from itertools import chain
 
 import numpy as np
 
+from popgrp._documents.long_tables import as_array
+from popgrp._documents.report import (
+    Column,
+    Section,
+)
 from popgrp._documents.workbook.style import ONE_PLACE, flow_year
-from popgrp._documents.workbook.tables import Column, Table, text
 from popgrp._projection.engine.results import POPULATION, Checks, ProjectionResults
 
 _SHEETS = {
@@ -29,36 +33,33 @@ _SHEETS = {
 }
 
 
-def tables(projection: ProjectionResults) -> Iterator[Table]:
+def tables(projection: ProjectionResults) -> Iterator[Section]:
     for role, (name, moved, subject) in _SHEETS.items():
         measures = list(dict.fromkeys(checks.measure for checks in projection.checks))
         found = [checks for checks in projection.checks if checks.role == role]
         if found:
             found.sort(key=lambda checks: measures.index(checks.measure))
-            yield Table(
+            keys = _keys(projection, role, found)
+            yield Section(
                 name,
                 name,
                 f"{moved} Before is the figure without that step. Miss = reached − asked.",
                 f"{subject}: what was asked, what was reached, what it moved and its input cell.",
-                _keys(projection, role, found),
-                _outcomes(found),
+                [*keys, *_outcomes(found)],
+                len(keys),
             )
 
 
 def _keys(projection: ProjectionResults, role: str, found: Sequence[Checks]) -> list[Column]:
     levels = set() if role == "Target" else {POPULATION, *projection.derived}
     sizes = [len(checks.chosen) for checks in found]
-    years = text("Year", (str(c.year) if c.measure in levels else flow_year(c.year) for c in found))
-    measures, years = (
-        c._replace(values=c.values.repeat(sizes))
-        for c in (text("Measure", (c.measure for c in found)), years)
-    )
+    years = (str(c.year) if c.measure in levels else flow_year(c.year) for c in found)
     kinds = _texts("Kind", found).values
     typed = role == "Count" and (kinds != "").any()
     return [
-        measures,
+        Column("Measure", as_array(c.measure for c in found).repeat(sizes)),
         *([Column("Type", np.where(kinds == "", "All", kinds))] if typed else []),
-        years,
+        Column("Year", as_array(years).repeat(sizes)),
         _texts("Group", found),
         *(_texts(heading, found) for heading in ("Sex", "Age") if role != "Target"),
     ]
@@ -73,10 +74,8 @@ def _outcomes(found: Sequence[Checks]) -> list[Column]:
         Column("Reached", reached, ONE_PLACE),
         Column("Miss", reached - asked, ONE_PLACE),
         Column("Moved", moved, ONE_PLACE),
-        text("Met by", chain.from_iterable(c.met_by for c in found)),
-        Column(
-            "Typed or filled in", np.array(["Filled in", "Typed"], dtype=object)[typed.astype(int)]
-        ),
+        Column("Met by", chain.from_iterable(c.met_by for c in found)),
+        Column("Typed or filled in", as_array(["Filled in", "Typed"])[typed.astype(int)]),
         _texts("Workbook", found),
         _texts("Sheet", found),
         Column("Cell", np.concatenate([c.rows.addresses_in(c.year)[c.chosen] for c in found])),

@@ -4,43 +4,49 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._documents.workbook.style import ONE_PLACE
-from popgrp._documents.workbook.tables import Column, Table, text
+from popgrp._documents.report import (
+    Column,
+    Section,
+)
+from popgrp._documents.workbook.style import ONE_PLACE, flow_year
 from popgrp._projection.engine.results import ProjectionResults
-from popgrp._projection.reports.output.keys import flow_years
 from popgrp._projection.reports.summaries import plan_period
 
 
-def tables(projection: ProjectionResults) -> Iterator[Table]:
+def tables(projection: ProjectionResults) -> Iterator[Section]:
     moves = projection.moves
     if moves is None:
         return
     groups = np.array(projection.scenario.dimensions.groups, dtype=object)
-    years = flow_years(projection)
+    years = [flow_year(year) for year in projection.years[1:]]
     origin, destination = np.nonzero(moves.any(axis=0))
-    yield Table(
+    yield Section(
         "Moves by year",
         "Moves by origin and destination",
         "People. Pairs that are not shown have no moves.",
         "The moves from each Group to each other, year by year.",
-        [text("From", groups[origin]), text("To", groups[destination])],
         [
-            Column(year, some[origin, destination], ONE_PLACE)
-            for year, some in zip(years, moves, strict=True)
+            Column("From", groups[origin]),
+            Column("To", groups[destination]),
+            *(
+                Column(year, some[origin, destination], ONE_PLACE)
+                for year, some in zip(years, moves, strict=True)
+            ),
         ],
+        keys=2,
     )
     first, last = (
         y - projection.years[0] for y in plan_period(projection.scenario, projection.years)
     )
     years, total = years[first:last], moves[first:last].sum(axis=0)
     period = f"{years[0]} to {years[-1]}"
-    yield Table(
+    yield Section(
         "Origins and destinations",
         "Origins and destinations",
         f"People in an average year, {period}. Origins run down, and destinations across.",
         "The moves of an average year, as a table of origins by destinations.",
-        [text("From", groups)],
         [
+            Column("From", groups),
             *(
                 Column(f"To {name}", some / len(years), ONE_PLACE)
                 for name, some in zip(groups, total.T, strict=True)
@@ -52,16 +58,18 @@ def tables(projection: ProjectionResults) -> Iterator[Table]:
     loser, gainer = np.nonzero(net > 0)
     largest_first = np.argsort(-net[loser, gainer], kind="stable")
     loser, gainer = loser[largest_first], gainer[largest_first]
-    yield Table(
+    yield Section(
         "Who gains from whom",
         "Who gains from whom",
         f"People, {period}. The largest gains come first.",
         "For each pair of Groups, the one that gains people from the other, and how many.",
-        [text("Group", groups[gainer]), text("Gains from", groups[loser])],
         [
+            Column("Group", groups[gainer]),
+            Column("Gains from", groups[loser]),
             Column("Moves in", total[loser, gainer]),
             Column("Moves out", total[gainer, loser]),
             Column("Net gain", net[loser, gainer]),
             Column("Net gain a year", net[loser, gainer] / len(years), ONE_PLACE),
         ],
+        keys=2,
     )

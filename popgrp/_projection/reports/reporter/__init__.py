@@ -3,20 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
-from popgrp._documents.report import Column, Report, Section, words
-from popgrp._documents.workbook.sheets import workbook, write
-from popgrp._documents.workbook.style import ORDERED, YEAR
+from popgrp._documents.report import Column, Report, Section, key_columns
+from popgrp._documents.workbook.style import ORDERED
+from popgrp._documents.workbook.writer import open_workbook, write_cell
 from popgrp._problems import Problem, year_ranges
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.reports import summaries
 from popgrp._projection.reports.reporter import checks, headlines, places
 from popgrp._projection.reports.reporter.dashboard import DASHBOARD, write_choices, write_dashboard
 from popgrp._projection.reports.reporter.figures import MOST_PLACES, ReportFigures
-from popgrp._projection.reports.reporter.live import Text, join
+from popgrp._projection.reports.reporter.formulas import LiveText, join
+from popgrp._projection.reports.reporter.selection import DATA, Selection
 from popgrp._projection.reports.reporter.topics import topics
-from popgrp._projection.reports.reporter.view import DATA, View
 
 
 class Reporter:
@@ -29,52 +27,54 @@ class Reporter:
         problems: Sequence[Problem] = (),
     ) -> None:
         self._figures = figures = ReportFigures(projection, without_targets)
-        self._view = view = View(
+        self._selection = selection = Selection(
             figures, 0, *summaries.plan_period(projection.scenario, figures.years)
         )
         found = checks.findings(figures, (*projection.problems, *problems))
-        self._following = list(topics(view))
+        self._following = list(topics(selection))
         self._fixed = [*places.tables(projection), checks.section(found)]
         self.report = Report(
             projection.scenario.name,
             f"{_introduction(figures)} {checks.verdict(found)}",
-            view.subject.value,
-            [sentence.value for sentence in headlines.sentences(view)],
+            selection.subject.value,
+            [sentence.value for sentence in headlines.sentences(selection)],
             [
-                *(each._replace(subject=_subject(view, each).value) for each in self._following),
+                *(
+                    each._replace(subject=_subject(selection, each).value)
+                    for each in self._following
+                ),
                 *self._fixed,
             ],
         )
         """For all Groups together, over the plan period."""
 
     def write(self, path: Path) -> None:
-        view, figures = self._view, self._figures
-        scenario = Text(self.report.title, f"{DASHBOARD}!$A$2")
-        with workbook(path, self.report) as sheets:
-            book = sheets.book
+        selection, figures = self._selection, self._figures
+        scenario = LiveText(self.report.title, f"{DASHBOARD}!$A$2")
+        with open_workbook(self.report, path) as writer:
+            book = writer.book
             choice = "a Group" if figures.offers_everywhere else "a larger area"
             about = f"Choose {choice} and two years, for headline figures and the main charts."
-            dashboard = sheets.blank(DASHBOARD, DASHBOARD, about)
+            dashboard = writer.add_sheet(DASHBOARD, DASHBOARD, about)
             charts = []
             for section in self._following:
-                sheet, source = sheets.add(section)
+                sheet, source = writer.add_section(section)
                 sheet.set_tab_color(ORDERED[1])
-                caption = join(scenario, ": ", _subject(view, section))
-                write(sheet, 1, 0, caption.value, book.format(bold=True), caption.formula)
+                caption = join(scenario, ": ", _subject(selection, section))
+                write_cell(sheet, 1, 0, caption.value, book.format(bold=True), caption.formula)
                 if section.chart:
                     charts.append((section.chart, source))
-            write_dashboard(book, dashboard, view, charts)
-            for section in self._fixed:
-                sheets.add(section)
+            write_dashboard(book, dashboard, selection, charts)
+            writer.add_sections(self._fixed)
             # Sorting it would put one place's figures under another's name.
-            sheet, data = sheets.add(_data(view), sortable=False)
+            sheet, data = writer.add_section(_data(selection), sortable=False)
             sheet.protect()
-            write_choices(sheets, view, data)
+            write_choices(writer, selection, data)
 
 
-def _subject(view: View, section: Section) -> Text:
+def _subject(selection: Selection, section: Section) -> LiveText:
     """Tables by age are for the period. All others have a line for every year."""
-    return view.subject if section.columns[0].heading == "Age" else view.name
+    return selection.subject if section.columns[0].heading == "Age" else selection.name
 
 
 def _introduction(figures: ReportFigures) -> str:
@@ -89,9 +89,9 @@ def _introduction(figures: ReportFigures) -> str:
     )
 
 
-def _data(view: View) -> Section:
+def _data(selection: Selection) -> Section:
     """Made last, when it is known which measures the formulas look up."""
-    labels, years = view.figures.labels, view.figures.years
+    labels, years = selection.figures.labels, selection.figures.years
     return Section(
         DATA,
         "Workings: the figures behind the charts",
@@ -100,9 +100,11 @@ def _data(view: View) -> Section:
         "is given under the year that it ends in.",
         "The figures that the other sheets look up, for every place and year.",
         [
-            words("Place", (label for label in labels for _ in years)),
-            Column("Year", np.tile(years, len(labels)), YEAR),
-            *(Column(each.name, each.values.T.ravel(), each.shown) for each in view.used),
+            *key_columns({"Place": labels, "Year": years}),
+            *(
+                Column(each.name, each.values.T.ravel(), each.number_format)
+                for each in selection.used
+            ),
         ],
         keys=2,
     )

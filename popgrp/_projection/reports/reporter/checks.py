@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._documents.report import Section, worded
+from popgrp._documents.report import Section, text_columns
 from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.tolerances import badly_missed, missed
-from popgrp._problems import Problem, figure, listed, year_ranges
+from popgrp._problems import Problem, cause_with_repeats, figure, listed
 from popgrp._projection.engine.results import ADJUSTMENT, POPULATION, ProjectionResults
 from popgrp._projection.reports import summaries
 from popgrp._projection.reports.reporter.figures import MOST_PLACES, ReportFigures
@@ -40,7 +40,7 @@ def findings(figures: ReportFigures, problems: Sequence[Problem]) -> list[Findin
 
 
 def section(found: Sequence[Finding]) -> Section:
-    columns = worded(("Verdict", "Check", "What was found", "What to do", "Where"), found)
+    columns = text_columns(("Verdict", "Check", "What was found", "What to do", "Where"), found)
     return Section(
         "Checks",
         "Checks",
@@ -60,9 +60,8 @@ def verdict(found: Iterable[Finding]) -> str:
 def warnings(problems: Iterable[Problem]) -> Iterator[Finding]:
     for problem in problems:
         if problem.severity == "warning":
-            later = f" Likewise in {year_ranges(problem.years[1:])}." * (len(problem.years) > 1)
             where = listed([str(problem.place), *problem.also])
-            yield Finding(LOOK, "Warning", problem.cause + later, problem.remedy, where)
+            yield Finding(LOOK, "Warning", cause_with_repeats(problem, 0), problem.remedy, where)
 
 
 def _balance(projection: ProjectionResults) -> Finding:

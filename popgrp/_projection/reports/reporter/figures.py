@@ -25,11 +25,11 @@ _SHOWN = {TFR: TWO_PLACES} | dict.fromkeys(LIFE_EXPECTANCY, ONE_PLACE)
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class TimeSeries:
     name: str
     values: Floats
     """By year and place. NaN where it is not known."""
-    shown: str = WHOLE
+    number_format: str = WHOLE
     is_flow: bool = False
     """If so, it has no figure in the base year."""
     label: str = ""
@@ -55,7 +55,7 @@ class ReportFigures:
         )
         stocks = summaries.stocks(projection)
         self.summary = {
-            name: Measure(
+            name: TimeSeries(
                 name,
                 summaries.tidied(by_place[:, self.offered]),
                 _SHOWN.get(name, WHOLE),
@@ -63,10 +63,10 @@ class ReportFigures:
             )
             for name, by_place in projection.summary.items()
         }
-        self.without_targets: Measure | None = None
+        self.without_targets: TimeSeries | None = None
         if without_targets is not None:
             people = without_targets.summary[POPULATION][:, self.offered]
-            self.without_targets = Measure("Population without the targets", people)
+            self.without_targets = TimeSeries("Population without the targets", people)
 
     def for_places(self, by_group: Floats) -> Floats:
         """From an array whose second axis is the Group."""
@@ -78,7 +78,7 @@ class ReportFigures:
         return sorted({self.years[0], *typed})
 
     @cached_property
-    def by_sex(self) -> list[list[Measure]]:
+    def by_sex(self) -> list[list[TimeSeries]]:
         """Males, then females, in five-year bands."""
         return [
             self._banded(f"{sex.capitalize()}s", self._people[:, :, index], self.five_year_bands)
@@ -86,44 +86,46 @@ class ReportFigures:
         ]
 
     @cached_property
-    def broad_bands(self) -> list[Measure]:
+    def broad_bands(self) -> list[TimeSeries]:
         starts = [age for age in _BROAD if age <= self.dimensions.top_age]
         return self._banded(
             "People", self._ages, starts if starts[1:] else self.five_year_bands[:6]
         )
 
     @cached_property
-    def own_bands(self) -> list[Measure]:
+    def own_bands(self) -> list[TimeSeries]:
         """Each is named with the ages that it really covers."""
         measures, top = [], self.dimensions.top_age
         for name, youngest, oldest in self.projection.scenario.reporting.age_bands:
             ages = self.dimensions.age_label(youngest, oldest)
             people = self._ages[..., min(youngest, top) : None if oldest is None else oldest + 1]
-            measures.append(Measure(f"{name} ({ages})", people.sum(axis=-1)))
+            measures.append(TimeSeries(f"{name} ({ages})", people.sum(axis=-1)))
         return measures
 
     @cached_property
-    def older(self) -> Measure | None:
+    def older(self) -> TimeSeries | None:
         if self.projection.population is None or self.dimensions.top_age < OLDER:
             return None
-        return Measure(f"Aged {OLDER} and over", self._ages[..., OLDER:].sum(axis=-1))
+        return TimeSeries(f"Aged {OLDER} and over", self._ages[..., OLDER:].sum(axis=-1))
 
     @cached_property
-    def indicators(self) -> list[Measure]:
+    def indicators(self) -> list[TimeSeries]:
         measures = []
         if self.projection.population is not None:
-            measures.append(Measure("Median age", _median(self._ages), ONE_PLACE))
+            measures.append(TimeSeries("Median age", _median(self._ages), ONE_PLACE))
         if self.older:
             young = self._ages[..., :WORKING_AGE].sum(axis=-1)
             working = self._ages[..., WORKING_AGE:OLDER].sum(axis=-1)
             old = self.older.values
             measures += [
-                Measure(f"{kind} dependency ratio", 100 * ratio(people, working, np.nan), ONE_PLACE)
+                TimeSeries(
+                    f"{kind} dependency ratio", 100 * ratio(people, working, np.nan), ONE_PLACE
+                )
                 for kind, people in (("Child", young), ("Old-age", old), ("Total", young + old))
             ]
         if self.in_households is not None:
             size = ratio(self.in_households, self.summary[HOUSEHOLDS].values, np.nan)
-            measures.append(Measure("Average household size", size, TWO_PLACES))
+            measures.append(TimeSeries("Average household size", size, TWO_PLACES))
         return measures
 
     @cached_property
@@ -132,16 +134,16 @@ class ReportFigures:
             return None
         return self.for_places(self.projection.derived[HOUSEHOLDS].people)
 
-    def types(self, forecast: str) -> list[Measure]:
+    def types(self, forecast: str) -> list[TimeSeries]:
         derived = self.projection.derived[forecast]
         by_type = self.for_places(derived.by_type.swapaxes(1, 2))
         return [
-            Measure(f"{forecast}: {name}", by_type[..., index], label=name or "No type")
+            TimeSeries(f"{forecast}: {name}", by_type[..., index], label=name or "No type")
             for index, name in enumerate(derived.types)
         ]
 
     @cached_property
-    def net_migration(self) -> dict[str, list[Measure]]:
+    def net_migration(self) -> dict[str, list[TimeSeries]]:
         """In five-year bands, and also before constraints and targets if there are any."""
         if self.projection.net_by_age is None:
             return {}
@@ -155,7 +157,7 @@ class ReportFigures:
             bands[stage] = self._measures(name, from_base, self.five_year_bands, is_flow=True)
         return bands
 
-    def targets(self, measure: str) -> list[Measure]:
+    def targets(self, measure: str) -> list[TimeSeries]:
         """The targets that lie wholly within each place.
 
         If they ever cover only part of one, what was reached in that part follows.
@@ -187,7 +189,7 @@ class ReportFigures:
         if ((covered > 0) & (covered < list(map(len, members)))).any():
             named["Projected in the Groups with a target"] = reached
         return [
-            Measure(
+            TimeSeries(
                 f"{measure}: {name.lower()}", np.where(covered, values, np.nan), WHOLE, True, name
             )
             for name, values in named.items()
@@ -202,15 +204,15 @@ class ReportFigures:
     def _ages(self) -> Floats:
         return np.asarray(self._people.sum(axis=2))
 
-    def _banded(self, name: str, by_age: Floats, starts: Sequence[int]) -> list[Measure]:
+    def _banded(self, name: str, by_age: Floats, starts: Sequence[int]) -> list[TimeSeries]:
         return self._measures(name, np.add.reduceat(by_age, starts, axis=-1), starts)
 
     def _measures(
         self, name: str, by_band: Floats, starts: Sequence[int], is_flow: bool = False
-    ) -> list[Measure]:
+    ) -> list[TimeSeries]:
         ends = [*(start - 1 for start in starts[1:]), None]
         return [
-            Measure(f"{name}, aged {ages}", by_band[..., index], WHOLE, is_flow, ages)
+            TimeSeries(f"{name}, aged {ages}", by_band[..., index], WHOLE, is_flow, ages)
             for index, ages in enumerate(map(self.dimensions.age_label, starts, ends))
         ]
 

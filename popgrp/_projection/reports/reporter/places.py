@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._documents.report import ROUNDING, Column, Section, words
+from popgrp._documents.report import ROUNDING, Column, Section
 from popgrp._problems import listed
 from popgrp._projection.engine.results import POPULATION, ProjectionResults
 from popgrp._projection.reports import summaries
@@ -16,11 +16,11 @@ def tables(projection: ProjectionResults) -> Iterator[Section]:
     scenario, people = projection.scenario, projection.summary[POPULATION]
     first, last = summaries.plan_period(scenario, projection.years)
     order, groups = summaries.all_first(scenario), scenario.dimensions.groups
-    keys = [words("Place", (summaries.label(scenario.places[place]) for place in order))]
+    keys = [Column("Place", (summaries.label(scenario.places[place]) for place in order))]
     kinds = ["Group"] * len(groups) + ["Larger area"] * len(scenario.dimensions.areas)
     kinds += ["Sum of Groups"] * len(scenario.reporting.sums) + ["Total"]
     if len(order) > len(groups) + 1:
-        keys.append(words("Kind", (kinds[place] for place in order)))
+        keys.append(Column("Kind", (kinds[place] for place in order)))
     period = {
         name: each[:, order] for name, each in summaries.between(projection, first, last).items()
     }
@@ -50,9 +50,9 @@ def tables(projection: ProjectionResults) -> Iterator[Section]:
             "People. Sums may overlap or leave Groups out. Each can be chosen on the dashboard.",
             "The sums of Groups that the scenario workbook names, and the Groups in each.",
             [
-                words("Sum", (each.name for each in sums)),
+                Column("Sum", (each.name for each in sums)),
                 *(Column(f"Population in {years[end]}", figures[end]) for end in ends),
                 Column("Change", np.diff(figures[ends], axis=0)[0]),
-                words("Groups", members),
+                Column("Groups", members),
             ],
         )

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from popgrp._problems import cell_name
-from popgrp._projection.reports.reporter.figures import Measure, ReportFigures
-from popgrp._projection.reports.reporter.live import Number, Text, join
+from popgrp._projection.reports.reporter.figures import ReportFigures, TimeSeries
+from popgrp._projection.reports.reporter.formulas import LiveNumber, LiveText, join
 
 DATA, CHOICES = "Data", "Choices"
 PLACE, PLACE_ROW = "Place_shown", "Place_row"
@@ -14,45 +14,45 @@ FROM_YEAR, TO_YEAR, FROM_ROW, TO_ROW = "From_year", "To_year", "From_row", "To_r
 """The workbook's names for the cells that work out a choice. Rows are those of the Data sheet."""
 
 
-class View:
+class Selection:
     """Looks figures up by position, so that no Group's name can be mistaken for another's."""
 
     def __init__(self, figures: ReportFigures, place: int, first: int, last: int) -> None:
         self.figures, self.place, self.first, self.last = figures, place, first, last
-        self.name = Text(figures.labels[place], PLACE)
-        self.ends = Text(str(first), FROM_YEAR), Text(str(last), TO_YEAR)
-        self.span = Number(last - first, f"({TO_YEAR}-{FROM_YEAR})")
+        self.name = LiveText(figures.labels[place], PLACE)
+        self.ends = LiveText(str(first), FROM_YEAR), LiveText(str(last), TO_YEAR)
+        self.span = LiveNumber(last - first, f"({TO_YEAR}-{FROM_YEAR})")
         self.subject = join(self.name, ", ", self.ends[0], " to ", self.ends[1])
-        self.used: dict[Measure, tuple[str, bool]] = {}
+        self.used: dict[TimeSeries, tuple[str, bool]] = {}
         """Each measure's column of the Data sheet, and whether it has gaps after the base year."""
 
-    def at(self, measure: Measure, year: int) -> Number:
+    def at(self, measure: TimeSeries, year: int) -> LiveNumber:
         return self._cell(measure, year, f"{PLACE_ROW}+{self.figures.years.index(year)}")
 
-    def at_ends(self, measure: Measure) -> tuple[Number, Number]:
+    def at_ends(self, measure: TimeSeries) -> tuple[LiveNumber, LiveNumber]:
         return self._cell(measure, self.first, FROM_ROW), self._cell(measure, self.last, TO_ROW)
 
-    def change(self, measure: Measure) -> Number:
+    def change(self, measure: TimeSeries) -> LiveNumber:
         start, end = self.at_ends(measure)
         return end - start
 
-    def during(self, measure: Measure) -> Number:
+    def during(self, measure: TimeSeries) -> LiveNumber:
         """A flow, summed over the period."""
         column, (first, last) = self._column(measure)[0], self._positions(self.first, self.last)
         cells = f"INDEX({column},{FROM_ROW}+1):INDEX({column},{TO_ROW})"
         value = math.fsum(measure.values[first + 1 : last + 1, self.place])
-        return Number(value, f"IF({TO_ROW}>{FROM_ROW},SUM({cells}),0)")
+        return LiveNumber(value, f"IF({TO_ROW}>{FROM_ROW},SUM({cells}),0)")
 
-    def _cell(self, measure: Measure, year: int, row: str) -> Number:
+    def _cell(self, measure: TimeSeries, year: int, row: str) -> LiveNumber:
         column, gaps = self._column(measure)
         value, cell = measure.values[*self._positions(year), self.place], f"INDEX({column},{row})"
         # An empty cell would otherwise be read as zero.
-        return Number(float(value), cell, (f"ISNUMBER({cell})",) * gaps)
+        return LiveNumber(float(value), cell, (f"ISNUMBER({cell})",) * gaps)
 
     def _positions(self, *years: int) -> tuple[int, ...]:
         return tuple(map(self.figures.years.index, years))
 
-    def _column(self, measure: Measure) -> tuple[str, bool]:
+    def _column(self, measure: TimeSeries) -> tuple[str, bool]:
         if measure not in self.used:
             # The place and the year come first.
             letters = cell_name(0, 2 + len(self.used)).removesuffix("1")

@@ -7,12 +7,12 @@ from functools import reduce
 
 import numpy as np
 
-from popgrp._documents.report import NOT_KNOWN, Column, shown_as
+from popgrp._documents.report import NOT_KNOWN, Column, format_number
 from popgrp._documents.workbook.style import ONE_PLACE, WHOLE
 
 
 @dataclass(frozen=True)
-class Number:
+class LiveNumber:
     value: float
     """NaN where the workbook would say that it is not known."""
     expression: str
@@ -23,34 +23,34 @@ class Number:
     def formula(self) -> str:
         return _guarded(self.expression, self.needs, NOT_KNOWN) if self.expression else ""
 
-    def __add__(self, other: "Number") -> "Number":
+    def __add__(self, other: "LiveNumber") -> "LiveNumber":
         return self._with(other, self.value + other.value, "({}+{})")
 
-    def __sub__(self, other: "Number") -> "Number":
+    def __sub__(self, other: "LiveNumber") -> "LiveNumber":
         return self._with(other, self.value - other.value, "({}-{})")
 
-    def __neg__(self) -> "Number":
-        return Number(0.0 - self.value, f"(-{self.expression})", self.needs)
+    def __neg__(self) -> "LiveNumber":
+        return LiveNumber(0.0 - self.value, f"(-{self.expression})", self.needs)
 
-    def __truediv__(self, other: "Number") -> "Number":
+    def __truediv__(self, other: "LiveNumber") -> "LiveNumber":
         value = self.value / other.value if other.value else math.nan
         return self._with(other, value, "({}/{})", f"{other.expression}<>0")
 
-    def tidied(self) -> "Number":
+    def tidied(self) -> "LiveNumber":
         """Without the speck that a change of nil can leave, which a chart would magnify."""
-        return Number(round(self.value, 6) + 0.0, f"ROUND({self.expression},6)", self.needs)
+        return LiveNumber(round(self.value, 6) + 0.0, f"ROUND({self.expression},6)", self.needs)
 
-    def _with(self, other: "Number", value: float, form: str, *needs: str) -> "Number":
+    def _with(self, other: "LiveNumber", value: float, form: str, *needs: str) -> "LiveNumber":
         expression = form.format(self.expression, other.expression)
-        return Number(value, expression, (*self.needs, *other.needs, *needs))
+        return LiveNumber(value, expression, (*self.needs, *other.needs, *needs))
 
 
-GAP = Number(math.nan, "")
+GAP = LiveNumber(math.nan, "")
 """An empty cell, which a chart leaves out."""
 
 
 @dataclass(frozen=True)
-class Text:
+class LiveText:
     value: str
     expression: str
 
@@ -59,38 +59,44 @@ class Text:
         return f"={self.expression}"
 
 
-def total(numbers: Iterable[Number]) -> Number:
-    return reduce(Number.__add__, numbers)
+def total(numbers: Iterable[LiveNumber]) -> LiveNumber:
+    return reduce(LiveNumber.__add__, numbers)
 
 
-def join(*pieces: Text | str) -> Text:
+def join(*pieces: LiveText | str) -> LiveText:
     """Plain pieces are our own short words, never a user's."""
-    texts = [p if isinstance(p, Text) else Text(p, f'"{p}"') for p in pieces if p]
-    return Text("".join(t.value for t in texts), "&".join(t.expression for t in texts) or '""')
+    texts = [p if isinstance(p, LiveText) else LiveText(p, f'"{p}"') for p in pieces if p]
+    return LiveText("".join(t.value for t in texts), "&".join(t.expression for t in texts) or '""')
 
 
-def size(number: Number) -> Text:
+def size(number: LiveNumber) -> LiveText:
     """A whole number without its sign. FIXED, unlike TEXT, works in every language."""
-    return Text(shown_as(abs(number.value)), f"FIXED(ABS({number.expression}),0)")
+    return LiveText(format_number(abs(number.value)), f"FIXED(ABS({number.expression}),0)")
 
 
-def per_cent(share: Number) -> Text:
+def per_cent(share: LiveNumber) -> LiveText:
     """In brackets, or nothing if it is not known."""
-    shown = shown_as(abs(share.value) * 100, ONE_PLACE)
+    shown = format_number(abs(share.value) * 100, ONE_PLACE)
     expression = f'" ("&FIXED(ABS({share.expression})*100,1)&"%)"'
-    return Text(shown and f" ({shown}%)", _guarded(expression, share.needs, "")[1:])
+    return LiveText(shown and f" ({shown}%)", _guarded(expression, share.needs, "")[1:])
 
 
-def by_sign(number: Number, up: Text | str, down: Text | str, level: Text | str) -> Text:
+def by_sign(
+    number: LiveNumber, up: LiveText | str, down: LiveText | str, level: LiveText | str
+) -> LiveText:
     """`level` is for a number that rounds to zero."""
     texts = [join(text) for text in (up, down, level)]
     chosen = 0 if number.value >= 0.5 else 1 if number.value <= -0.5 else 2
     form = "IF({0}>=0.5,{1},IF({0}<=-0.5,{2},{3}))"
-    return Text(texts[chosen].value, form.format(number.expression, *(t.expression for t in texts)))
+    return LiveText(
+        texts[chosen].value, form.format(number.expression, *(t.expression for t in texts))
+    )
 
 
-def column(heading: Text | str, numbers: Sequence[Number], shown: str = WHOLE) -> Column:
-    name, formula = (heading.value, heading.formula) if isinstance(heading, Text) else (heading, "")
+def column(heading: LiveText | str, numbers: Sequence[LiveNumber], shown: str = WHOLE) -> Column:
+    name, formula = (
+        (heading.value, heading.formula) if isinstance(heading, LiveText) else (heading, "")
+    )
     values = np.array([number.value for number in numbers])
     return Column(name, values, shown, [formula, *(number.formula for number in numbers)])
 
