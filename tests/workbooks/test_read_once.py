@@ -101,7 +101,7 @@ def test_tables_are_simulated_and_written_with_no_input_files(tmp_path, monkeypa
     monkeypatch.chdir(tmp_path)
     scenario = from_tables(frames(books))
     assert simulated(scenario).equals(simulated(on_disk))
-    assert all(file.is_file() for file in popgrp.write(popgrp.project(scenario), "."))
+    assert all(file.is_file() for file in popgrp.write_reports(popgrp.project(scenario), "."))
 
 
 @pytest.mark.parametrize(
