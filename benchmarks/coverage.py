@@ -14,14 +14,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from popgrp import Simulation, load_scenario, simulate
 from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import age_on
 from popgrp._official import figures
 from popgrp._official.files import read_files
 from popgrp._problems import Problems
-from popgrp._projection.api.scenario import load_scenario
-from popgrp._uncertainty.api import Simulation, simulate
 
 COMPONENTS = "MYEB3_summary_components_of_change_series_UK_(2019_geog20).csv"
 MID_2015 = "MYE2_population_by_sex_and_age_for_local_authorities_UK.xls"

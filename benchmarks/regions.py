@@ -18,10 +18,10 @@ from popgrp._official.files import read_files
 from popgrp._problems import Problems
 from popgrp._regions.model import Regions
 from popgrp._regions.report import how_fitted
+from popgrp._regions.task import run
 from popgrp._regions.workbook import write_regions
 from popgrp._uncertainty.executors import Executor
 from popgrp._uncertainty.model.inputs import SimulationOptions
-from popgrp._uncertainty.task import run_experiment
 
 COMPONENTS = "MYEB3_summary_components_of_change_series_UK_(2019_geog20).csv"
 MATRICES = "internal_migration_matrices.json"
@@ -72,9 +72,9 @@ def main(data: Path, out: Path) -> None:
         "Summed from Office for National Statistics data, under the Open Government Licence v3."
     )
     book = write_regions(out, england(data), credit)
-    experiment, paths, _ = run_experiment(
+    experiment, paths = run(
         book, out, True, SimulationOptions(10_000, trend=True), 13, Executor()
-    )
+    ).results
     print(how_fitted(experiment), *experiment.regions.problems, sep="\n")
     print(f"Millions in {YEARS[-1]}:", (experiment.regions.population[-1] / 1e6).round(2))
     print(f"In {experiment.years[-1]}", *NAMES, "England", "Net internal migration", sep=" | ")

@@ -14,15 +14,12 @@ import openpyxl
 import pandas
 from openpyxl.worksheet.header_footer import HeaderFooterItem
 
+from popgrp import load_scenario, project, simulate
 from popgrp._course import write_course
 from popgrp._documents.charts import Chart, Range, Series, svg
 from popgrp._numerics.arrays import Floats
-from popgrp._projection.api.projection import project
-from popgrp._projection.api.scenario import load
 from popgrp._projection.example.county import DISTRICTS, ELDENBRIDGE, MILLHAVEN
 from popgrp._projection.example.lines import FIVE_YEAR_BANDS, banded, labels
-from popgrp._uncertainty.api import simulate
-from popgrp._workbooks.reading.opening import WorkbookCache
 
 PICTURES = Path(__file__).resolve().parents[1] / "docs" / "course" / "pictures"
 _PLAN = range(2025, 2046)
@@ -40,11 +37,9 @@ def charts(course: Path) -> dict[str, str]:
 
 
 def _charts(course: Path) -> Iterator[tuple[str, Chart]]:
-    library = WorkbookCache()
-
     @cache
     def summary(file: str) -> "pandas.Series[float]":
-        projection = project(load(course / f"{file}.xlsx", library), detail="summary")
+        projection = project(load_scenario(course / f"{file}.xlsx"), detail="summary")
         return projection.summary().set_index(["measure", "group", "year"])["value"].sort_index()
 
     def figures(file: str, measure: str, group: str = "All", years: range = _PLAN) -> Floats:
@@ -75,7 +70,7 @@ def _charts(course: Path) -> Iterator[tuple[str, Chart]]:
         )
 
     yield "migrant", _migrant(course)
-    first = load(course / "lesson-02-solution/first.xlsx", library)
+    first = load_scenario(course / "lesson-02-solution/first.xlsx")
     closed = project(first.with_factor("Migration", 0), detail="summary").summary()
     yield (
         "first",
@@ -120,7 +115,7 @@ def _charts(course: Path) -> Iterator[tuple[str, Chart]]:
     files = {"Some drawn from the neighbours": "lesson-09-solution/building"}
     title = "People in 2045, more or fewer than in the trend"
     yield "moves", bars(title, "People", "population", files, "lesson-09-solution/linked")
-    runs = simulate(load(course / "lesson-10/ranges.xlsx", library), 100)
+    runs = simulate(load_scenario(course / "lesson-10/ranges.xlsx"), 100)
     low, high = np.percentile([runs.runs(year=year) for year in _PLAN], (10, 90), axis=1)
     fan = paths("Wyndshire's population", "All", {"The scenario": "trend"})
     yield "fan", fan._replace(ranges=[Range("80% of runs", low, high)])

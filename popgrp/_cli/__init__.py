@@ -7,18 +7,17 @@ from typing import Annotated
 
 import typer
 
+from popgrp._cli.commands import app as app_command
 from popgrp._cli.commands import (
-    accounts,
     checking,
     comparing,
     course,
     importing,
-    linked_models,
+    models,
     running,
     starting,
     uncertainty,
 )
-from popgrp._cli.commands import app as app_command
 from popgrp._cli.terminal import show_problems, warn
 from popgrp._problems import InputError
 from popgrp._version import __version__
@@ -40,8 +39,7 @@ for module in (
     running,
     comparing,
     uncertainty,
-    accounts,
-    linked_models,
+    models,
 ):
     for name, command in module.COMMANDS.items():
         # Left to itself, Click would cut a long description short.
@@ -60,7 +58,7 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, help="Show the release.")
     ] = False,
 ) -> None:
-    """Holds the options that come before any command."""
+    """The options that come before any command."""
 
 
 def main() -> None:

@@ -6,13 +6,16 @@ import threading
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from popgrp._problems import Problem, listed
 from popgrp._progress import Progress
 
 if TYPE_CHECKING:
     import rich.progress
+
+    from popgrp._tasks import Outcome
 
 _QUICK_SECONDS = 0.5
 _CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -34,13 +37,36 @@ def show_problems(problems: Iterable[Problem], notes: bool = False) -> None:
         warn(f"{tally(shown)}.")
 
 
+def show_outcome(outcome: "Outcome[Any]") -> None:
+    show_problems(outcome.problems)
+    for finding in (*outcome.findings, ""):
+        if isinstance(finding, str):
+            say(finding)
+        else:
+            show_table(finding)
+    show_written(outcome.files)
+
+
+def show_written(files: Iterable[Path]) -> None:
+    for file in files:
+        say(f"Wrote {file}")
+
+
+def suggest_running(scenario: Path) -> None:
+    say(
+        f'To project: popgrp run "{scenario}"'
+        if " " in str(scenario)
+        else f"To project: popgrp run {scenario}"
+    )
+
+
 def tally(problems: Iterable[Problem]) -> str:
     counts = Counter(problem.severity for problem in problems)
-    return listed([f"{n:,} {severity}{'s' * (n != 1)}" for severity, n in counts.items()])
+    return listed([f"{n:,} {severity}{'' if n == 1 else 's'}" for severity, n in counts.items()])
 
 
 def show_table(lines: Sequence[Sequence[str]]) -> None:
-    """Names to the left, and figures to the right."""
+    """Print lines in columns, with names aligned to the left and figures to the right."""
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for name, *figures in lines:
         cells = (text.rjust(width) for text, width in zip(figures, widths[1:], strict=True))

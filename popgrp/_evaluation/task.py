@@ -10,24 +10,23 @@ import numpy as np
 
 from popgrp._evaluation import scoring
 from popgrp._evaluation.report import write_evaluation
-from popgrp._files.destination import Destination, default_folder
+from popgrp._files import AnyPath
 from popgrp._numerics.arrays import Floats
 from popgrp._official.figures import PublishedFigure, YearlyFigures, credit
 from popgrp._official.files import path_and_year, read_files
 from popgrp._official.matching import estimates_for
 from popgrp._problems import Place, Problem, Problems, fold, year_ranges
 from popgrp._progress import Progress, silent
-from popgrp._projection.api.projection import project
-from popgrp._projection.api.scenario import load
 from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.run import project
 from popgrp._projection.reading.kept import kept_by
+from popgrp._projection.tasks.scenario import Scenario, inputs_of
 from popgrp._provenance import File
+from popgrp._tasks import Destination, results_folder
 
 EVALUATION = "evaluation.xlsx"
 _USUAL_SPAN, _LONGEST_SPAN = 5, 10
 _NOTABLE_REVISION = 1e-3
-
-Name = str | PathLike[str]
 
 
 class Evaluated(NamedTuple):
@@ -38,9 +37,9 @@ class Evaluated(NamedTuple):
 
 
 def evaluate(
-    scenario: Name,
-    against: Name | Iterable[Name],
-    out: Name | None = None,
+    scenario: AnyPath,
+    against: AnyPath | Iterable[AnyPath],
+    out: AnyPath | None = None,
     *,
     progress: Progress = silent,
 ) -> Evaluated:
@@ -48,8 +47,7 @@ def evaluate(
     path, problems = Path(scenario), Problems()
     files = [against] if isinstance(against, str | PathLike) else list(against)
     progress("Reading", 0.0)
-    loaded = load(path)
-    inputs = loaded._inputs
+    inputs = inputs_of(path)
     tables = read_files(files, problems)
     problems.raise_if_errors()
     groups = kept_by(inputs).groups
@@ -57,7 +55,7 @@ def evaluate(
     published = estimates_for(codes, tables, problems)
     problems.raise_if_errors()
     years = _years_to_score(inputs, published, Place(tables[0].file), problems)
-    folder = default_folder(path) if out is None else Path(out)
+    folder = results_folder(path, out)
     later = (File(str(file), str(path_and_year(str(file))[0].resolve()), "") for file in files)
     destination = Destination(folder, [EVALUATION], [*inputs.provenance.files, *later])
     progress("Reading", 1.0)
@@ -72,9 +70,7 @@ def evaluate(
             f"To see that projection, set its Last year to {years[-1]}.",
         )
     ahead = partial(progress, "Projecting")
-    results = project(
-        loaded.with_last_year(years[-1]), detail="population", progress=ahead
-    )._results
+    results = project(inputs_of(Scenario(inputs).with_last_year(years[-1])), "population", ahead)
     assert results.population is not None
     chosen = [inputs.dimensions.groups.index(name) for name in published]
     projected = dict(zip(results.years, results.population[:, chosen], strict=True))
@@ -91,7 +87,7 @@ def evaluate(
     )
     notes = _notes(evaluation, published, projected[launch], known, problems)
     writer = partial(write_evaluation, evaluation=evaluation, notes=notes)
-    (file,) = destination.write({EVALUATION: writer}).files
+    (file,) = destination.write(evaluation, {EVALUATION: writer}, ()).files
     return Evaluated(evaluation, file, notes, fold(problems))
 
 

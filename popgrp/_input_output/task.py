@@ -1,37 +1,86 @@
 """Turn a change in demand into jobs, and write the results and a Constraints workbook."""
 
 from functools import partial
-from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from popgrp._documents.csv_files import write_columns
 from popgrp._documents.workbook.writer import write_workbook
-from popgrp._files.destination import Destination, default_folder
-from popgrp._input_output.api import InputOutput, input_output
-from popgrp._input_output.report import TABLES, findings, report
+from popgrp._files import AnyPath
+from popgrp._input_output import report
+from popgrp._input_output.model import Impact
+from popgrp._input_output.workbook.reading import read_impact
 from popgrp._input_output.workbook.writing import write_target
-from popgrp._interaction.task import Outcome
+from popgrp._input_output.workbook.writing import write_template as write_template
+from popgrp._problems import Problem, fold
+from popgrp._tasks import Destination, Outcome, Writers, csv_writers, data_frame, results_folder
+
+if TYPE_CHECKING:
+    import pandas
 
 RESULTS, TARGET = "input-output-results.xlsx", "jobs-target.xlsx"
 
 
+class InputOutput:
+    """The result of `input_output`. Its tables have the columns of the CSV files.
+
+    >>> result = popgrp.input_output("input-output/input-output.xlsx")
+    >>> result.multipliers().empty
+    False
+    """
+
+    def __init__(self, results: Impact) -> None:
+        self._results = results
+
+    def __repr__(self) -> str:
+        return f"<InputOutput {self._results.name!r}>"
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """Every warning and note."""
+        return fold(self._results.provenance.problems)
+
+    def effects(self) -> "pandas.DataFrame":
+        """The extra demand, output and jobs of each sector in each year."""
+        return data_frame(report.effects(self._results))
+
+    def multipliers(self) -> "pandas.DataFrame":
+        """What one unit of final demand for each sector brings."""
+        return data_frame(report.multipliers(self._results))
+
+    def target(self) -> "pandas.DataFrame":
+        """Each Group's change in jobs in each year."""
+        return data_frame(report.target(self._results))
+
+
+def input_output(workbook: AnyPath) -> InputOutput:
+    """Turn demand into output and jobs. Raises `InputError` if the workbook cannot give them.
+
+    `popgrp example input-output --model input-output` writes this example's workbook.
+
+    >>> popgrp.input_output("input-output/input-output.xlsx").target().empty
+    False
+    """
+    return InputOutput(read_impact(Path(workbook)))
+
+
 def run_input_output(
-    workbook: str | PathLike[str], out: str | PathLike[str] | None = None, *, csv: bool = False
+    workbook: AnyPath, out: AnyPath | None = None, *, csv: bool = False
 ) -> InputOutput:
-    """Do what `popgrp input-output` does: work out the jobs and write the results."""
-    return carry_out(Path(workbook), None if out is None else Path(out), csv)[0]
+    """Do what `popgrp input-output` does: work out the jobs and write the results.
+
+    >>> popgrp.run_input_output("input-output/input-output.xlsx", "input-output/jobs")
+    <InputOutput ...>
+    """
+    return InputOutput(run(workbook, out, csv).results)
 
 
-def carry_out(path: Path, out: Path | None, csv: bool) -> tuple[InputOutput, Outcome]:
-    results = input_output(path)
-    impact, folder = results._results, out or default_folder(path)
-    tables = {f"{name}.csv": table for name, table in TABLES.items()}
-    writers = {
-        RESULTS: partial(write_workbook, report(impact)),
+def run(path: AnyPath, out: AnyPath | None, csv: bool) -> Outcome[Impact]:
+    impact = read_impact(Path(path))
+    writers: Writers = {
+        RESULTS: partial(write_workbook, report.report(impact)),
         TARGET: partial(write_target, impact),
-        **{name: partial(write_columns, table(impact)) for name, table in tables.items() if csv},
+        **csv_writers(report.TABLES, impact),
     }
-    files, stale = Destination(folder, list(writers), impact.provenance.files).write(
-        writers, tables
-    )
-    return results, Outcome(list(findings(impact)), files, (*results.problems, *stale))
+    destination = Destination(results_folder(path, out), writers, impact.provenance.files, csv=csv)
+    outcome = destination.write(impact, writers, fold(impact.provenance.problems))
+    return outcome._replace(findings=list(report.findings(impact)))

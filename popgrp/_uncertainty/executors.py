@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable, Generator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from popgrp._problems import InputError, Place, Problem
+from popgrp._progress import IsCancelled, ShareDone, stop_if
 from popgrp._version import __version__
 
 T = TypeVar("T")
@@ -43,6 +45,25 @@ class Executor(NamedTuple):
         if workers <= 1:
             return ((number, job(number)) for number in range(pieces))
         return _in_processes(job, pieces, workers)
+
+    def watched(
+        self, job: Callable[[int], T], pieces: int, progress: ShareDone, cancelled: IsCancelled
+    ) -> Results[T]:
+        """Like `map`, but it calls the two hooks after each piece."""
+        # Closing stops the workers at once if the caller cancels.
+        with closing(self.map(job, pieces)) as results:
+            for done, result in enumerate(results, 1):
+                stop_if(cancelled)
+                yield result
+                if progress:
+                    progress(done / pieces)
+
+    def in_order(
+        self, job: Callable[[int], T], pieces: int, progress: ShareDone, stop: IsCancelled = None
+    ) -> list[T]:
+        """All the results, in the order of their pieces."""
+        results = dict(self.watched(job, pieces, progress, stop))
+        return [results[number] for number in range(pieces)]
 
 
 def cores() -> int:

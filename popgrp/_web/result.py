@@ -5,10 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from popgrp._documents.report import Report
 from popgrp._problems import Problem
 from popgrp._provenance import File
+from popgrp._tasks import Outcome
 from popgrp._web.folder import is_hidden, stamp
 
 
@@ -24,6 +26,12 @@ class Result:
 
     def __post_init__(self) -> None:
         self.stamps = {path: stamp(path) for path in self.files}
+
+    @classmethod
+    def of(cls, outcome: Outcome[Any], scenario: str = "") -> "Result":
+        report = outcome.report
+        assert report is not None
+        return cls(report.title, report, outcome.problems, outcome.files, outcome.inputs, scenario)
 
     def changed(self) -> list[str]:
         return changed(self.inputs)

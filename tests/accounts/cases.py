@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 
-from popgrp._accounts.api import build_accounts
+from popgrp import build_accounts
 
 from books import write_book
 from support import shared

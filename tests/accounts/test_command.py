@@ -10,10 +10,9 @@ import pytest
 from accounts.cases import matrices, options, two_regions, warnings, with_births
 from pytest import approx
 
-from popgrp import InputError
-from popgrp._accounts.api import build_accounts
+from popgrp import InputError, build_accounts
 from popgrp._accounts.example import write_example
-from popgrp._accounts.task import run_accounts, write_accounts
+from popgrp._accounts.task import PopulationAccounts, run, run_accounts
 from popgrp._accounts.workbook.template import write_template
 
 from books import write_book
@@ -49,7 +48,7 @@ def test_results_never_replace_the_workbook(tmp_path):
 def test_results_left_from_an_earlier_run_are_pointed_out(tmp_path):
     book = write_book(tmp_path / "book", options(with_births(), {"Periods to project": 1}))
     run_accounts(book, tmp_path / "out")
-    _, _, problems = write_accounts(write_book(book, two_regions()), tmp_path / "out", False)
+    problems = run(write_book(book, two_regions()), tmp_path / "out", False).problems
     assert len(problems) == 3
     assert all("earlier run" in problem.cause for problem in problems)
 
@@ -88,7 +87,8 @@ def test_a_filled_template_gives_the_same_accounts(tmp_path):
 def test_every_example_runs_and_its_tables_add_up(tmp_path):
     reports = set()
     for path in write_example(tmp_path):
-        result, files, _ = write_accounts(path, None, csv=True)
+        outcome = run(path, None, csv=True)
+        result, files = PopulationAccounts(outcome.results), outcome.files
         assert not warnings(result)
         for file in (file for file in files if file.suffix == ".xlsx"):
             reports.add(file.stem)

@@ -12,8 +12,8 @@ from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
 import popgrp
+from popgrp import simulate
 from popgrp._cli import app
-from popgrp._uncertainty.api import simulate
 
 TYPING = re.compile(
     r"In\s+`(?P<file>\S+)`,\s+on\s+`(?P<sheet>[^`]+)`,\s+type:\n\n(?P<table>(?: *\|.*\n)+)"

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from popgrp._input_output.api import input_output
+from popgrp import input_output
 
 
 def test_output_and_jobs_follow_the_inverse(economy, saved):

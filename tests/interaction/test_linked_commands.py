@@ -7,13 +7,12 @@ import pandas
 import pytest
 
 import popgrp
+from popgrp import input_output, spatial_interaction
 from popgrp._input_output import example as factory
-from popgrp._input_output.api import input_output
 from popgrp._input_output.task import run_input_output
 from popgrp._input_output.workbook import sheets as economy_sheets
 from popgrp._input_output.workbook import writing as economy_template
 from popgrp._interaction import example as wards
-from popgrp._interaction.api import spatial_interaction
 from popgrp._interaction.task import run_spatial_interaction
 from popgrp._interaction.workbook import sheets as interaction_sheets
 from popgrp._interaction.workbook import writing as interaction_template

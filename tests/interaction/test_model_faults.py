@@ -2,8 +2,7 @@
 
 import pytest
 
-from popgrp._input_output.api import input_output
-from popgrp._interaction.api import spatial_interaction
+from popgrp import input_output, spatial_interaction
 
 PAIR = ["From", "To", "Value"]
 PEOPLE = [["Group", "Value"], *([code, 500] for code in "ABCD")]

@@ -8,7 +8,7 @@ import pytest
 from statsmodels.genmod.families import Poisson
 from statsmodels.genmod.generalized_linear_model import GLM
 
-from popgrp._interaction.api import spatial_interaction
+from popgrp import spatial_interaction
 from popgrp._interaction.model.distances import on_globe
 
 from support import shared

@@ -15,9 +15,9 @@ from release.running import HERE, copy_inputs
 def describe_routes(folder):
     # Routes cannot be listed over HTTP. No test imports these.
     from popgrp._web.site import create_site
-    from popgrp._web.state import State
+    from popgrp._web.state import AppState
 
-    site, routes = create_site(State(folder)), {}
+    site, routes = create_site(AppState(folder)), {}
     for rule in site.url_map.iter_rules():
         address = re.sub(r"<int\b[^>]*>", "<number>", rule.rule)
         routes.setdefault(address, set()).update(rule.methods - {"HEAD", "OPTIONS"})

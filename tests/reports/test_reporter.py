@@ -53,7 +53,7 @@ def scenario_of(case):
 
 
 def write(scenario, path, **options):
-    reporter_for(popgrp.project(scenario, **options))[0].write(path)
+    reporter_for(popgrp.project(scenario, **options)._results)[0].write(path)
     return path
 
 

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import popgrp
-from popgrp._uncertainty.api import simulate
+from popgrp import simulate
 
 from books import write_scenario
 from support import ROOT

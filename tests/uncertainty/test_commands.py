@@ -8,8 +8,8 @@ import pandas
 import pytest
 from uncertainty.flat import books, command, run, spreads, with_homes, with_input
 
+from popgrp import write_simulation
 from popgrp._regions.example import write_example
-from popgrp._uncertainty.task import write_simulation
 
 from books import write_scenario
 from support import libreoffice

@@ -12,8 +12,8 @@ import pytest
 from uncertainty.flat import books, load, spreads, with_homes
 
 import popgrp
+from popgrp import sensitivity, simulate
 from popgrp._uncertainty import executors
-from popgrp._uncertainty.api import sensitivity, simulate
 
 RUNS = 1150
 

@@ -5,7 +5,7 @@ import pytest
 from uncertainty.flat import books, load, said, with_homes, with_input
 
 import popgrp
-from popgrp._uncertainty.api import sensitivity
+from popgrp import sensitivity
 
 
 def by_hand(deaths=0.01, arrivals=1000, years=10, people=100_000):

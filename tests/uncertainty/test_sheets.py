@@ -5,8 +5,8 @@ import pytest
 from uncertainty.flat import books, load, run, said, spreads
 
 import popgrp
+from popgrp import simulate
 from popgrp._projection.layouts import SCENARIO
-from popgrp._uncertainty.api import simulate
 from popgrp._uncertainty.workbook.layouts import PAST, UNCERTAINTY
 from popgrp._uncertainty.workbook.reading import read_given
 from popgrp._workbooks.schema import WorkbookLayout

@@ -9,8 +9,8 @@ from scipy import stats
 from uncertainty.flat import BASE, books, load, run, said, spreads, with_homes, with_input
 
 import popgrp
-from popgrp._uncertainty import api as uncertainty
-from popgrp._uncertainty.api import simulate
+from popgrp import simulate
+from popgrp._uncertainty.tasks import simulate as uncertainty
 
 from support import ROOT, shared
 

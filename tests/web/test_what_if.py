@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import popgrp
-from popgrp._files import starting
 from popgrp._problems import InputError
+from popgrp._projection.example import write_example
 from popgrp._projection.tasks.what_if import ARRIVALS, DEPARTURES, Changes, WhatIf, fingerprint
 
 from books import write_book, write_scenario
@@ -152,7 +152,7 @@ def test_it_is_not_saved_if_an_input_has_changed_since(folder, contents):
 
 
 def test_the_example_countys_sites(tmp_path):
-    starting.example(tmp_path)
+    write_example(tmp_path)
     asked = WhatIf(tmp_path / "housing-sites.xlsx")
     assert asked.usual_start == 2026
     trial = saved_as_shown(asked, Changes(2030, "Jobs", {"Millhaven": 500}, {"Fertility": -5}))

@@ -5,10 +5,9 @@ from functools import cache
 import numpy as np
 import pytest
 
+from popgrp import load_scenario, project
 from popgrp._problems import InputError
 from popgrp._projection import layouts
-from popgrp._projection.api.projection import project
-from popgrp._projection.api.scenario import load
 from popgrp._workbooks import schema
 from popgrp._workbooks.reading.headings import columns_of
 
@@ -64,7 +63,7 @@ def other(value, column):
 def outcome(path):
     """All that the results are made from, or None, and every message."""
     try:
-        projection = project(load(path), detail="summary")
+        projection = project(load_scenario(path), detail="summary")
     except InputError as refusal:
         return None, set(refusal.problems)
     scenario, summary = projection._results.scenario, projection._results.summary
@@ -141,7 +140,7 @@ def test_every_column(model, book, layout, column):
 
 
 def test_every_note_and_source_reaches_the_audit_trail(tmp_path):
-    notes = load(write_scenario(tmp_path, everything()))._inputs.provenance.notes
+    notes = load_scenario(write_scenario(tmp_path, everything()))._inputs.provenance.notes
     assert {(note.place.workbook, note.place.sheet, note.name) for note in notes} == {
         (book, layout.name, name) for book, layout in SHEETS for name in ("Notes", "Source")
     }

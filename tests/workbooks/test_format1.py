@@ -4,8 +4,7 @@ import csv
 
 import pytest
 
-from popgrp._projection.api.projection import project
-from popgrp._projection.api.scenario import load
+from popgrp import load_scenario, project
 
 from support import ROOT
 
@@ -14,7 +13,7 @@ FROZEN = ROOT / "tests" / "format1"
 
 @pytest.fixture(scope="module")
 def projection():
-    return project(load(FROZEN / "scenario.xlsx"))
+    return project(load_scenario(FROZEN / "scenario.xlsx"))
 
 
 @pytest.mark.parametrize("table", ["summary", "population"])

@@ -2,8 +2,8 @@
 
 import pytest
 
+from popgrp import check, load_scenario
 from popgrp._problems import InputError
-from popgrp._projection.api.scenario import check, load
 
 from books import everything, write_scenario
 from reading import changed, plus, without
@@ -82,7 +82,7 @@ def test_one_fault_hides_no_other(tmp_path, reading):
 def test_a_run_lists_what_a_check_does(tmp_path):
     path = written(tmp_path, *OF_READING.values(), *OF_THE_MODEL.values())
     with pytest.raises(InputError) as refusal:
-        load(path)
+        load_scenario(path)
     assert refusal.value.problems == check(path)
     assert set(errors(refusal.value.problems)) >= {*OF_READING, *OF_THE_MODEL}
 

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from popgrp._cli.options import ScenarioPath
-from popgrp._cli.terminal import say, show_problems
+from popgrp._cli.terminal import say, show_problems, show_written
+from popgrp._problems import fold
 
 
 def check(
@@ -23,18 +24,18 @@ def check(
 ) -> None:
     """List every problem in a scenario's workbooks, without projecting."""
     from popgrp._projection.tasks import check as task
+    from popgrp._workbooks.reading.opening import WorkbookCache
 
-    findings = task.check_scenario(scenario)
-    problems = findings.problems
-    show_problems(problems, notes=True)
+    cache = WorkbookCache()
+    problems = task.examine(scenario, cache)
+    show_problems(fold(problems), notes=True)
     if mark is not None:
-        files, outdated = task.mark(findings, mark)
+        files, outdated = task.mark(problems, cache, mark)
         show_problems(outdated)
-        for file in files:
-            say(f"Wrote {file}")
+        show_written(files)
         if not files:
             say("There is no cell to mark, so no copies were written.")
-    if any(problem.severity == "error" for problem in problems):
+    if problems.errors:
         raise typer.Exit(1)
     say("No errors were found.")
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from popgrp._cli.options import Html
-from popgrp._cli.terminal import progress_bars, say, show_problems
+from popgrp._cli.terminal import progress_bars, show_outcome
 
 
 def compare(
@@ -36,12 +36,8 @@ def compare(
     from popgrp._projection.tasks.compare import compare_scenarios
 
     with progress_bars() as progress:
-        compared = compare_scenarios(scenarios, out, html, progress)
-    show_problems(compared.problems)
-    for line in (compared.report.subject, *compared.report.findings, ""):
-        say(line)
-    for file in compared.files:
-        say(f"Wrote {file}")
+        outcome = compare_scenarios(scenarios, out, html, progress)
+    show_outcome(outcome)
 
 
 COMMANDS = {"compare": compare}

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from popgrp._cli.options import Out, ScenarioPath
-from popgrp._cli.terminal import progress_bars, say, show_problems, show_table
+from popgrp._cli.terminal import progress_bars, say, show_problems, show_table, suggest_running
 from popgrp._problems import listed
 
 
@@ -82,8 +82,7 @@ def import_files(
     _section("To improve it", (f"{a} {b}." for a, b in imported.downloads.items()))
     _section("Wrote", (f"{path.name}: {name}" for name, path in imported.scenarios.items()))
     say(f"All of this is in {out / 'import-report.xlsx'}.")
-    scenario = str(imported.scenario)
-    say("To project: popgrp run " + (f'"{scenario}"' if " " in scenario else scenario))
+    suggest_running(imported.scenario)
 
 
 def evaluate(

@@ -1,18 +1,13 @@
 """The command that projects scenarios."""
 
-import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from popgrp._cli.options import Csv, Html
-from popgrp._cli.terminal import progress_bars, say, show_problems, show_table, warn
+from popgrp._cli.terminal import progress_bars, say, show_outcome, show_problems, warn
 from popgrp._problems import InputError, listed
-
-if TYPE_CHECKING:
-    from popgrp._projection.engine.results import ProjectionResults
-    from popgrp._projection.tasks.run import Outcome
 
 
 def run(
@@ -38,52 +33,30 @@ def run(
     ] = False,
 ) -> None:
     """Project scenarios, and write output.xlsx and reporter.xlsx for each."""
-    from popgrp._projection.tasks.run import run_scenario, run_scenarios
+    from popgrp._projection.tasks.run import folders_for, run_scenario
+    from popgrp._workbooks.reading.opening import WorkbookCache
 
     if len(scenarios) == 1:
         with progress_bars() as progress:
             outcome = run_scenario(scenarios[0], out, csv, progress, html, parquet=parquet)
-        _show_outcome(outcome)
+        show_outcome(outcome)
         return
-    failed = []
+    failed, cache = [], WorkbookCache()
     with progress_bars() as progress:
-        for path, result in run_scenarios(scenarios, out, csv, html, progress, parquet):
-            if isinstance(result, InputError):
+        for path, folder in folders_for(scenarios, out).items():
+            try:
+                outcome = run_scenario(path, folder, csv, progress, html, cache, parquet)
+            except InputError as refusal:
                 warn(f"{path} could not be run.")
-                show_problems(result.problems)
+                show_problems(refusal.problems)
                 failed.append(str(path))
             else:
                 say(f"Ran {path}")
-                _show_outcome(result)
+                show_outcome(outcome)
             say()
     if failed:
         warn(f"Nothing was written for {listed(failed, len(failed))}.")
         raise typer.Exit(1)
-
-
-def _show_outcome(outcome: "Outcome") -> None:
-    show_problems(outcome.problems)
-    _show_headlines(outcome.projection._results)
-    for file in outcome.files:
-        say(f"Wrote {file}")
-
-
-def _show_headlines(projection: "ProjectionResults") -> None:
-    from popgrp._projection.reports.summaries import plan_period
-
-    scenario = projection.scenario
-    start, end = plan_period(scenario, projection.years)
-    lines = [["All Groups", str(start), str(end), "Change", "A year"]]
-    for measure, figures in projection.summary.items():
-        first, last = (figures[year - scenario.base_year, -1] for year in (start, end))
-        # Flows have no figure for the base year.
-        if not math.isnan(figures[0, -1]):
-            each_year = (last - first) / (end - start)
-            changes = (f"{round(change):+,}" for change in (last - first, each_year))
-            lines.append([measure, f"{first:,.0f}", f"{last:,.0f}", *changes])
-    say(scenario.name)
-    show_table(lines)
-    say()
 
 
 COMMANDS = {"run": run}

@@ -1,13 +1,18 @@
 """The commands that start a folder of workbooks: new and example."""
 
+from collections.abc import Callable
 from datetime import date
 from enum import StrEnum
+from functools import partial
+from inspect import signature
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from popgrp._cli.terminal import say
+from popgrp._cli.commands.models import MODELS, module_of
+from popgrp._cli.terminal import say, show_written, suggest_running
+from popgrp._files.starting import fill
 
 _USUAL_YEARS, _MOST_YEARS = 25, 300
 
@@ -16,14 +21,8 @@ FolderArgument = Annotated[
 ]
 
 
-class ModelName(StrEnum):
-    PROJECTION = "projection"
-    ACCOUNTS = "accounts"
-    INTERACTION = "interaction"
-    INPUT_OUTPUT = "input-output"
-    REGIONS = "regions"
-
-
+ModelName = StrEnum("ModelName", ["projection", *MODELS])  # type: ignore[misc]
+_PROJECTION = ModelName["projection"]
 ModelOption = Annotated[ModelName, typer.Option(help="The model that the workbooks are for.")]
 
 
@@ -50,35 +49,37 @@ def new(
     top_age: Annotated[
         int, typer.Option(metavar="A", min=1, max=130, help="The oldest age, which is open-ended.")
     ] = 90,
-    model: ModelOption = ModelName.PROJECTION,
+    model: ModelOption = _PROJECTION,
 ) -> None:
     """Write blank workbooks to fill in, fitted to your Groups and years."""
-    from popgrp._files import starting
-
     names = None if groups is None else _names(groups)
-    if model != ModelName.PROJECTION:
-        _list(starting.model_template(folder, model, names, base_year), model)
+    if model != _PROJECTION:
+        write = module_of(model, "task").write_template
+        given = {"groups": names, "base_year": base_year}
+        taken = {key: given[key] for key in signature(write).parameters if given.get(key)}
+        _start_model(folder, model, partial(write, **taken))
         return
     base_year = base_year or date.today().year - 2
     last_year = base_year + _USUAL_YEARS if last_year is None else last_year
     if not base_year < last_year <= base_year + _MOST_YEARS:
         message = f"It must be 1 to {_MOST_YEARS} years after the base year, {base_year}."
         raise typer.BadParameter(message, param_hint="--last-year")
-    files = starting.new(folder, names or ["My area"], base_year, last_year, top_age)
+    from popgrp._projection.templates import write_templates
+
+    frame = names or ["My area"], base_year, last_year, top_age
+    files = fill(folder, lambda draft: write_templates(draft, *frame))
     say(f"Wrote {len(files)} files to {folder}. Start with the About sheet of scenario.xlsx.")
-    _suggest_running(folder)
+    suggest_running(folder / "scenario.xlsx")
 
 
-def example(folder: FolderArgument, model: ModelOption = ModelName.PROJECTION) -> None:
+def example(folder: FolderArgument, model: ModelOption = _PROJECTION) -> None:
     """Write the worked example: a made-up county, with its scenarios."""
-    from popgrp._files import starting
-
-    if model != ModelName.PROJECTION:
-        _list(starting.model_example(folder, model), model)
+    write = module_of(model, "example").write_example
+    if model != _PROJECTION:
+        _start_model(folder, model, write)
         return
-    files = starting.example(folder)
-    say(f"Wrote {len(files)} files to {folder}.")
-    _suggest_running(folder)
+    say(f"Wrote {len(fill(folder, write))} files to {folder}.")
+    suggest_running(folder / "scenario.xlsx")
 
 
 def _names(groups: str) -> list[str]:
@@ -96,15 +97,9 @@ def _names(groups: str) -> list[str]:
     return names
 
 
-def _list(files: list[Path], model: ModelName) -> None:
-    for file in files:
-        say(f"Wrote {file}")
+def _start_model(folder: Path, model: str, write: Callable[[Path], object]) -> None:
+    show_written(fill(folder, write, launchers=False))
     say(f"The About sheet of each workbook says how to use it with: popgrp {model}")
-
-
-def _suggest_running(folder: Path) -> None:
-    scenario = str(folder / "scenario.xlsx")
-    say("To project: popgrp run " + (f'"{scenario}"' if " " in scenario else scenario))
 
 
 COMMANDS = {"new": new, "example": example}

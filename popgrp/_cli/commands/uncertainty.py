@@ -1,19 +1,19 @@
 """The commands that say how sure a projection is: simulate, sensitivity and regions."""
 
 import re
-from collections.abc import Iterable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from popgrp._cli.options import Csv, Out, ScenarioPath
-from popgrp._cli.terminal import progress_bars, say, show_problems, show_table
+from popgrp._cli.terminal import progress_bars, show_outcome
 
 if TYPE_CHECKING:
-    from popgrp._uncertainty.api import Simulation
     from popgrp._uncertainty.executors import Executor
+    from popgrp._uncertainty.tasks.simulate import Simulation
 
 _MOST_RUNS = 1_000_000
 _QUESTION = re.compile(
@@ -73,20 +73,14 @@ def simulate(
 ) -> None:
     """Run a scenario many times, and write its ranges to uncertainty.xlsx."""
     from popgrp._uncertainty.model.inputs import SimulationOptions
-    from popgrp._uncertainty.task import simulate_scenario
+    from popgrp._uncertainty.tasks.simulate import simulate_scenario
 
-    questions, answers = [_question(typed) for typed in exceeds or ()], list[str]()
+    answer = partial(_answers, [_question(typed) for typed in exceeds or ()])
     options = SimulationOptions(runs, seed, centre.value, trend, chance, start)
     executor = _executor(workers, scheduler)
-
-    def answer(result: "Simulation") -> None:
-        answers.extend(_answer(result, *question) for question in questions)
-
     with progress_bars() as progress:
-        result, written = simulate_scenario(scenario, out, csv, options, executor, progress, answer)
-    show_problems([*result.problems, *written.problems])
-    _show_ranges(result)
-    _finish(answers, written.files)
+        outcome = simulate_scenario(scenario, out, csv, options, executor, progress, answer)
+    show_outcome(outcome)
 
 
 def sensitivity(
@@ -117,11 +111,9 @@ def sensitivity(
     scheduler: Scheduler = None,
 ) -> None:
     """Vary each assumption in turn, and write tornado charts to sensitivity.xlsx."""
-    from popgrp._files.destination import default_folder
-    from popgrp._projection.api.scenario import load
-    from popgrp._uncertainty.api import plan_study
-    from popgrp._uncertainty.reports.sensitivity import findings, subject
-    from popgrp._uncertainty.task import study_scenario
+    from popgrp._projection.tasks.scenario import inputs_of
+    from popgrp._tasks import results_folder
+    from popgrp._uncertainty.tasks.sensitivity import plan_study, run_study
 
     values = []
     if sweep and low is not None and high is not None and low < high:
@@ -130,18 +122,14 @@ def sensitivity(
         raise typer.BadParameter("A sweep runs upwards: --sweep dwellings --from 0 --to 2000")
     if 0 < by < 1:
         raise typer.BadParameter("--by is in per cent: type 10 for a tenth.")
-    executor, inputs = _executor(workers, scheduler), load(scenario)
+    executor, inputs = _executor(workers, scheduler), inputs_of(scenario)
     try:
         study = plan_study(inputs, by / 100, sweep, values, group, start)
     except ValueError as fault:
         raise typer.BadParameter(str(fault)) from None
     with progress_bars() as progress:
-        result, written = study_scenario(
-            study, out or default_folder(scenario), csv, executor, progress
-        )
-    show_problems([*result.problems, *written.problems])
-    say(f"{inputs.name}: {subject(result._results)}")
-    _finish(findings(result._results), written.files)
+        outcome = run_study(study, results_folder(scenario, out), csv, executor, progress)
+    show_outcome(outcome)
 
 
 def regions(
@@ -158,21 +146,13 @@ def regions(
     scheduler: Scheduler = None,
 ) -> None:
     """Compare Raymer, Abel and Rogers' seven ways of projecting regional totals."""
-    from popgrp._regions.report import NAMES, how_fitted
+    from popgrp._regions.task import run
     from popgrp._uncertainty.model.inputs import SimulationOptions
-    from popgrp._uncertainty.model.simulation import percentiles
-    from popgrp._uncertainty.task import run_experiment
 
     options, executor = SimulationOptions(runs, seed, trend=trend), _executor(workers, scheduler)
     with progress_bars() as progress:
-        experiment, paths, written = run_experiment(
-            workbook, out, csv, options, years, executor, progress
-        )
-    show_problems([*experiment.regions.problems, *written.problems])
-    ranges = percentiles(paths.population[:, :, -1, -1], (10, 50, 90))
-    lines = [[name, *(f"{x:,.0f}" for x in some)] for name, some in zip(NAMES, ranges, strict=True)]
-    show_table([[f"All regions in {experiment.years[-1]}", "10%", "50%", "90%"], *lines])
-    _finish([how_fitted(experiment)], written.files)
+        outcome = run(workbook, out, csv, options, years, executor, progress)
+    show_outcome(outcome)
 
 
 def _executor(workers: int | None, scheduler: str | None) -> "Executor":
@@ -189,41 +169,15 @@ def _question(typed: str) -> tuple[str, float]:
     return match["measure"] or "population", float(match["figure"].replace(",", ""))
 
 
-def _answer(result: "Simulation", measure: str, figure: float) -> str:
+def _answers(questions: list[tuple[str, float]], result: "Simulation", year: int) -> list[str]:
     try:
-        chance = result.chance_of_exceeding(figure, measure)
+        return [
+            f"In {year}, {measure.strip()} exceeds {figure:,.12g} in "
+            f"{result.chance_of_exceeding(figure, measure):.1%} of runs."
+            for measure, figure in questions
+        ]
     except ValueError as fault:
         raise typer.BadParameter(str(fault)) from None
-    year = result._results.years[-1]
-    return f"In {year}, {measure.strip()} exceeds {figure:,.12g} in {chance:.1%} of runs."
-
-
-def _show_ranges(result: "Simulation") -> None:
-    from popgrp._uncertainty.model.explanations import sources
-    from popgrp._uncertainty.model.simulation import PERCENTILES
-    from popgrp._uncertainty.reports.simulation import headline_measures
-
-    results = result._results
-    say(
-        f"{results.scenario.name}: {len(results.figures):,} runs, varied from "
-        f"{results.plan.years[0]}"
-    )
-    for source in sources(results.plan):
-        say(f"  {source.name}: {source.how}")
-    say()
-    lines = [[f"All Groups in {results.years[-1]}", "Scenario", *(f"{p:g}%" for p in PERCENTILES)]]
-    for name in headline_measures(results):
-        figures = results.central(name)[-1, -1], *results.percentiles[name][-1, -1]
-        lines.append([name, *(f"{figure:,.0f}" for figure in figures)])
-    show_table(lines)
-
-
-def _finish(sentences: Iterable[str], files: Iterable[Path]) -> None:
-    for sentence in sentences:
-        say(sentence)
-    say()
-    for file in files:
-        say(f"Wrote {file}")
 
 
 COMMANDS = {"simulate": simulate, "sensitivity": sensitivity, "regions": regions}

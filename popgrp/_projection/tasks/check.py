@@ -1,48 +1,60 @@
 """Check a scenario, and write copies of its faulty workbooks with the problems marked."""
 
 import os
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
+from popgrp._files import AnyPath
 from popgrp._files.publish import check_targets, publish
 from popgrp._problems import Place, Problem, Problems, fold
-from popgrp._projection.api.scenario import examine
+from popgrp._projection.engine import run
+from popgrp._projection.reading.scenario import read_scenario
+from popgrp._projection.tasks.scenario import Scenario, inputs_of
 from popgrp._workbooks.cells import Workbook
 from popgrp._workbooks.reading.opening import WorkbookCache
 
 
-class Findings(NamedTuple):
-    each: list[Problem]
-    """Not yet folded, so that every cell has the message that is its own."""
-    workbooks: list[Workbook]
+def check(path: Scenario | AnyPath) -> tuple[Problem, ...]:
+    """Every problem that can be found without projecting, errors first.
 
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        return fold(self.each)
+    `path` is the path of a scenario workbook, or a `Scenario`.
+
+    >>> [problem for problem in popgrp.check("demo/scenario.xlsx") if problem.severity == "error"]
+    []
+    """
+    if not isinstance(path, Scenario):
+        return fold(examine(Path(path), WorkbookCache()))
+    inputs, problems = inputs_of(path), Problems()
+    problems.extend(inputs.provenance.problems)
+    run.check(inputs, problems)
+    return fold(problems)
 
 
-def check_scenario(path: Path) -> Findings:
-    library = WorkbookCache()
-    return Findings(list(examine(path, library)), list(library.workbooks.values()))
+def examine(path: Path, cache: WorkbookCache) -> Problems:
+    """A scenario's problems, not yet folded, so that each cell keeps its own message."""
+    problems = Problems()
+    if inputs := read_scenario(path, problems, cache):
+        run.check(inputs, problems)
+    return problems
 
 
-def mark(findings: Findings, folder: Path) -> tuple[list[Path], list[Problem]]:
+def mark(found: Problems, cache: WorkbookCache, folder: Path) -> tuple[list[Path], list[Problem]]:
     """Write all the copies or none. Returns them, with a warning for each outdated one."""
     # openpyxl is slow to import, and most checks mark nothing.
     from popgrp._workbooks.marking import is_marked_copy, write_marked
 
     faults: dict[str, list[Problem]] = {}
-    for problem in findings.each:
+    for problem in found:
         if problem.severity != "note":
             faults.setdefault(problem.place.workbook, []).append(problem)
-    names = _names(findings.workbooks)
+    names = _names(cache.workbooks.values())
     writers = {
         name: partial(write_marked, workbook, faults[workbook.label])
         for name, workbook in names.items()
         if workbook.label in faults
     }
-    inputs = [path for workbook in findings.workbooks for path, _ in workbook.files]
+    inputs = [path for workbook in cache.workbooks.values() for path, _ in workbook.files]
     refusals = Problems()
     # Resolving sees through a route such as `new/..`, which does not exist yet.
     for path in (folder.resolve() / name for name in writers):
@@ -69,7 +81,7 @@ def mark(findings: Findings, folder: Path) -> tuple[list[Path], list[Problem]]:
     ]
 
 
-def _names(workbooks: list[Workbook]) -> dict[str, Workbook]:
+def _names(workbooks: Iterable[Workbook]) -> dict[str, Workbook]:
     """A file name for each copy, distinct even where capitals are ignored."""
     names, taken = {}, set()
     for workbook in workbooks:

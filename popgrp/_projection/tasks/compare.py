@@ -1,79 +1,86 @@
 """Run several scenarios and write their comparison."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from popgrp._documents.page import write_page
-from popgrp._documents.report import Report
 from popgrp._documents.workbook.writer import write_workbook
-from popgrp._files.destination import Destination, default_folder
+from popgrp._files import AnyPath
 from popgrp._problems import InputError, Place, Problem, Problems
 from popgrp._progress import Progress, silent
-from popgrp._projection.api.projection import Projection, project
-from popgrp._projection.api.scenario import load
+from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.engine.run import project
 from popgrp._projection.reports.comparison import check_comparable, comparison
+from popgrp._projection.tasks.scenario import Scenario, inputs_of
+from popgrp._tasks import Destination, Outcome, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache, located
 
 COMPARISON = "comparison.xlsx"
 
 
-class Compared(NamedTuple):
-    projections: list[Projection]
-    report: Report
-    files: list[Path]
-    problems: tuple[Problem, ...]
-
-
 def compare(
-    scenarios: Sequence[str | os.PathLike[str]],
-    out: str | os.PathLike[str] | None = None,
-    *,
-    html: bool = False,
+    scenarios: Sequence[Scenario | AnyPath], out: AnyPath | None = None, *, html: bool = False
 ) -> list[Path]:
-    """Do what `popgrp compare` does, and list the files written. The first is the benchmark."""
-    paths = [Path(each) for each in scenarios]
-    return compare_scenarios(paths, None if out is None else Path(out), html).files
+    """Do what `popgrp compare` does, and list the files written.
+
+    Each of `scenarios` is a `Scenario` or a path. The first is the benchmark.
+
+    >>> trend = popgrp.load_scenario("demo/scenario.xlsx")
+    >>> fewer = trend.with_name("Fewer births").with_factor("Fertility", {2026: 0.9})
+    >>> [file.name for file in popgrp.compare([trend, fewer, "demo/jobs-led.xlsx"], "three.xlsx")]
+    ['three.xlsx']
+    """
+    return compare_scenarios(scenarios, out, html).files
 
 
 def compare_scenarios(
-    paths: Sequence[Path], out: Path | None, html: bool, progress: Progress = silent
-) -> Compared:
-    if len(paths) < 2:
+    scenarios: Sequence[Scenario | AnyPath],
+    out: AnyPath | None,
+    html: bool,
+    progress: Progress = silent,
+) -> Outcome[list[ProjectionResults]]:
+    if len(scenarios) < 2:
         raise ValueError("Name at least two scenarios to compare.")
-    out = default_folder(paths[0]).with_name(COMPARISON) if out is None else out
+    paths = [_path_of(scenario) for scenario in scenarios]
+    out = results_folder(paths[0]).with_name(COMPARISON) if out is None else Path(out)
     if out.suffix.lower() != ".xlsx":
         cause = "A comparison is a workbook, so its name must end in .xlsx."
         raise InputError([Problem(Place(str(out)), cause, f"Give a name such as {COMPARISON}.")])
     page, workbooks = out.with_suffix(".html"), _labels(paths)
-    library, problems, scenarios = WorkbookCache(), Problems(), []
-    for done, (path, workbook) in enumerate(zip(paths, workbooks, strict=True)):
+    cache, problems, inputs = WorkbookCache(), Problems(), []
+    for done, (scenario, workbook) in enumerate(zip(scenarios, workbooks, strict=True)):
         progress("Reading", done / len(paths))
         with _collected(problems, workbook):
-            scenarios.append(load(path, library))
+            inputs.append(inputs_of(scenario, cache))
     progress("Reading", 1.0)
     problems.raise_if_errors()
-    inputs = [scenario._inputs for scenario in scenarios]
     check_comparable(inputs, workbooks)
     read = (file for each in inputs for file in each.provenance.files)
-    destination = Destination(out.parent, [out.name, *[page.name] * html], read)
+    destination = Destination(out.parent, [out.name, page.name], read, html=html)
     projections = []
-    for done, (scenario, workbook) in enumerate(zip(scenarios, workbooks, strict=True)):
+    for done, (each, workbook) in enumerate(zip(inputs, workbooks, strict=True)):
         with _collected(problems, workbook):
             share = partial(_share, progress, done, len(paths))
-            projections.append(project(scenario, detail="summary", progress=share))
-            problems.extend(_from(workbook, each) for each in projections[-1].problems)
+            projections.append(project(each, "summary", share))
+            problems.extend(_from(workbook, problem) for problem in projections[-1].problems)
     problems.raise_if_errors()
-    report = comparison([each._results for each in projections], workbooks)
-    writers: dict[str, Callable[[Path], None]] = {out.name: partial(write_workbook, report)}
-    if html:
-        writers[page.name] = partial(write_page, report)
-    files, stale = destination.write(writers, [page.name])
-    return Compared(projections, report, files, (*dict.fromkeys(problems), *stale))
+    report = comparison(projections, workbooks)
+    writers = {out.name: partial(write_workbook, report), page.name: partial(write_page, report)}
+    outcome = destination.write(projections, writers, dict.fromkeys(problems))
+    return outcome._replace(findings=[report.subject, *report.findings], report=report)
+
+
+def _path_of(scenario: Scenario | AnyPath) -> Path:
+    """The workbook or folder that it is read from. One that was built in Python has a stand-in."""
+    if not isinstance(scenario, Scenario):
+        return Path(scenario)
+    files = inputs_of(scenario).provenance.files
+    path = Path(files[0].path if files and files[0].path else "scenario")
+    return path.parent if path.suffix.lower() == ".csv" else path
 
 
 def _labels(paths: Sequence[Path]) -> list[str]:
@@ -88,7 +95,7 @@ def _labels(paths: Sequence[Path]) -> list[str]:
 
 @contextmanager
 def _collected(problems: Problems, workbook: str) -> Iterator[None]:
-    """Lets the user see the problems of all the scenarios at once."""
+    """Collect a refusal, so that the user sees the problems of all the scenarios at once."""
     try:
         yield
     except InputError as refusal:
@@ -97,7 +104,7 @@ def _collected(problems: Problems, workbook: str) -> Iterator[None]:
 
 
 def _from(workbook: str, problem: Problem) -> Problem:
-    """With its address from the same folder as its scenario's, since names may repeat."""
+    """The problem, with its workbook named from the folder that holds all the scenarios."""
     place = problem.place
     label = (Path(workbook).parent / place.workbook).as_posix() if place.workbook else workbook
     return replace(problem, place=replace(place, workbook=label))

@@ -20,16 +20,16 @@ from popgrp._numerics.dimensions import ALL
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import InputError, Place, Problem, Problems, listed, year_ranges
 from popgrp._projection import layouts
-from popgrp._projection.api.projection import project
-from popgrp._projection.api.scenario import load
 from popgrp._projection.engine.inputs import FERTILITY, ScenarioInputs
 from popgrp._projection.engine.measures import (
     CONVERTED,
     DWELLINGS,
 )
 from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.engine.run import project
 from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._projection.reports.summaries import label
+from popgrp._projection.tasks.scenario import inputs_of
 from popgrp._workbooks.cells import open_workbook
 from popgrp._workbooks.reading.opening import WorkbookCache, located
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
@@ -213,7 +213,7 @@ class WhatIf:
 
 
 def _projected(path: Path, library: WorkbookCache) -> ProjectionResults:
-    return project(load(path, library), detail="summary")._results
+    return project(inputs_of(path, library), "summary")
 
 
 def _end_of_history(scenario: ScenarioInputs) -> int:

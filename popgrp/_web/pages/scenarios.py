@@ -10,7 +10,7 @@ from popgrp._projection.tasks.compare import COMPARISON, compare_scenarios
 from popgrp._projection.tasks.run import OUTPUT, REPORTER, folders_for, run_scenario
 from popgrp._uncertainty.executors import Executor, cores
 from popgrp._uncertainty.model.inputs import SimulationOptions
-from popgrp._uncertainty.task import simulate_scenario
+from popgrp._uncertainty.tasks.simulate import WORKBOOK, simulate_scenario
 from popgrp._web import fields, ranges
 from popgrp._web.folder import RESULTS, refusal
 from popgrp._web.jobs import Job
@@ -67,21 +67,14 @@ def run() -> ResponseReturnValue:
     folders = {label: _results_folder(path, OUTPUT, REPORTER) for label, path in paths.items()}
 
     def work(job: Job) -> None:
-        library = WorkbookCache()
+        cache = WorkbookCache()
         for number, (label, path) in enumerate(paths.items(), 1):
             job.subject = f"{label} ({number} of {len(paths)})" if len(paths) > 1 else ""
             try:
-                outcome = run_scenario(
-                    path, folders[label], False, job.progress, html=True, library=library
-                )
+                outcome = run_scenario(path, folders[label], False, job.progress, True, cache)
+                job.results.append(Result.of(outcome, label))
             except InputError as fault:
                 job.results.append(Result(label, None, fault.problems, scenario=label))
-                continue
-            report = outcome.reporter.report
-            inputs = outcome.projection.scenario._inputs.provenance.files
-            job.results.append(
-                Result(report.title, report, outcome.problems, outcome.files, inputs, label)
-            )
 
     return started(
         f"Run {next(iter(paths)) if len(paths) == 1 else f'{len(paths)} scenarios'}", work
@@ -94,11 +87,7 @@ def compare() -> ResponseReturnValue:
     out = state().folder.for_results(state().folder.root / RESULTS, [COMPARISON]) / COMPARISON
 
     def work(job: Job) -> None:
-        done = compare_scenarios(list(paths.values()), out, True, job.progress)
-        inputs = [f for each in done.projections for f in each.scenario._inputs.provenance.files]
-        job.results.append(
-            Result(done.report.title, done.report, done.problems, done.files, inputs)
-        )
+        job.results.append(Result.of(compare_scenarios([*paths.values()], out, True, job.progress)))
 
     return started(f"Compare {len(paths)} scenarios", work)
 
@@ -108,15 +97,11 @@ def simulate() -> ResponseReturnValue:
     label, path = next(iter(_chosen(1).items()))
     runs = fields.whole("runs", "the runs", 2, _MOST_RUNS)
     options = SimulationOptions(runs, fields.whole("seed", "the seed", 0, 10**9))
-    out = _results_folder(path, "uncertainty.xlsx")
+    out = _results_folder(path, WORKBOOK)
 
     def work(job: Job) -> None:
-        done, written = simulate_scenario(
-            path, out, False, options, Executor(cores()), job.progress
-        )
-        report, inputs = ranges.report(done._results), done._results.scenario.provenance.files
-        problems = [*done.problems, *written.problems]
-        job.results.append(Result(report.title, report, problems, written.files, inputs, label))
+        done = simulate_scenario(path, out, False, options, Executor(cores()), job.progress)
+        job.results.append(Result.of(done._replace(report=ranges.report(done.results)), label))
 
     return started(f"Simulate {label}", work)
 
@@ -131,6 +116,6 @@ def _chosen(least: int, first: str = "") -> dict[str, Path]:
 
 
 def _results_folder(path: Path, *names: str) -> Path:
-    """The command line's, unless two scenarios would share it."""
+    """The folder that the command line would use, numbered if two scenarios would share it."""
     others = state().catalogue.scenarios.values()
     return state().folder.for_results(folders_for([*others, path], None)[path], names)

@@ -1,12 +1,15 @@
 """Start a study from the example or from blank workbooks."""
 
 from datetime import date
+from functools import partial
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from popgrp._files import starting
+from popgrp._files.starting import fill
+from popgrp._projection.example import write_example
 from popgrp._projection.reading.settings import MOST_YEARS
+from popgrp._projection.templates import write_templates
 from popgrp._web import fields
 from popgrp._web.folder import refusal
 from popgrp._web.pages.results import started
@@ -24,7 +27,7 @@ def start() -> str:
 @pages.post("/start/example")
 def example() -> ResponseReturnValue:
     folder = state().folder.room_for("Example")
-    return started("Write the example", lambda job: starting.example(folder))
+    return started("Write the example", lambda job: fill(folder, write_example))
 
 
 @pages.post("/start/blank")
@@ -39,6 +42,7 @@ def blank() -> ResponseReturnValue:
     last = fields.whole("last_year", "the last year", first + 1, min(first + MOST_YEARS, 2999))
     top_age = fields.whole("top_age", "the top age", 1, 130)
     folder = state().folder.room_for("New study")
-    return started(
-        "Write blank workbooks", lambda job: starting.new(folder, groups, first, last, top_age)
+    write = partial(
+        write_templates, groups=groups, base_year=first, last_year=last, top_age=top_age
     )
+    return started("Write blank workbooks", lambda job: fill(folder, write))

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
+from popgrp._files import AnyPath
 from popgrp._numerics.dimensions import ALL, Area
 from popgrp._numerics.rows import EVERY_YEAR, Row
-from popgrp._problems import Problem, Problems, fold, suggestion
+from popgrp._problems import Problems, suggestion
 from popgrp._projection import variations
-from popgrp._projection.engine import run
 from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
 from popgrp._projection.engine.measures import MEASURES
 from popgrp._projection.reading.scenario import read_scenario, read_tables
@@ -127,29 +126,31 @@ class Scenario:
         return dimensions.everywhere if name == ALL else dimensions.area(self.groups.index(name))
 
 
-def load_scenario(path: str | PathLike[str]) -> Scenario:
-    """Read a scenario workbook and all that it names. Raises `InputError` with every problem."""
-    return load(Path(path))
+def load_scenario(path: AnyPath) -> Scenario:
+    """Read a scenario workbook and all that it names. Raises `InputError` with every problem.
+
+    The files are read once, so later changes to them do not reach the scenario.
+
+    >>> popgrp.load_scenario("demo/scenario.xlsx").last_year
+    2045
+    """
+    return Scenario(inputs_of(path))
 
 
-def load(path: Path, library: WorkbookCache | None = None) -> Scenario:
+def inputs_of(scenario: Scenario | AnyPath, cache: WorkbookCache | None = None) -> ScenarioInputs:
+    """The inputs that a scenario holds, or those that are read from a path."""
+    if isinstance(scenario, Scenario):
+        return scenario._inputs
     problems = Problems()
-    inputs = read_scenario(path, problems, library)
+    inputs = read_scenario(Path(scenario), problems, cache)
     problems.raise_if_errors()
     assert inputs is not None
-    return Scenario(inputs)
+    return inputs
 
 
-def check(path: str | PathLike[str]) -> tuple[Problem, ...]:
-    """Every problem that can be found without projecting, errors first."""
-    return fold(examine(Path(path)))
-
-
-def examine(path: Path, library: WorkbookCache | None = None) -> Problems:
-    problems = Problems()
-    if inputs := read_scenario(path, problems, library):
-        run.check(inputs, problems)
-    return problems
+def place_named(inputs: ScenarioInputs, name: str) -> Area:
+    places = {place.name: place for place in inputs.places}
+    return places[one_of(name, places)]
 
 
 def one_of(name: str, known: Iterable[str]) -> str:

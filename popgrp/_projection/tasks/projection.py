@@ -4,13 +4,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, get_args
 
 from popgrp._documents.long_tables import columns
+from popgrp._files import AnyPath
 from popgrp._problems import Problem, listed, nearest
-from popgrp._projection.api.scenario import Scenario
 from popgrp._projection.engine import run
 from popgrp._projection.engine.results import Check, Detail, ProjectionResults
 from popgrp._projection.reports.long_tables import TABLES
 from popgrp._projection.reports.notebook import overview_html
 from popgrp._projection.reports.output import named_tables
+from popgrp._projection.tasks.scenario import Scenario, inputs_of
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +23,7 @@ class Projection:
     `summary`, `population` and `components` have a line for each figure, as the CSV files do.
     `table` gives any sheet of output.xlsx.
 
-    >>> projection = popgrp.project(popgrp.load("demo/scenario.xlsx"))
+    >>> projection = popgrp.project("demo/scenario.xlsx")
     >>> projection.table_names[:2]
     ('Summary', 'Components of change')
     """
@@ -40,7 +41,7 @@ class Projection:
     def scenario(self) -> Scenario:
         """The scenario that was projected.
 
-        >>> scenario = popgrp.load("demo/scenario.xlsx")
+        >>> scenario = popgrp.load_scenario("demo/scenario.xlsx")
         >>> popgrp.project(scenario).scenario.name == scenario.name
         True
         """
@@ -50,7 +51,7 @@ class Projection:
     def problems(self) -> tuple[Problem, ...]:
         """Every warning and note, from reading the scenario and from projecting it.
 
-        >>> projection = popgrp.project(popgrp.load("demo/scenario.xlsx"))
+        >>> projection = popgrp.project("demo/scenario.xlsx")
         >>> [str(each) for each in projection.problems if each.severity == "warning"]
         []
         """
@@ -60,7 +61,7 @@ class Projection:
     def table_names(self) -> tuple[str, ...]:
         """The names that `table` takes. They depend on the scenario and on the detail kept.
 
-        >>> projection = popgrp.project(popgrp.load("demo/scenario.xlsx"))
+        >>> projection = popgrp.project("demo/scenario.xlsx")
         >>> [name for name in projection.table_names if name.startswith("Households")]
         ['Households by type', 'Households by age']
         """
@@ -72,7 +73,7 @@ class Projection:
         A year of stocks is a number, such as 2030, and a year of flows is text, such as "2029-30".
         The top age stands for the open band. The table's `attrs` give its title and units.
 
-        >>> projection = popgrp.project(popgrp.load("demo/scenario.xlsx"))
+        >>> projection = popgrp.project("demo/scenario.xlsx")
         >>> list(projection.table("Households by type").columns[:2])
         ['Group', 'Type']
         >>> list(projection.table("Mortality rates").columns[:4])
@@ -99,7 +100,7 @@ class Projection:
     def summary(self) -> "pandas.DataFrame":
         """Each measure in each year, for every Group, larger area and sum of Groups, and for All.
 
-        >>> list(popgrp.project(popgrp.load("demo/scenario.xlsx")).summary().columns)
+        >>> list(popgrp.project("demo/scenario.xlsx").summary().columns)
         ['year', 'group', 'measure', 'value']
         """
         return self._long_table("summary")
@@ -107,7 +108,7 @@ class Projection:
     def population(self) -> "pandas.DataFrame":
         """The people in each year, by Group, sex and single year of age.
 
-        >>> list(popgrp.project(popgrp.load("demo/scenario.xlsx")).population().columns)
+        >>> list(popgrp.project("demo/scenario.xlsx").population().columns)
         ['year', 'group', 'sex', 'age', 'value']
         """
         return self._long_table("population")
@@ -115,7 +116,7 @@ class Projection:
     def components(self) -> "pandas.DataFrame":
         """Births, deaths and migrants, by Group, sex and age at the end of each year.
 
-        >>> list(popgrp.project(popgrp.load("demo/scenario.xlsx")).components().columns)
+        >>> list(popgrp.project("demo/scenario.xlsx").components().columns)
         ['year', 'group', 'sex', 'age', 'component', 'value']
         """
         return self._long_table("components")
@@ -123,7 +124,7 @@ class Projection:
     def constraints(self) -> "pandas.DataFrame":
         """Each count, estimate and target: what was asked, what was reached and what it moved.
 
-        >>> checks = popgrp.project(popgrp.load("demo/scenario.xlsx")).constraints()
+        >>> checks = popgrp.project("demo/scenario.xlsx").constraints()
         >>> list(checks[["asked", "reached", "moved"]].columns)
         ['asked', 'reached', 'moved']
         """
@@ -140,7 +141,7 @@ class Projection:
 
 
 def project(
-    scenario: Scenario,
+    scenario: Scenario | AnyPath,
     *,
     detail: Detail = "full",
     progress: Callable[[float], None] | None = None,
@@ -150,7 +151,10 @@ def project(
 
     `detail` is what to keep: "summary", "population", "components" or "full". `progress` is told
     the share done after each year. Once `cancelled` returns true, the run raises `Cancelled`.
+
+    >>> popgrp.project("demo/scenario.xlsx", detail="summary").summary().columns.tolist()
+    ['year', 'group', 'measure', 'value']
     """
     if detail not in get_args(Detail):
         raise ValueError(f"detail must be one of {get_args(Detail)}.")
-    return Projection(run.project(scenario._inputs, detail, progress, cancelled))
+    return Projection(run.project(inputs_of(scenario), detail, progress, cancelled))

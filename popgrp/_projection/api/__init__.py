@@ -1,1 +1,0 @@
-"""The projection's public classes and functions."""

@@ -1,0 +1,98 @@
+"""What all tasks share: the folder that they write to, and what they give back.
+
+A task reads, computes and writes. Its module holds both the function that the command line and the
+app call, which gives an `Outcome`, and the public functions and classes.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+
+from popgrp._documents.csv_files import write_columns
+from popgrp._documents.long_tables import Columns
+from popgrp._documents.report import Report
+from popgrp._files import AnyPath
+from popgrp._files.publish import check_targets, publish
+from popgrp._problems import Place, Problem
+from popgrp._provenance import File
+
+if TYPE_CHECKING:
+    import pandas
+
+T = TypeVar("T")
+Writers = Mapping[str, Callable[[Path], None]]
+Finding = str | list[list[str]]
+"""A sentence, or the lines of a small table."""
+
+
+class Outcome(NamedTuple, Generic[T]):
+    """What a task computed and wrote."""
+
+    results: T
+    files: list[Path]
+    problems: tuple[Problem, ...]
+    inputs: list[File]
+    findings: Sequence[Finding] = ()
+    """What the command line prints."""
+    report: Report | None = None
+    """What the app shows."""
+
+
+class Destination:
+    """A folder for results. It is checked when it is made, so that no long run is wasted.
+
+    `names` are all the files that the task can write. Workbooks are always wanted, and another
+    file is wanted if its format is true, as in `csv=True`.
+    """
+
+    def __init__(
+        self, folder: AnyPath, names: Iterable[str], inputs: Iterable[File], **formats: bool
+    ) -> None:
+        self.folder, self._names, self._inputs = Path(folder), list(names), list(inputs)
+        self._wanted = [n for n in self._names if formats.get(n.rpartition(".")[2], True)]
+        self._read = [Path(file.path) for file in self._inputs if file.path]
+        check_targets(self.folder, self._wanted, self._read)
+
+    def write(
+        self, results: T, writers: Writers, problems: Iterable[Problem], others: Iterable[str] = ()
+    ) -> Outcome[T]:
+        """Write all the wanted files or none, and warn of those left from an earlier run.
+
+        `others` are more names that an earlier run may have left.
+        """
+        files = publish(self.folder, {name: writers[name] for name in self._wanted})
+        unwritten = (self.folder / n for n in others or self._names if n not in self._wanted)
+        stale = (f for f in unwritten if f.is_file() and f.resolve() not in self._read)
+        return Outcome(results, files, (*problems, *map(_left_over, stale)), self._inputs)
+
+
+def csv_writers(tables: Mapping[str, Callable[[T], Columns]], results: T) -> Writers:
+    """A writer of NAME.csv for each table. A table is made only if its file is written."""
+
+    def write(name: str, path: Path) -> None:
+        write_columns(tables[name](results), path)
+
+    return {f"{name}.csv": partial(write, name) for name in tables}
+
+
+def data_frame(table: Columns) -> "pandas.DataFrame":
+    # pandas is slow to import, and the commands never need it.
+    import pandas
+
+    return pandas.DataFrame(table)
+
+
+def results_folder(workbook: AnyPath, out: AnyPath | None = None) -> Path:
+    """`out`, or else a folder for this workbook alone, so that it replaces no other's results."""
+    if out is not None:
+        return Path(out)
+    path = Path(workbook)
+    path = path if path.name not in ("", "..") else path.resolve()
+    return path.parent / "results" / (path.name if path.is_dir() else path.stem)
+
+
+def _left_over(file: Path) -> Problem:
+    cause = "This file is from an earlier run, and may not agree with the new results."
+    again = "" if file.suffix == ".xlsx" else f", or run again with --{file.suffix[1:]}"
+    return Problem(Place(str(file)), cause, f"Delete it{again}.", "warning")

@@ -1,0 +1,1 @@
+"""The tasks that say how sure a projection is."""
