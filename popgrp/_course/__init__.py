@@ -3,24 +3,24 @@
 from pathlib import Path
 
 from popgrp._course import by_hand, lessons, one_year
-from popgrp._projection.example.county import BASE_YEAR, DISTRICTS, LAST_YEAR, simulate
+from popgrp._projection.example.county import BASE_YEAR, DISTRICTS, LAST_YEAR, make_county
 from popgrp._workbooks.templates import Form, Frame, write_form
 
 
 def write_course(folder: Path) -> None:
-    """A lesson and its solution stand side by side, so both reach the shared inputs alike."""
-    county = simulate()
+    """Write the shared inputs, and beside them a folder for each lesson and for its solution."""
+    county = make_county()
     _write(folder, lessons.shared(county), Frame(DISTRICTS, BASE_YEAR, LAST_YEAR))
-    for done in (False, True):
-        year = one_year.millhaven(county, done)
-        _write(folder / _name(1, done), one_year.workbooks(year), one_year.FRAME)
-        by_hand.write(folder / _name(1, done) / "by-hand.xlsx", year)
+    for solved in (False, True):
+        year = one_year.millhaven(county, solved)
+        _write(folder / _name(1, solved), one_year.workbooks(year), one_year.FRAME)
+        by_hand.write(folder / _name(1, solved) / "by-hand.xlsx", year)
         for number, (lesson, frame) in enumerate(lessons.LESSONS, 2):
-            _write(folder / _name(number, done), lesson(county, done), frame)
+            _write(folder / _name(number, solved), lesson(county, solved), frame)
 
 
-def _name(number: int, done: bool) -> str:
-    return f"lesson-{number:02}" + "-solution" * done
+def _name(number: int, solved: bool) -> str:
+    return f"lesson-{number:02}-solution" if solved else f"lesson-{number:02}"
 
 
 def _write(folder: Path, forms: dict[str, Form], frame: Frame) -> None:

@@ -1,4 +1,4 @@
-"""Sums that know both their Excel formula and their value, so the two cannot disagree."""
+"""Arithmetic that builds an Excel formula and its value together, so the two cannot disagree."""
 
 import operator
 from collections.abc import Sequence
@@ -20,8 +20,8 @@ _SIGNS = {
 class Expression:
     text: str
     value: float
-    binding: int = 3
-    """How tightly it holds together. A looser term needs brackets inside a tighter one."""
+    precedence: int = 3
+    """That of its last operator. It needs brackets inside an operator of higher precedence."""
 
     def __add__(self, other: "Expression") -> "Expression":
         return self._joined("+", other)
@@ -36,10 +36,10 @@ class Expression:
         return self._joined("/", other)
 
     def _joined(self, sign: str, other: "Expression") -> "Expression":
-        work_out, binding = _SIGNS[sign]
-        left = self.text if self.binding >= binding else f"({self.text})"
-        right = other.text if other.binding > binding else f"({other.text})"
-        return Expression(left + sign + right, work_out(self.value, other.value), binding)
+        work_out, precedence = _SIGNS[sign]
+        left = self.text if self.precedence >= precedence else f"({self.text})"
+        right = other.text if other.precedence > precedence else f"({other.text})"
+        return Expression(left + sign + right, work_out(self.value, other.value), precedence)
 
 
 def number(value: int) -> Expression:
@@ -59,20 +59,20 @@ def total_of_products(one: Sequence[Expression], other: Sequence[Expression]) ->
     return Expression(f"SUMPRODUCT({_range(one)},{_range(other)})", value)
 
 
-def put(
+def write_cell(
     sheet: style.Worksheet,
     row: int,
     column: int,
     what: Expression | float,
-    look: style.Format,
+    cell_format: style.Format,
     fixed: bool = False,
 ) -> Expression:
     """Write a cell, and return a reference to it. A `fixed` one has dollar signs."""
     home = f"{quote_sheetname(sheet.name)}!"
     if isinstance(what, Expression):
-        sheet.write_formula(row, column, "=" + what.text.replace(home, ""), look, what.value)
+        sheet.write_formula(row, column, "=" + what.text.replace(home, ""), cell_format, what.value)
     else:
-        sheet.write_number(row, column, what, look)
+        sheet.write_number(row, column, what, cell_format)
     value = what.value if isinstance(what, Expression) else what
     return Expression(home + xl_rowcol_to_cell(row, column, fixed, fixed), value)
 

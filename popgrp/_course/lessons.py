@@ -1,4 +1,4 @@
-"""The workbooks of lessons 2 to 10, each as it starts and as it is when `done`."""
+"""The workbooks of lessons 2 to 10, each as it starts and as it is when `solved`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -22,12 +22,12 @@ from popgrp._projection.example.county import (
 )
 from popgrp._projection.example.lines import AGE_LABELS, SEXES, lines, summed
 from popgrp._projection.example.scenarios import (
-    FIVE_YEARS,
-    TEN_YEARS,
+    FIVE_YEAR_START,
+    TEN_YEAR_START,
+    input_line,
     inputs_in,
-    named,
-    trained,
-    weighted,
+    trained_inputs,
+    with_weights,
 )
 from popgrp._uncertainty.workbook.layouts import UNCERTAINTY
 from popgrp._workbooks.templates import Form, FormLine, Frame
@@ -70,37 +70,41 @@ def _scenario(
     return {file: replace(form, steps=())}
 
 
-def _with(form: Form, **sheets: Sequence[FormLine]) -> Form:
+def _with_sheets(form: Form, **sheets: Sequence[FormLine]) -> Form:
     return replace(form, lines={**form.lines, **sheets}, purpose=_PURPOSE)
 
 
-def _keys(filled: Sequence[FormLine]) -> list[FormLine]:
+def _blanked(filled: Sequence[FormLine]) -> list[FormLine]:
     """The lines without their figures, for the learner to type."""
     keys = ("Input", "Measure", "Group", "Sex", "Age")
     return [{key: line[key] for key in keys if key in line} for line in filled]
 
 
-def _first_projection(county: County, done: bool) -> Forms:
-    years = {"Base year": str(LATEST_YEAR), "Last year": str(LAST_YEAR) * done}
+def _first_projection(county: County, solved: bool) -> Forms:
+    years = {"Base year": str(LATEST_YEAR), "Last year": str(LAST_YEAR) if solved else ""}
     inputs = inputs_in("../latest", "Population", "Fertility", "Mortality", *FLOWS)
     fewer: list[FormLine] = [{"Input": "Fertility", "Value": 0.9}]
     return {
-        **_scenario("first", "My first projection", years, inputs * done),
-        **_scenario("fewer-births", "Fewer births", {"Based on": "first.xlsx"}, (), fewer * done),
+        **_scenario("first", "My first projection", years, inputs if solved else []),
+        **_scenario(
+            "fewer-births", "Fewer births", {"Based on": "first.xlsx"}, (), fewer if solved else []
+        ),
     }
 
 
-def _counts(county: County, done: bool) -> Forms:
+def _counts(county: County, solved: bool) -> Forms:
     births = lines(summed(county.events["Births"], PAST[-3:], axis=(1, 2)), Group=DISTRICTS)
     sheets = {
         "Rates": components.birth_rates(model_schedules.fertility(1.8, 30.5)),
         "Differentials": components.FERTILITY_TREND,
-        "Counts": births if done else _keys(births),
+        "Counts": births if solved else _blanked(births),
     }
-    fertility: FormLine = named("Fertility", "fertility")
-    if done:
-        fertility = {**trained("", PAST[-3], "Fertility")[0], **fertility}
-    flows = weighted(trained("../county", TEN_YEARS if done else FIVE_YEARS, *FLOWS))
+    fertility: FormLine = input_line("Fertility", "fertility")
+    if solved:
+        fertility = {**trained_inputs("", PAST[-3], "Fertility")[0], **fertility}
+    flows = with_weights(
+        trained_inputs("../county", TEN_YEAR_START if solved else FIVE_YEAR_START, *FLOWS)
+    )
     return {
         **_scenario(
             "counts", "National rates, local births", _ON_TREND, [fertility, _NO_ESTIMATES]
@@ -110,97 +114,105 @@ def _counts(county: County, done: bool) -> Forms:
     }
 
 
-def _estimates(county: County, done: bool) -> Forms:
+def _estimates(county: County, solved: bool) -> Forms:
     ages = {"Children": "0-15", "Working age": "16-64", "Older": "65+"}
     census = [
         *lines({LATEST_YEAR: np.array((134_000, 170_500, 76_000))}, Group=DISTRICTS),
         *lines({LATEST_YEAR: np.array((64_000, 235_000, 81_500))}, Age=[*ages.values()]),
     ]
-    between = "steady" if done else "none"
+    between = "steady" if solved else "none"
     settings = {**_ON_TREND, "Last year": "2035", "Between estimates": between}
-    inputs = [named("Constraints: Estimates", "census") if done else _NO_ESTIMATES]
-    sheets = {"Population": census if done else _keys(census)}
+    inputs = [input_line("Constraints: Estimates", "census") if solved else _NO_ESTIMATES]
+    sheets = {"Population": census if solved else _blanked(census)}
     (form,) = _scenario("estimates", "Meeting a census", settings, inputs).values()
     bands: list[FormLine] = [{"Name": name, "Age": age} for name, age in ages.items()]
     return {
-        "estimates": _with(form, **{"Age bands": bands}),
+        "estimates": _with_sheets(form, **{"Age bands": bands}),
         "census": Form(layouts.CONSTRAINTS, "A made-up census", sheets, _PURPOSE),
     }
 
 
-def _households(county: County, done: bool) -> Forms:
+def _households(county: County, solved: bool) -> Forms:
     form = forecasts.workbooks(county)["county/households"]
     conversion = form.lines["Conversion"]
     recovery: list[FormLine] = [{"Input": "Households", "Age": "25-34", PLAN[0]: 1.01, 2035: 1.1}]
     return {
-        **_scenario("homes", "Homes for the trend", _ON_TREND, [named("Households", "households")]),
         **_scenario(
-            "recovery", "Headship recovers", {"Based on": "homes.xlsx"}, (), recovery * done
+            "homes", "Homes for the trend", _ON_TREND, [input_line("Households", "households")]
         ),
-        "households": _with(form, Conversion=conversion if done else _keys(conversion)),
+        **_scenario(
+            "recovery",
+            "Headship recovers",
+            {"Based on": "homes.xlsx"},
+            (),
+            recovery if solved else [],
+        ),
+        "households": _with_sheets(form, Conversion=conversion if solved else _blanked(conversion)),
     }
 
 
-def _housing_led(county: County, done: bool) -> Forms:
+def _housing_led(county: County, solved: bool) -> Forms:
     form = plans.workbooks()["plans/housing"]
     homes = [
         {**line, PLAN[0]: _STANDARD_METHOD} if line["Group"] == MILLHAVEN else line
         for line in form.lines["Targets"]
     ]
-    inputs = [named("Constraints: Housing", "housing")]
+    inputs = [input_line("Constraints: Housing", "housing")]
     return {
-        **_scenario("housing-led", "Housing-led", _ON_TREND, inputs * done),
-        "housing": _with(form, Targets=homes if done else _keys(homes)),
+        **_scenario("housing-led", "Housing-led", _ON_TREND, inputs if solved else []),
+        "housing": _with_sheets(form, Targets=homes if solved else _blanked(homes)),
     }
 
 
-def _jobs_led(county: County, done: bool) -> Forms:
+def _jobs_led(county: County, solved: bool) -> Forms:
     form = plans.workbooks()["plans/jobs"]
     workers = forecasts.workbooks(county)["county/labour-force"]
     # Three dated values, so that the exercise can change the future and leave the past alone.
-    conversion = [
-        {**key, **dict.fromkeys((BASE_YEAR, LATEST_YEAR, LAST_YEAR), line["Value"])}
-        | ({LAST_YEAR: 1.05} if done and [*key.values()] == [COMMUTING, MILLHAVEN] else {})
-        for line in workers.lines["Conversion"]
-        for key in _keys([line])
-    ]
-    inputs = [named("Labour force", "labour-force"), named("Constraints: Jobs", "jobs")]
-    both = {"Based on": "jobs-led.xlsx", "Meet jobs by": "rates" * done}
+    conversion = []
+    for line in workers.lines["Conversion"]:
+        values = dict.fromkeys((BASE_YEAR, LATEST_YEAR, LAST_YEAR), line["Value"])
+        if solved and (line["Measure"], line["Group"]) == (COMMUTING, MILLHAVEN):
+            values[LAST_YEAR] = 1.05
+        conversion.append({**_blanked([line])[0], **values})
+    inputs = [input_line("Labour force", "labour-force"), input_line("Constraints: Jobs", "jobs")]
+    both = {"Based on": "jobs-led.xlsx", "Meet jobs by": "rates" if solved else ""}
     jobs = form.lines["Targets"]
-    homes = [named("Constraints: Housing", "../plans/housing")]
+    homes = [input_line("Constraints: Housing", "../plans/housing")]
     return {
         **_scenario("jobs-led", "Jobs-led", _ON_TREND, inputs),
         **_scenario("both", "Homes and jobs", both, homes),
-        "jobs": _with(form, Targets=jobs if done else _keys(jobs)),
-        "labour-force": _with(workers, Conversion=conversion),
+        "jobs": _with_sheets(form, Targets=jobs if solved else _blanked(jobs)),
+        "labour-force": _with_sheets(workers, Conversion=conversion),
     }
 
 
-def _comparing(county: County, done: bool) -> Forms:
+def _comparing(county: County, solved: bool) -> Forms:
     def led(file: str, name: str, plan: str, typed: bool = True) -> Forms:
-        inputs = [named("Constraints: Plan", f"../plans/{plan}")]
-        return _scenario(file, name, _ON_TREND, inputs * typed)
+        inputs = [input_line("Constraints: Plan", f"../plans/{plan}")]
+        return _scenario(file, name, _ON_TREND, inputs if typed else [])
 
-    period = {"Plan from": str(LATEST_YEAR), "Plan to": "2040" if done else str(LAST_YEAR)}
+    period = {"Plan from": str(LATEST_YEAR), "Plan to": "2040" if solved else str(LAST_YEAR)}
     return {
         **_scenario("benchmark", "Five-year trend", _ON_TREND | period),
         **led("housing-led", "Housing-led", "housing"),
         **led("jobs-led", "Jobs-led", "jobs"),
-        **led("net-nil", "Net-nil", "net-nil", done),
+        **led("net-nil", "Net-nil", "net-nil", solved),
     }
 
 
-def _moves(county: County, done: bool) -> Forms:
-    housing = [named("Constraints: Housing", "../moves/housing")]
-    settings = {"Based on": "linked.xlsx", "Share drawn from other Groups": "0.4" * done}
+def _moves(county: County, solved: bool) -> Forms:
+    housing = [input_line("Constraints: Housing", "../moves/housing")]
+    settings = {"Based on": "linked.xlsx", "Share drawn from other Groups": "0.4" if solved else ""}
     moving, *flows = scenarios.with_moves("../moves")
     return {
-        **_scenario("linked", "Trend, with moves", _ON_TREND, [*flows, *[moving] * done]),
+        **_scenario(
+            "linked", "Trend, with moves", _ON_TREND, [*flows, moving] if solved else flows
+        ),
         **_scenario("building", "Millhaven builds more", settings, housing),
     }
 
 
-def _uncertainty(county: County, done: bool) -> Forms:
+def _uncertainty(county: County, solved: bool) -> Forms:
     (form,) = _scenario("ranges", "Five-year trend", _ON_TREND).values()
     spreads: list[FormLine] = [
         {"Input": "Fertility", "Spread": 0.1},
@@ -209,7 +221,7 @@ def _uncertainty(county: County, done: bool) -> Forms:
     ]
     sheets = tuple(dict.fromkeys((*form.book.sheets, UNCERTAINTY)))
     form = replace(form, book=replace(form.book, sheets=sheets))
-    return {"ranges": _with(form, Uncertainty=spreads * done)}
+    return {"ranges": _with_sheets(form, Uncertainty=spreads if solved else [])}
 
 
 _THE_PAST = Frame(DISTRICTS, BASE_YEAR, LATEST_YEAR)
@@ -225,4 +237,4 @@ LESSONS: tuple[tuple[Callable[[County, bool], Forms], Frame], ...] = (
     (_moves, _THE_PLAN),
     (_uncertainty, _THE_PLAN),
 )
-"""Each with the years that its blank sheets offer."""
+"""Each lesson's function, with the Groups and years that its blank sheets offer."""

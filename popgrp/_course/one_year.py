@@ -33,7 +33,7 @@ class OneYear(NamedTuple):
     homes: int
 
 
-def millhaven(county: County, done: bool) -> OneYear:
+def millhaven(county: County, solved: bool) -> OneYear:
     district = DISTRICTS.index(MILLHAVEN)
     people = county.population[LATEST_YEAR][district]
     birth_rates, headship = np.zeros_like(people), np.zeros_like(people)
@@ -50,7 +50,7 @@ def millhaven(county: County, done: bool) -> OneYear:
         np.round(arrivals, 1),
         np.tile(leaving.round(4), (len(SEXES), 1)),
         headship,
-        700 if done else 480,
+        700 if solved else 480,
     )
 
 
@@ -78,13 +78,15 @@ def workbooks(year: OneYear) -> dict[str, Form]:
         ),
         "Constraints": (
             layouts.CONSTRAINTS,
-            {"Targets": plans.yearly(DWELLINGS, {MILLHAVEN: year.homes})},
+            {"Targets": plans.yearly_targets(DWELLINGS, {MILLHAVEN: year.homes})},
         ),
     }
     purpose = "The same made-up figures as by-hand.xlsx, laid out for popgrp."
     settings = {"Base year": str(FRAME.base_year), "Last year": str(FRAME.last_year)}
-    named = scenarios.inputs_in("inputs", *inputs)
-    return scenarios.scenario("one-year", "One year in Millhaven", purpose, settings, named) | {
+    input_lines = scenarios.inputs_in("inputs", *inputs)
+    return scenarios.scenario(
+        "one-year", "One year in Millhaven", purpose, settings, input_lines
+    ) | {
         str(line["Workbook"]).removesuffix(".xlsx"): Form(book, name, sheets, purpose)
-        for line, (name, (book, sheets)) in zip(named, inputs.items(), strict=True)
+        for line, (name, (book, sheets)) in zip(input_lines, inputs.items(), strict=True)
     }

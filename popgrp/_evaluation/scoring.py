@@ -16,7 +16,7 @@ _BAND, _OLDEST_BAND, _MOTHERS = 5, 85, slice(15, 45)
 
 
 class Score(NamedTuple):
-    """One method in one year."""
+    """The errors of one method in one year."""
 
     groups: Calibration
     """Over the Groups' totals."""
@@ -37,8 +37,9 @@ class Evaluation:
     name: str
     groups: tuple[str, ...]
     starts: tuple[int, ...]
+    """The youngest age of each band."""
     launch_year: int
-    """The last year that the methods know."""
+    """The last year whose population the methods may use."""
     earlier_year: int
     """The year from which the simple methods take their trend. It is the launch year if none."""
     estimates: Mapping[int, Floats]
@@ -52,13 +53,13 @@ class Evaluation:
         model, estimate = self.methods[method][year], self.estimates[year]
         cells = calibration(model.reshape(len(model), -1), estimate.reshape(len(model), -1))
         sizes = by_group(estimate)
-        peopled = max(np.count_nonzero(sizes), 1)
+        inhabited_groups = max(np.count_nonzero(sizes), 1)
         return Score(
             calibration(by_group(model), sizes),
             calibration(model.sum(axis=(0, 1)), estimate.sum(axis=(0, 1))),
             cells,
-            float(ratio(np.abs(cells.difference), sizes).sum() / peopled),
-            float(ratio(cells.absolute_difference, sizes).sum() / peopled),
+            float(ratio(np.abs(cells.difference), sizes).sum() / inhabited_groups),
+            float(ratio(cells.absolute_difference, sizes).sum() / inhabited_groups),
         )
 
 
@@ -67,20 +68,24 @@ def five_year_bands(top_age: int) -> range:
 
 
 def banded(people: Floats, starts: Sequence[int], sexes: int = 2) -> Floats:
+    """People summed into the age bands that begin at `starts`, and over sex if `sexes` is 1."""
     bands = np.add.reduceat(people, list(starts), axis=-1)
     return bands if bands.shape[-2] == sexes else bands.sum(axis=-2, keepdims=True)
 
 
 def straight_line(earlier: Floats, launch: Floats, span: int, ahead: int) -> Floats:
-    """Each cell goes on changing by the same number a year, but stops at zero."""
+    """max(0, launch + (launch − earlier) × ahead / span), for each cell."""
     return np.maximum(launch + (launch - earlier) * ahead / span, 0.0)
 
 
 def hamilton_perry(earlier: Floats, launch: Floats, span: int, ahead: int) -> Floats:
-    """Each cohort changes as the one before it did, and children keep their ratio to women.
+    """The population `ahead` years after the launch, by Hamilton and Perry's cohort change ratios.
 
-    Populations are by single age, `span` years apart. The ratios are those of five-year bands, and
-    a year between two steps lies on the line between them.
+        ratio[age]     = launch[age] / earlier[age − span], over five-year bands
+        following[age] = present[age − span] × ratio[age]
+
+    Children born during a step keep their launch ratio to women aged 15 to 44. Populations are by
+    Group, sex and single age. A year between two steps of `span` years is interpolated.
     """
     top = launch.shape[-1] - 1
     starts = [0, *range(min(span, top), max(min(top, _OLDEST_BAND), min(span, top)) + 1, _BAND)]
@@ -107,7 +112,11 @@ def evaluate(
     starts: tuple[int, ...],
     years: tuple[int, int],
 ) -> Evaluation:
-    """`projected` is by single age. `years` are the earlier year and the launch year."""
+    """Set the projection and the simple methods beside the estimates, in the estimates' bands.
+
+    `projected` is by year, then Group, sex and single age. `years` are the earlier and launch
+    years.
+    """
     first, launch = years
     sexes, span = next(iter(estimates.values())).shape[-2], launch - first
     before, now = projected[first], projected[launch]

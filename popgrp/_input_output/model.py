@@ -18,17 +18,18 @@ class Economy:
 
     sectors: tuple[str, ...]
     purchases: Floats
-    """Rows sell and columns buy."""
+    """Money by selling sector (rows) and buying sector (columns)."""
     output: Floats
     jobs: Floats
 
     @cached_property
     def coefficients(self) -> Floats:
+        """A[i, j] = purchases[i, j] / output[j]: what sector j buys from i per unit of output."""
         return self.purchases / self.output
 
     @cached_property
     def inverse(self) -> Floats:
-        """The output of each row for one unit of final demand for each column."""
+        """(I − A)⁻¹: the output of sector i for one unit of final demand for sector j."""
         return np.asarray(np.linalg.inv(np.eye(len(self.output)) - self.coefficients), np.float64)
 
     @property
@@ -36,11 +37,14 @@ class Economy:
         return self.jobs / self.output
 
     def output_for(self, demand: Floats) -> Floats:
+        """Output = (I − A)⁻¹ × final demand, along the last axis."""
         return demand @ self.inverse.T
 
 
 @dataclass(frozen=True, eq=False)
 class Impact:
+    """The output and jobs that a change in final demand brings."""
+
     name: str
     money: str
     """The unit of every sum of money."""
@@ -61,6 +65,7 @@ class Impact:
 
     @property
     def direct_jobs(self) -> Floats:
+        """Final demand × jobs per unit of output: the jobs before any purchases from suppliers."""
         return self.demand * self.economy.jobs_per_output
 
     @property
@@ -69,10 +74,10 @@ class Impact:
 
     @property
     def jobs_change(self) -> Floats:
-        """By year and Group. Jobs count once when they come, and again, negative, when they go."""
+        """By year and Group: the change since the year before in all jobs × the Group's share."""
         return np.outer(np.diff(self.jobs.sum(axis=1), prepend=0.0), self.shares)
 
     @property
     def target(self) -> Floats:
-        """A scenario's target is the whole of a year's change, so it includes the baseline."""
+        """The target for jobs, by year and Group: the baseline change plus `jobs_change`."""
         return self.baseline + self.jobs_change

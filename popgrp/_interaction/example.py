@@ -8,7 +8,7 @@ import numpy as np
 from popgrp._interaction.workbook import sheets
 from popgrp._interaction.workbook.writing import RUN, write_interaction
 from popgrp._projection.example import wards
-from popgrp._projection.example.county import BASE_YEAR, simulate
+from popgrp._projection.example.county import BASE_YEAR, make_county
 from popgrp._projection.example.lines import labels, lines
 from popgrp._projection.example.wards import WARDS
 from popgrp._workbooks.templates import Form, FormLine
@@ -39,7 +39,7 @@ def write_example(folder: Path) -> list[Path]:
         "Centres": _by_ward(("Easting", "Northing"), _CENTRES),
         "Observed": [line for line in observed if line["From"] != line["To"]],
         "Age pattern": lines(np.array([*_PATTERN.values()]), 3, Age=labels([*_PATTERN])),
-        "Population": wards.workbooks(simulate())["wards/population"].lines["Base"],
+        "Population": wards.workbooks(make_county())["wards/population"].lines["Base"],
     }
     purpose = (
         "Five wards know how many people left for the others and came from them in "

@@ -1,7 +1,6 @@
 """The axes of the accounts: period, sex, cohort and region."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +20,8 @@ FIRST_YEAR = 1000
 
 @dataclass(frozen=True)
 class Axes:
+    """The labels along each axis. Cohort 0 is the infants, and cohort n starts in band n − 1."""
+
     regions: tuple[str, ...]
     sexes: tuple[str, ...]
     bands: tuple[Band, ...]
@@ -36,6 +37,7 @@ class Axes:
 
     @property
     def zones(self) -> tuple[str, ...]:
+        """The regions, followed by the rest of the world."""
         return (*self.regions, OUTSIDE)
 
     @property
@@ -61,18 +63,16 @@ class Axes:
     @property
     def bands_match_period(self) -> bool:
         """Whether each band's survivors fill exactly the next band a period later."""
+        ages = [first for first, _ in self.bands]
+        next_ages = [*ages[1:], ages[-1] + self.years]
         return all(
-            last + 1 == following == first + self.years
-            for (first, last), (following, _) in pairwise([*self.bands, self._beyond])
-            if last is not None
+            last is None or last + 1 == next_age == first + self.years
+            for (first, last), next_age in zip(self.bands, next_ages, strict=True)
         )
 
     @property
-    def _beyond(self) -> Band:
-        return self.bands[-1][0] + self.years, None
-
-    @property
     def infants_fill_youngest(self) -> bool:
+        """Whether a period's surviving infants make up exactly the youngest band at its end."""
         return self.has_births and self.bands[0] == (0, self.years - 1)
 
     def for_everyone(self) -> "Axes":
@@ -88,18 +88,22 @@ class Axes:
         return str(start) if self.has_dates else f"Start of {start + 1}"
 
     def describe(self, period: int, sex: int, cohort: int, zone: int | None = None) -> str:
-        """Some people as a message names them, by those axes that tell them apart."""
-        aged = "born in the period" if cohort == 0 else f"aged {self.cohorts[cohort]}"
-        detail = [
-            *[f"{self.sexes[sex]}s"] * (self.sexes[sex] != PERSONS),
-            *[aged] * (self.has_ages or cohort == 0),
-            *[f"period {self.period(period)}"] * (self.periods > 1 or period > 0),
-        ]
+        """The name of a group of people in a message, such as "North (females, aged 0-4)"."""
+        detail = []
+        if self.sexes[sex] != PERSONS:
+            detail.append(f"{self.sexes[sex]}s")
+        if cohort == 0 or self.has_ages:
+            detail.append("born in the period" if cohort == 0 else f"aged {self.cohorts[cohort]}")
+        if self.periods > 1 or period > 0:
+            detail.append(f"period {self.period(period)}")
         name = "the accounts" if zone is None else self.zones[zone]
         return f"{name} ({', '.join(detail)})" if detail else name
 
-    def aged(self, final: Floats) -> Floats:
-        """The next period's initial populations. NaN where no cohort supplies them."""
+    def age_on(self, final: Floats) -> Floats:
+        """The next period's initial populations: each cohort's survivors move up one band.
+
+        Arrays are by sex, cohort and region. The result is NaN where no cohort supplies a band.
+        """
         initial = np.full_like(final, np.nan)
         initial[:, 0] = 0
         if not self.has_ages:
@@ -112,8 +116,8 @@ class Axes:
                 initial[:, -1] += final[:, -1]
         return initial
 
-    def made_younger(self, initial: Floats) -> Floats:
-        """The final populations of the period before. NaN where two cohorts have merged."""
+    def age_back(self, initial: Floats) -> Floats:
+        """The previous period's final populations, undoing `age_on`. NaN where cohorts merged."""
         final = np.full_like(initial, np.nan)
         if not self.has_ages and not self.has_births:
             final[:, 1] = initial[:, 1]

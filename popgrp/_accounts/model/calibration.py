@@ -1,4 +1,4 @@
-"""Which base accounts best reproduce later estimates? (Rees 1978, section 7.)"""
+"""Test which base accounts best reproduce later estimates (Rees 1978, section 7)."""
 
 from dataclasses import replace
 
@@ -7,8 +7,8 @@ import numpy as np
 from popgrp._accounts.model.checks import PeriodChecks
 from popgrp._accounts.model.inputs import AccountsInputs, Totals
 from popgrp._accounts.model.options import AccountsOptions
-from popgrp._accounts.model.periods import period
-from popgrp._accounts.model.table import flow_kinds
+from popgrp._accounts.model.periods import build_period
+from popgrp._accounts.model.table import INTERNAL, flow_kinds
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, Problems
 
@@ -17,9 +17,12 @@ CalibrationRuns = dict[tuple[str, str], Floats]
 
 
 def run_calibration(inputs: AccountsInputs, problems: Problems) -> CalibrationRuns:
-    """The first period is the base. Internal migration keeps its rates throughout."""
+    """Build the first period in each possible way, and carry each forward to the later periods.
+
+    Internal migration keeps the first period's rates throughout.
+    """
     final = inputs.totals.final[..., :-1].over(inputs.final)
-    PeriodChecks(inputs, 0, 1, problems).needed(
+    PeriodChecks(inputs, 0, 1, problems).require(
         final.values[0, :, 1:],
         inputs.final.places[0],
         "final population",
@@ -27,7 +30,7 @@ def run_calibration(inputs: AccountsInputs, problems: Problems) -> CalibrationRu
     )
     problems.raise_if_errors()
     options = inputs.options
-    plain = AccountsOptions(
+    basic = AccountsOptions(
         counted=options.counted,
         at_risk=options.at_risk,
         migrants_die_at=options.migrants_die_at,
@@ -38,27 +41,26 @@ def run_calibration(inputs: AccountsInputs, problems: Problems) -> CalibrationRu
         carry_immigrants=options.carry_immigrants,
         places=options.places,
     )
-    start = replace(inputs, options=plain, final=final)
-    balanced = replace(plain, balance=True, difference="initial populations")
+    start = replace(inputs, options=basic, final=final)
+    balanced = replace(basic, balance=True, difference="initial populations")
     bases = {
         "unconstrained": start,
         "emigrants adjusted": replace(start, options=replace(balanced, difference="emigrants")),
         "initial populations adjusted": replace(start, options=balanced),
     }
     if options.counted == "people":
+        backcast = replace(balanced, initial="backcast", final="given")
         bases["backcast"] = replace(
             start,
-            options=replace(
-                balanced, initial="backcast", final="given", surviving_stayers="from final"
-            ),
+            options=replace(backcast, surviving_stayers="from final"),
             initial=inputs.initial.without(True),
             totals=Totals(*(total.without(True) for total in inputs.totals)),
         )
     calibration_runs = {}
-    for rates, later in _later(start).items():
+    for rates, later in _later_inputs(start).items():
         for name, base in bases.items():
             try:
-                calibration_runs[name, rates] = _run(base, later)
+                calibration_runs[name, rates] = _final_populations(base, later)
             except InputError as failure:
                 first = failure.problems[0]
                 remedy = f"The calibration run '{name}, {rates}' was left out. {first.remedy}"
@@ -66,10 +68,10 @@ def run_calibration(inputs: AccountsInputs, problems: Problems) -> CalibrationRu
     return calibration_runs
 
 
-def _later(inputs: AccountsInputs) -> dict[str, AccountsInputs]:
-    """The inputs of the periods after the first, which must not know the answer."""
+def _later_inputs(inputs: AccountsInputs) -> dict[str, AccountsInputs]:
+    """Inputs without their populations: with the first period's rates, and with observed ones."""
     later = np.arange(inputs.axes.periods)[:, None, None, None] > 0
-    internal = flow_kinds(len(inputs.axes.zones)) == 0
+    internal = flow_kinds(len(inputs.axes.zones)) == INTERNAL
     observed = replace(
         inputs,
         initial=inputs.initial.without(True),
@@ -86,8 +88,8 @@ def _later(inputs: AccountsInputs) -> dict[str, AccountsInputs]:
     return {"fixed": fixed, "observed": observed}
 
 
-def _run(base: AccountsInputs, later: AccountsInputs) -> Floats:
-    built = [period(base, [0], None, Problems())]
+def _final_populations(base: AccountsInputs, later: AccountsInputs) -> Floats:
+    built = [build_period(base, [0], None, Problems())]
     for index in range(1, base.axes.periods):
-        built.append(period(later, range(index + 1), built[-1], Problems()))
+        built.append(build_period(later, range(index + 1), built[-1], Problems()))
     return np.stack([one.accounts.final.sum(axis=(0, 1)) for one in built])

@@ -15,7 +15,7 @@ from popgrp._problems import Place
 
 @dataclass(frozen=True, eq=False)
 class TypedFigures:
-    """Figures that remember their cells."""
+    """An array of typed figures, with the workbook cell that each came from."""
 
     values: Floats
     sources: Ints
@@ -35,7 +35,8 @@ class TypedFigures:
         return self.places[next(iter(sources[sources > 0]), 0)]
 
     def otherwise(self, values: Floats | float) -> Floats:
-        return either(self.values, values)
+        """The values, with `values` wherever nothing is typed."""
+        return fill_gaps(self.values, values)
 
     def over(self, other: "TypedFigures") -> "TypedFigures":
         """These figures, with the other's in their gaps."""
@@ -44,6 +45,7 @@ class TypedFigures:
         return TypedFigures(self.otherwise(other.values), sources, [*self.places, *other.places])
 
     def without(self, unwanted: Flags | bool) -> "TypedFigures":
+        """A copy in which the `unwanted` figures count as not typed."""
         values = np.where(unwanted, np.nan, self.values)
         return TypedFigures(values, np.where(unwanted, 0, self.sources), self.places)
 
@@ -55,7 +57,8 @@ class FlowFigures(NamedTuple):
     rates: Floats
 
     def of(self, at_risk: Floats) -> Floats:
-        return either(self.counts, either(self.rates, 0.0) * at_risk)
+        """The number of events: the count if there is one, and otherwise rate × `at_risk`."""
+        return fill_gaps(self.counts, fill_gaps(self.rates, 0.0) * at_risk)
 
     def part(self, cohorts: slice) -> "FlowFigures":
         return FlowFigures(self.counts[:, cohorts], self.rates[:, cohorts])
@@ -78,7 +81,7 @@ class ComponentFigures(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """The margins of the accounts. The rest of the world's are its migrants."""
+    """The row and column totals. Those of the rest of the world count its migrants."""
 
     initial: TypedFigures
     final: TypedFigures
@@ -114,9 +117,9 @@ class AccountsInputs:
     middle: TypedFigures
     final: TypedFigures
     migrants: ComponentFigures
-    """Ends in origin and destination, each with the rest of the world last."""
+    """The last two axes are origin and destination, each with the rest of the world last."""
     immigrants: TypedFigures
-    """Their total, alive or dead. It has no regions."""
+    """All immigrants, whether they survive or die, by period, sex and cohort."""
     deaths: ComponentFigures
     births: ComponentFigures
     """By the child's sex and the parent's cohort. Births of both sexes together have one sex."""
@@ -125,13 +128,13 @@ class AccountsInputs:
     """Boys per 100 girls, by period and region."""
     totals: Totals
     fixed: Flags
-    """Ends in the rows and columns of the accounts."""
+    """The cells that balancing may not change. The last two axes are row and column."""
     estimates: TypedFigures
     """By period and region: everyone at the end of the period."""
     recent: TypedFigures
     """By origin and destination: the survivors of a more recent period, of all ages."""
     trends: Mapping[Trend, TypedFigures]
-    """Their periods are the projected ones."""
+    """By projected period, sex, cohort and region."""
     world: World
 
     @property
@@ -140,5 +143,6 @@ class AccountsInputs:
         return self.axes.has_ages and len(self.axes.sexes) == 2 and self.options.parents == "women"
 
 
-def either(first: Floats, second: Floats | float) -> Floats:
+def fill_gaps(first: Floats, second: Floats | float) -> Floats:
+    """`first`, with `second` wherever it is NaN."""
     return np.where(np.isnan(first), second, first)

@@ -15,7 +15,7 @@ def with_margins(accounts: Accounts) -> Floats:
 
 
 def rates(accounts: Accounts, at_risk: Floats, options: AccountsOptions) -> Floats:
-    """Laid out like `with_margins`. NaN where there is nobody to divide by."""
+    """Each figure of `with_margins` over its population at risk. NaN where that is 0."""
     initial, cells = accounts.initial, accounts.migration_at_risk(options)
     everyone = initial.sum(axis=-1, keepdims=True)
     rows = np.concatenate((cells, cells, np.concatenate((initial, everyone), -1)[..., None]), -1)
@@ -24,7 +24,7 @@ def rates(accounts: Accounts, at_risk: Floats, options: AccountsOptions) -> Floa
 
 
 def components(accounts: Accounts, births: Floats) -> dict[str, Floats]:
-    """Migration includes the migrants who die, since deaths are counted where they happen."""
+    """The components of change by region. Migration includes the migrants who then die."""
     moved = migrating(accounts.everyone)
     internal = moved[..., :-1, :-1]
     initial = accounts.initial - births

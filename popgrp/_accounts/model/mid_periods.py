@@ -7,7 +7,10 @@ from popgrp._accounts.model.inputs import TypedFigures
 
 
 def interpolated(middle: TypedFigures, axes: Axes) -> tuple[TypedFigures, TypedFigures]:
-    """Initial and final populations. `middle` is by age group, with a period to spare each side."""
+    """Initial and final populations, as the mean of the mid-period ones on either side.
+
+    `middle` is by period, sex, age group and region, with an extra period at each end.
+    """
     earlier, later = middle.values[:-1], middle.values[1:]
     dates = (earlier + later) / 2
     if axes.has_ages and axes.bands_match_period:
@@ -15,8 +18,6 @@ def interpolated(middle: TypedFigures, axes: Axes) -> tuple[TypedFigures, TypedF
         end = len(axes.bands) - (axes.bands[-1][1] is None)
         younger, older = earlier[:, :, 1 : max(end - 1, 1)], later[:, :, 3 : end + 1]
         dates[:, :, 2:end] = (dates[:, :, 2:end] + (younger + older) / 2) / 2
-    sources = middle.sources[1:-1]
-    final = np.stack([axes.made_younger(date) for date in dates[1:]])
-    return TypedFigures(dates[:-1], sources, middle.places), TypedFigures(
-        final, sources, middle.places
-    )
+    sources, places = middle.sources[1:-1], middle.places
+    final = np.stack([axes.age_back(date) for date in dates[1:]])
+    return TypedFigures(dates[:-1], sources, places), TypedFigures(final, sources, places)

@@ -2,17 +2,23 @@
 
 import numpy as np
 
-from popgrp._accounts.model.inputs import FlowFigures, either
+from popgrp._accounts.model.inputs import FlowFigures, fill_gaps
 from popgrp._accounts.model.table import Accounts, arriving, leaving, migrating, with_stayers
 from popgrp._numerics.arrays import Floats
 
 
 def solve(start: Floats, migrants: FlowFigures, deaths: FlowFigures) -> Accounts:
-    """Any flow but immigration may be a rate. The final population is then their equation 22."""
-    counts, rates = (migrating(either(figures, 0.0)) for figures in migrants)
-    counted = arriving(counts) - leaving(counts) - either(deaths.counts, 0.0)
+    """The accounts of moves, in which any flow but immigration may be a rate (equation 22).
+
+        final = (I + M/2)⁻¹ ((I − M/2) start + net flows given as counts)
+
+    M has each region's rates of leaving and dying on its diagonal, and minus the rates of moving
+    between regions elsewhere. `start` is by sex, cohort and region.
+    """
+    counts, rates = (migrating(fill_gaps(figures, 0.0)) for figures in migrants)
+    counted = arriving(counts) - leaving(counts) - fill_gaps(deaths.counts, 0.0)
     identity = np.eye(start.shape[-1])
-    losses = (leaving(rates) + either(deaths.rates, 0.0))[..., None] * identity
+    losses = (leaving(rates) + fill_gaps(deaths.rates, 0.0))[..., None] * identity
     half = (losses - np.swapaxes(rates[..., :-1, :-1], -2, -1)) / 2
     known = (identity - half) @ start[..., None] + counted[..., None]
     mean = (start + np.linalg.solve(identity + half, known)[..., 0]) / 2

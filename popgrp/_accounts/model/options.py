@@ -8,8 +8,10 @@ from popgrp._problems import Place
 
 AtRisk = Literal["multiregional", "initial", "average"]
 Carried = Literal["rates", "counts"]
-Residual = Literal["nothing", "emigrants", "initial populations"]
-Stop = Literal["totals met", "change in factors", "relative change in cells", "change in cells"]
+DifferenceOn = Literal["nothing", "emigrants", "initial populations"]
+StoppingRule = Literal[
+    "totals met", "change in factors", "relative change in cells", "change in cells"
+]
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class AccountsOptions:
     carry_births: Carried = "rates"
 
     balance: bool = False
-    difference: Residual = "nothing"
-    stop: Stop = "totals met"
+    difference: DifferenceOn = "nothing"
+    stop: StoppingRule = "totals met"
     tolerance: float | None = None
 
     projected_periods: int = 0

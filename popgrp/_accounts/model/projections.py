@@ -7,11 +7,11 @@ import numpy as np
 from popgrp._accounts.model import trends
 from popgrp._accounts.model.axes import INFANTS, LIVING
 from popgrp._accounts.model.births import USUAL_SEX_RATIO, sex_shares
-from popgrp._accounts.model.checks import SLIGHT, each
+from popgrp._accounts.model.checks import ROUNDOFF, flagged_cells
 from popgrp._accounts.model.closures import CLOSURES, WORLD
-from popgrp._accounts.model.inputs import AccountsInputs, either
+from popgrp._accounts.model.inputs import AccountsInputs, fill_gaps
 from popgrp._accounts.model.specifications import Specification, at_fixed_rates, observed_terms
-from popgrp._accounts.model.survival import BasePeriod, Change, fertility_rates, project
+from popgrp._accounts.model.survival import BasePeriod, CohortChange, fertility_rates, project
 from popgrp._accounts.model.table import Accounts, Period, staying
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problems
@@ -20,19 +20,19 @@ from popgrp._problems import Problems
 @dataclass(frozen=True, eq=False)
 class AccountsProjections:
     base: BasePeriod
-    closures: dict[str, Change]
-    """Those that could be run, each by period, sex, cohort and region."""
+    closures: dict[str, CohortChange]
+    """The closures that could be projected, each by period, sex, cohort and region."""
     specifications: dict[Specification, Floats]
-    """Everyone, by date from the start of the projection, and by region."""
+    """The total population, by date from the start of the projection, and by region."""
     fertility: Floats
 
     @property
-    def chosen(self) -> Change:
+    def chosen(self) -> CohortChange:
         return self.closures[self.base.options.closure]
 
-    def populations(self, change: Change) -> Floats:
+    def populations(self, change: CohortChange) -> Floats:
         """By date from the start of the projection, and by sex, band of ages and region."""
-        dates = [self.base.population, *map(self.base.axes.aged, change.final)]
+        dates = [self.base.population, *map(self.base.axes.age_on, change.final)]
         return np.stack(dates)[:, :, LIVING]
 
 
@@ -46,31 +46,31 @@ def project_accounts(
         options,
         last.accounts,
         last.births,
-        inputs.axes.aged(last.handed_on),
+        inputs.axes.age_on(last.carried_final),
         trends.updating_ratios(survivors, inputs.recent.otherwise(0.0)),
         {trend: typed.values for trend, typed in inputs.trends.items()},
     )
     _check_recent(inputs, survivors, problems)
     closures = {}
     for name in CLOSURES if options.counted == "people" else (options.closure,):
-        if change := _closed(name, base, inputs, problems):
+        if change := _project_closure(name, base, inputs, problems):
             closures[name] = change
     problems.raise_if_errors()
     arrived = (closures[options.closure].start > 0).any(axis=0) & (last.accounts.initial == 0)
-    for sex, cohort, region in each(arrived):
+    for sex, cohort, region in flagged_cells(arrived):
         who = inputs.axes.describe(inputs.axes.periods - 1, sex, cohort, region)
         problems.warn(
             inputs.initial.place(slice(None), sex, cohort, region),
             f"{who} had nobody to give it rates for the projection.",
             "It takes the death and fertility rates of all regions together, and nobody leaves it.",
         )
-    return AccountsProjections(base, closures, _specifications(base), fertility_rates(base))
+    return AccountsProjections(base, closures, _project_specifications(base), fertility_rates(base))
 
 
-def _closed(
+def _project_closure(
     name: str, base: BasePeriod, inputs: AccountsInputs, problems: Problems
-) -> Change | None:
-    """A closure that fails is an error if it is the chosen one, and is left out if not."""
+) -> CohortChange | None:
+    """Project under one closure. Failure is an error for the chosen one, and else a warning."""
     axes, chosen = inputs.axes, name == inputs.options.closure
     report = problems.error if chosen else problems.warn
     if name == WORLD:
@@ -86,8 +86,8 @@ def _closed(
             )
             return None
         base = wider
-    change, least = project(base, CLOSURES[name])
-    for period, sex, cohort, region in each(least < -SLIGHT):
+    change, smallest = project(base, CLOSURES[name])
+    for period, sex, cohort, region in flagged_cells(smallest < -ROUNDOFF):
         report(
             inputs.options.place("closure" if chosen else "projected_periods"),
             f"Under the closure '{name}', more people leave "
@@ -97,7 +97,7 @@ def _closed(
             else "It is left out of the comparison of closures.",
         )
         return None
-    return Change(*(figures[..., : len(axes.regions)] for figures in change))
+    return CohortChange(*(figures[..., : len(axes.regions)] for figures in change))
 
 
 def _with_world(base: BasePeriod, inputs: AccountsInputs) -> BasePeriod | None:
@@ -108,7 +108,7 @@ def _with_world(base: BasePeriod, inputs: AccountsInputs) -> BasePeriod | None:
         births = births * sex_shares(np.array([USUAL_SEX_RATIO]), axes)[..., 0]
     initial, deaths = world.initial.values.copy(), world.deaths.values.copy()
     initial[:, INFANTS] = births.sum(axis=1, keepdims=True)
-    deaths[:, INFANTS] = either(deaths[:, INFANTS], np.nan if axes.has_births else 0.0)
+    deaths[:, INFANTS] = fill_gaps(deaths[:, INFANTS], np.nan if axes.has_births else 0.0)
     past = base.accounts
     alive, dead = (np.pad(c, [(0, 0), (0, 0), (0, 1), (0, 1)]) for c in (past.alive, past.dead))
     dead[..., -2, -2] = deaths - past.dead[..., -1].sum(axis=-1)
@@ -124,7 +124,9 @@ def _with_world(base: BasePeriod, inputs: AccountsInputs) -> BasePeriod | None:
         base,
         accounts=accounts,
         births=np.concatenate((base.births, births[..., None]), axis=-1),
-        population=np.concatenate((base.population, axes.aged(accounts.final)[..., -1:]), axis=-1),
+        population=np.concatenate(
+            (base.population, axes.age_on(accounts.final)[..., -1:]), axis=-1
+        ),
         updating_ratios=np.pad(base.updating_ratios, (0, 1), constant_values=1.0),
         trends={trend: widened(figures, np.nan) for trend, figures in base.trends.items()},
         has_world=True,
@@ -132,16 +134,17 @@ def _with_world(base: BasePeriod, inputs: AccountsInputs) -> BasePeriod | None:
 
 
 def _check_recent(inputs: AccountsInputs, survivors: Floats, problems: Problems) -> None:
+    """Check that the recent migration covers the same flows as the accounts."""
     recent, zones = inputs.recent, inputs.axes.zones
     listed = recent.known.any(axis=-1, keepdims=True)
-    for origin, destination in each(listed & ~recent.known & (survivors > 0)):
+    for origin, destination in flagged_cells(listed & ~recent.known & (survivors > 0)):
         problems.error(
             recent.place(origin),
             f"There is no line from {zones[origin]} to {zones[destination]}.",
             "Give all of an origin's survivors, including those who stayed or emigrated. Type 0 "
             "where there were none.",
         )
-    for index in each((recent.otherwise(0.0) > 0) & (survivors == 0)):
+    for index in flagged_cells((recent.otherwise(0.0) > 0) & (survivors == 0)):
         problems.warn(
             recent.place(*index),
             "The accounts have no such migrants, so there is no rate for this line to update.",
@@ -150,7 +153,7 @@ def _check_recent(inputs: AccountsInputs, survivors: Floats, problems: Problems)
     problems.raise_if_errors()
 
 
-def _specifications(base: BasePeriod) -> dict[Specification, Floats]:
+def _project_specifications(base: BasePeriod) -> dict[Specification, Floats]:
     everyone = base.accounts.summed(0, 1)
     people = everyone.everyone
     terms = observed_terms(

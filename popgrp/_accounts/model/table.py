@@ -9,6 +9,8 @@ from popgrp._accounts.model.inputs import FlowFigures
 from popgrp._accounts.model.options import AccountsOptions, AtRisk
 from popgrp._numerics.arrays import Floats, Ints, ratio
 
+INTERNAL, EMIGRATION, IMMIGRATION = FLOW_KINDS = (0, 1, 2)
+
 
 class PeriodFigures(NamedTuple):
     """What one period's accounts are built from, by sex, cohort and region."""
@@ -53,6 +55,7 @@ class Accounts:
 
     @property
     def everyone(self) -> Floats:
+        """The survivors and the dead together, by origin and destination."""
         return self.alive + self.dead
 
     @property
@@ -76,16 +79,23 @@ class Accounts:
         return Accounts(self.alive.sum(axis=axes), self.dead.sum(axis=axes))
 
     def at_risk(self, kind: AtRisk) -> Floats:
+        """The population at risk in each region. The multiregional one is
+
+        exposure at origin + ½ surviving in-migrants + ¼ in-migrants who die
+        """
         if kind == "initial":
             return self.initial
         if kind == "average":
             return (self.initial + self.final) / 2
         # Each cell counts for the share of the period that its people spend in the region.
-        return self.time_at_home + arriving(self.alive) / 2 + arriving(self.dead) / 4
+        return self.exposure_at_origin + arriving(self.alive) / 2 + arriving(self.dead) / 4
 
     @property
-    def time_at_home(self) -> Floats:
-        """The periods lived in each region by those who started there."""
+    def exposure_at_origin(self) -> Floats:
+        """The person-periods lived in each region by the people who started there.
+
+        surviving stayers + ½ (surviving out-migrants + stayers who die) + ¼ out-migrants who die
+        """
         halves = leaving(self.alive) + staying(self.dead)
         return staying(self.alive) + halves / 2 + leaving(self.dead) / 4
 
@@ -93,8 +103,8 @@ class Accounts:
         """What each cell is divided by to give its rate."""
         if options.counted == "moves":
             mean = self.at_risk("average")
-            return divisors(mean, mean, self.immigrants, options)
-        return divisors(self.initial, self.final, self.immigrants, options)
+            return rate_denominators(mean, mean, self.immigrants, options)
+        return rate_denominators(self.initial, self.final, self.immigrants, options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,19 +114,22 @@ class Period:
     accounts: Accounts
     unbalanced: Accounts
     at_risk: Floats
-    """Of dying."""
+    """The population at risk of dying."""
     births: Floats
     """By the child's sex and the parent's cohort."""
     parents: Floats
-    """At risk of having those births."""
-    handed_on: Floats
-    """The final population, as given if it was."""
+    """The population at risk of having those births."""
+    carried_final: Floats
+    """The final population that the next period starts from: as typed, or as worked out."""
 
 
-def divisors(
+def rate_denominators(
     initial: Floats, final: Floats, immigrants: Floats, options: AccountsOptions
 ) -> Floats:
-    """The origin's population, except for immigrants, whose origin has none that we know."""
+    """What each flow is divided by to give its rate, by origin and destination.
+
+    That is the origin's population. Immigrants have the base that the options choose.
+    """
     zones = initial.shape[-1] + 1
     result = np.zeros((*initial.shape[:-1], zones, zones))
     result[..., :-1, :] = initial[..., None]
@@ -126,18 +139,22 @@ def divisors(
 
 
 def staying(cells: Floats) -> Floats:
+    """The diagonal: those who end in the region where they started."""
     return np.diagonal(cells, axis1=-2, axis2=-1)[..., :-1]
 
 
 def leaving(cells: Floats) -> Floats:
+    """Each region's out-migrants, including emigrants."""
     return np.asarray(migrating(cells)[..., :-1, :].sum(axis=-1))
 
 
 def arriving(cells: Floats) -> Floats:
+    """Each region's in-migrants, including immigrants."""
     return np.asarray(migrating(cells)[..., :-1].sum(axis=-2))
 
 
 def migrating(cells: Floats) -> Floats:
+    """The table with its diagonal set to 0."""
     return cells * (1 - np.eye(*cells.shape[-2:]))
 
 
@@ -148,9 +165,9 @@ def with_stayers(cells: Floats, stayers: Floats) -> Floats:
 
 
 def flow_kinds(zones: int) -> Ints:
-    """0 for the internal cells of a table, 1 for emigrants and 2 for immigrants."""
-    kinds = np.zeros((zones, zones), dtype=np.intp)
-    kinds[:, -1], kinds[-1] = 1, 2
+    """Which of `FLOW_KINDS` each cell is, by origin and destination."""
+    kinds = np.full((zones, zones), INTERNAL, dtype=np.intp)
+    kinds[:, -1], kinds[-1] = EMIGRATION, IMMIGRATION
     return kinds
 
 

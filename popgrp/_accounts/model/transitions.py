@@ -2,61 +2,67 @@
 
 import numpy as np
 
-from popgrp._accounts.model.inputs import either
+from popgrp._accounts.model.inputs import fill_gaps
 from popgrp._accounts.model.options import AccountsOptions
 from popgrp._accounts.model.table import (
     Accounts,
     PeriodFigures,
     arriving,
-    divisors,
     leaving,
     migrating,
+    rate_denominators,
     with_stayers,
 )
 from popgrp._numerics.arrays import Flags, Floats, ratio
 
-_SETTLED, _MOST_ROUNDS = 1e-13, 2000
-_ABSURD = 1e30
+_CONVERGED, _MOST_ROUNDS = 1e-13, 2000
+_DIVERGED = 1e30
 
 
-def settle(
+def solve(
     known: PeriodFigures, options: AccountsOptions, exposure: float
 ) -> tuple[Accounts, Flags]:
-    """The accounts, and the regions whose rows did not settle. Infants' exposure is a half."""
-    guess = either(known.initial, either(known.middle, known.final))
+    """Revise the accounts until they stop changing. Also returns the regions where they do not.
+
+    `exposure` is the share of the period for which the cohort is at risk: a half for infants.
+    """
+    guess = fill_gaps(known.initial, fill_gaps(known.middle, known.final))
     empty = np.zeros_like(known.migrants.counts)
-    trial = Accounts(with_stayers(empty, guess), empty)
+    current = Accounts(with_stayers(empty, guess), empty)
     for _ in range(_MOST_ROUNDS):
-        accounts = _revised(trial, known, options, exposure)
-        cells, before = accounts.cells, trial.cells
+        accounts = _revised(current, known, options, exposure)
+        cells, before = accounts.cells, current.cells
         size = np.abs(cells).max(axis=(-2, -1), keepdims=True)
         # Every cell is watched, so the populations at risk (3.82) have settled too.
-        moving = (np.abs(cells - before) > _SETTLED * size).any(axis=-1)[..., :-1]
-        if not moving.any() or size.max() > _ABSURD:
+        unconverged = (np.abs(cells - before) > _CONVERGED * size).any(axis=-1)[..., :-1]
+        if not unconverged.any() or size.max() > _DIVERGED:
             break
         # Whole steps overshoot in the oldest cohorts, where most people die.
-        trial = Accounts.of_cells((cells + before) / 2)
-    return accounts, moving
+        current = Accounts.of_cells((cells + before) / 2)
+    return accounts, unconverged
 
 
 def _revised(
-    trial: Accounts, known: PeriodFigures, options: AccountsOptions, exposure: float
+    current: Accounts, known: PeriodFigures, options: AccountsOptions, exposure: float
 ) -> Accounts:
-    initial = known.initial if options.initial == "given" else trial.initial
-    final = known.final if options.final == "given" else trial.final
+    """One iteration: death rates, then migrants who survive and die, then stayers as residuals."""
+    initial = known.initial if options.initial == "given" else current.initial
+    final = known.final if options.final == "given" else current.final
     at_risk = {
         "initial": initial,
         "average": (initial + final) / 2,
-        "multiregional": trial.at_risk("multiregional"),
+        "multiregional": current.at_risk("multiregional"),
     }[options.at_risk] * exposure
-    deaths = known.deaths.of(at_risk) if options.deaths == "given" else trial.deaths
+    deaths = known.deaths.of(at_risk) if options.deaths == "given" else current.deaths
     # Only impossible inputs reach the bounds, and they show later as a negative residual.
-    hazard = np.clip(either(known.deaths.rates, ratio(deaths, at_risk)) * exposure, 0, 3)
+    hazard = np.clip(fill_gaps(known.deaths.rates, ratio(deaths, at_risk)) * exposure, 0, 3)
     dying = _dying_per_survivor(hazard, options)
 
-    alive = migrating(known.migrants.of(divisors(initial, final, known.immigrants, options)))
+    alive = migrating(
+        known.migrants.of(rate_denominators(initial, final, known.immigrants, options))
+    )
     if options.emigrants == "worked out":  # 3.40
-        inside = trial.everyone[..., :-1, :-1].sum(axis=-1)
+        inside = current.everyone[..., :-1, :-1].sum(axis=-1)
         alive[..., :-1, -1] = (initial - inside) / (1 + dying[..., :-1, -1])
     dead = dying * alive
     stayers = initial - leaving(alive + dead)
@@ -66,7 +72,7 @@ def _revised(
     elif options.dying_stayers == "from initial":  # 3.63
         died = stayers - (final - arriving(alive))
     else:  # 3.64, which settles at 3.66
-        died = hazard * trial.time_at_home
+        died = hazard * current.exposure_at_origin
 
     if options.initial == "from mid-period":  # 3.10
         survived = known.middle - (leaving(alive + dead) + arriving(alive) + died) / 2
@@ -78,7 +84,13 @@ def _revised(
 
 
 def _dying_per_survivor(hazard: Floats, options: AccountsOptions) -> Floats:
-    """For each flow of migrants (3.52 to 3.58). Those abroad take the rate of the home end."""
+    """Migrants who die for each who survives, by origin and destination (3.52 to 3.58).
+
+        ½ d / (1 − ¼ d)
+
+    d is the death rate of the origin or destination, or their mean. Immigrants and emigrants take
+    the rate of the region that they enter or leave.
+    """
     padded = np.concatenate((hazard, np.zeros_like(hazard[..., :1])), axis=-1)
     zones = padded.shape[-1]
     at_origin = {"destination": 0.0, "origin": 1.0, "both": 0.5}[options.migrants_die_at]

@@ -6,22 +6,25 @@ from popgrp._numerics.arrays import Floats, ratio
 
 
 def destination_shares(survivors: Floats) -> Floats:
-    """Where each origin's survivors end (49). An origin that had none keeps its own."""
+    """The share of each origin's survivors in each destination (49). With none, all stay."""
     return ratio(survivors, survivors.sum(axis=-1, keepdims=True), np.eye(*survivors.shape[-2:]))
 
 
 def updating_ratios(base: Floats, recent: Floats) -> Floats:
-    """From the all-age survivors of two periods (50). Origins with none recently are unchanged."""
+    """Recent destination shares over base ones, for all ages (50). 1 where none are recent."""
     ratios = ratio(destination_shares(recent), destination_shares(base), 1.0)
     return np.where(recent.sum(axis=-1, keepdims=True) > 0, ratios, 1.0)
 
 
 def updated(shares: Floats, ratios: Floats) -> Floats:
-    """The paper omits the rescaling (51), without which people would be made or lost."""
+    """Shares × ratios, rescaled to sum to 1 (51).
+
+    The paper omits the rescaling, without which people would be made or lost.
+    """
     return destination_shares(shares * ratios)
 
 
-def declined(yearly_fall: Floats, years: int) -> Floats:
+def mortality_decline(yearly_fall: Floats, years: int) -> Floats:
     """The factor on death rates after each period, along the first axis."""
     return np.cumprod((1 - yearly_fall) ** years, axis=0, dtype=np.float64)
 

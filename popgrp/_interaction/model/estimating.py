@@ -1,4 +1,4 @@
-"""From a study to its moves: settle the decay, meet the totals, and judge the fit."""
+"""Estimate moves: find the strength of decay, meet the totals, and measure the fit."""
 
 from itertools import product
 
@@ -28,31 +28,36 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._problems import InputError, Place, Problems, figure, fold
 
 _VERY_STEEP = 10.0
-_WHY_NOT = "With two or three Groups, the totals alone can decide every move."
+_FEW_GROUPS = "With two or three Groups, the totals alone can decide every move."
 
 
 def estimate(inputs: InteractionInputs) -> InteractionResults:
     problems = Problems()
     problems.extend(inputs.provenance.problems)
     totals = totals_to_meet(inputs, problems)
-    model = _model(inputs, inputs.meets, inputs.decay)
+    model = _build_model(inputs, inputs.meets, inputs.decay)
     if model is None:
         cause = "No pair of Groups has weights above 0, so no moves can be placed."
         raise _refusal(problems, inputs.places[MEETS], cause, "Correct the weights or populations.")
     model_fits = _fit_every_model(inputs)
-    strength, basis = _strength(inputs, model, totals, model_fits, problems)
+    strength, basis = _find_strength(inputs, model, totals, model_fits, problems)
     flows = model.flows(strength, totals)
-    _check(inputs, model, totals, flows, problems)
+    _check_flows(inputs, model, totals, flows, problems)
     fitted = None
-    if inputs.observed is not None and (seen := _model(inputs, inputs.meets, inputs.decay, True)):
-        fitted = _reproduced(seen, strength, inputs.observed)
+    if inputs.observed is not None and (
+        seen := _build_model(inputs, inputs.meets, inputs.decay, True)
+    ):
+        fitted = _flows_on_observed_totals(seen, strength, inputs.observed)
     return InteractionResults(inputs, flows, strength, basis, fitted, model_fits, fold(problems))
 
 
-def _model(
+def _build_model(
     inputs: InteractionInputs, meets: str, decay: str, observed_only: bool = False
 ) -> InteractionModel | None:
-    """None if the weights that it needs are missing. A side with known totals needs none."""
+    """The model with these totals and decay, or None if it lacks weights that it needs.
+
+    A side whose totals are known needs no weights.
+    """
     even = np.ones(len(inputs.groups))
     origin = even if meets in (BOTH, OUT) else inputs.origin_weight
     destination = even if meets in (BOTH, IN) else inputs.destination_weight
@@ -64,7 +69,7 @@ def _model(
     return InteractionModel(meets, decay, inputs.distance, weight) if weight.any() else None
 
 
-def _reproduced(model: InteractionModel, strength: float, observed: Floats) -> Floats:
+def _flows_on_observed_totals(model: InteractionModel, strength: float, observed: Floats) -> Floats:
     return model.flows(strength, model.totals_of(np.where(model.pairs, observed, 0.0)))
 
 
@@ -74,10 +79,10 @@ def _fit_every_model(inputs: InteractionInputs) -> tuple[ModelFit, ...]:
         return ()
     model_fits = []
     for meets, decay in product(TOTALS, DECAYS):
-        if model := _model(inputs, meets, decay, observed_only=True):
-            strength = 0.0 if decay == NONE else model.fitted_to(inputs.observed)
+        if model := _build_model(inputs, meets, decay, observed_only=True):
+            strength = 0.0 if decay == NONE else model.fit_to_observed(inputs.observed)
             if strength is not None:
-                flows = _reproduced(model, strength, inputs.observed)
+                flows = _flows_on_observed_totals(model, strength, inputs.observed)
                 model_fits.append(
                     ModelFit(meets, decay, strength, *goodness_of_fit(flows, inputs.observed))
                 )
@@ -85,25 +90,30 @@ def _fit_every_model(inputs: InteractionInputs) -> tuple[ModelFit, ...]:
 
 
 def goodness_of_fit(flows: Floats, observed: Floats) -> tuple[float, float, float]:
-    """The share misplaced, R² and the Poisson deviance, over the pairs that were observed."""
+    """The share misplaced, R² and the Poisson deviance, over the pairs that were observed.
+
+    misplaced = sum of abs(modelled − observed) / (2 × sum of observed)
+    deviance  = 2 × sum of (observed × ln(observed / modelled) + modelled − observed)
+    """
     known = ~np.isnan(observed)
     modelled, seen = flows[known], observed[known]
     error = modelled - seen
-    surprise = seen * np.log(np.where(seen > 0, seen / np.maximum(modelled, 1e-200), 1.0))
+    log_ratio_terms = seen * np.log(np.where(seen > 0, seen / np.maximum(modelled, 1e-200), 1.0))
     return (
         float(ratio(np.abs(error).sum(), 2 * seen.sum())),
         1 - float(ratio((error**2).sum(), len(seen) * seen.var(), np.nan)),
-        max(0.0, 2 * float((surprise + error).sum())),
+        max(0.0, 2 * float((log_ratio_terms + error).sum())),
     )
 
 
-def _strength(
+def _find_strength(
     inputs: InteractionInputs,
     model: InteractionModel,
     totals: Floats,
     model_fits: tuple[ModelFit, ...],
     problems: Problems,
 ) -> tuple[float, str]:
+    """The strength of decay, and its source: typed, or fitted to a mean distance or to moves."""
     if inputs.decay == NONE:
         return 0.0, "No decay"
     if inputs.strength is not None:
@@ -111,7 +121,7 @@ def _strength(
         return inputs.strength, "Typed"
     if inputs.mean_distance is not None:
         place, basis = inputs.places[MEAN_DISTANCE], "Fitted to the mean distance"
-        found = model.strength_for(inputs.distance, inputs.mean_distance, totals)
+        found = model.fit_to_mean(inputs.distance, inputs.mean_distance, totals)
         without = figure(mean(inputs.distance, model.flows(0.0, totals)))
         cause = (
             f"No one strength of decay gives a mean distance of {figure(inputs.mean_distance)} "
@@ -120,15 +130,14 @@ def _strength(
         advice = "Check that it is for moves between these Groups, in the unit of the distances."
     else:
         place, basis = inputs.places[STRENGTH], "Fitted to the observed moves"
-        found = next(
-            (t.strength for t in model_fits if t[:2] == (inputs.meets, inputs.decay)), None
-        )
+        strengths = {(fit.meets, fit.decay): fit.strength for fit in model_fits}
+        found = strengths.get((inputs.meets, inputs.decay))
         cause = "The observed moves do not point to any one strength of decay."
         advice = "Add more pairs to Observed."
     if found is None:
-        remedy = f"{advice} {_WHY_NOT} You can also type a {STRENGTH}, or set {DECAY} to none."
+        remedy = f"{advice} {_FEW_GROUPS} You can also type a {STRENGTH}, or set {DECAY} to none."
         raise _refusal(problems, place, cause, remedy)
-    if found * model.spread < -1e-6:
+    if found * model.cost_deviation < -1e-6:
         problems.warn(
             place,
             f"The fitted strength is {figure(found)}: the farther apart two Groups are, the more "
@@ -146,21 +155,22 @@ def _check_typed_strength(
         "Check the value. For exponential decay it is per unit of distance, and so is usually far "
         "smaller than for power decay."
     )
-    if strength > model.strongest:
+    if strength > model.greatest_strength:
         cause = f"A strength of {figure(strength)} is too great for distances like these."
         raise _refusal(problems, place, cause, remedy)
-    if strength * model.spread > _VERY_STEEP:
+    if strength * model.cost_deviation > _VERY_STEEP:
         cause = f"At a strength of {figure(strength)}, nearly every move is the shortest possible."
         problems.warn(place, cause, remedy)
 
 
-def _check(
+def _check_flows(
     inputs: InteractionInputs,
     model: InteractionModel,
     totals: Floats,
     flows: Floats,
     problems: Problems,
 ) -> None:
+    """Refuse moves that miss their totals, or that leave a Group with nobody at risk."""
     missed = np.abs(model.totals_of(flows) - totals)
     if (missed > 1e-6 * totals + 1e-9 * totals.max()).any():
         problems.error(

@@ -34,8 +34,9 @@ class InteractionInputs:
     groups: tuple[str, ...]
     distance: Floats
     unit: str
-    """Of distance. Blank if it is the user's own."""
+    """The unit of distance. Blank if the user typed the distances."""
     meets: str
+    """Which totals are met: one of `wilson.TOTALS`."""
     decay: str
     strength: float | None
     mean_distance: float | None
@@ -51,7 +52,7 @@ class InteractionInputs:
     at_risk: ByGroup | None
     """Each Group's people times the pattern. None if moves are to be written as counts."""
     places: Mapping[str, Place]
-    """Of each setting, whether or not it is filled."""
+    """The cell of each setting, whether or not it is filled."""
     provenance: Provenance
 
 
@@ -75,7 +76,7 @@ class InteractionResults:
     basis: str
     """Where the strength came from."""
     fitted: Floats | None
-    """The same model on the totals of the observed moves, and so comparable with them."""
+    """The same model's moves on the observed totals, to compare with the observed moves."""
     model_fits: tuple[ModelFit, ...]
     problems: tuple[Problem, ...]
 

@@ -11,26 +11,29 @@ _ROUNDING = 0.005
 
 
 def totals_to_meet(inputs: InteractionInputs, problems: Problems) -> Floats:
-    """In the order of `Model.totals_of`."""
+    """The totals, in the order of `InteractionModel.totals_of`."""
     moves_out, moves_in = inputs.moves_out, inputs.moves_in
     if inputs.meets == OVERALL:
         totals, place = np.array([inputs.total or 0.0]), inputs.places[TOTAL]
     elif inputs.meets == BOTH and moves_out and moves_in:
-        totals, place = _balanced(inputs, moves_out, moves_in, problems), moves_out.places[0]
+        totals, place = (
+            _reconciled_totals(inputs, moves_out, moves_in, problems),
+            moves_out.places[0],
+        )
     else:
         side = moves_out if inputs.meets == OUT else moves_in
-        totals, place = (
-            (side.values, side.places[0]) if side else (np.zeros(1), inputs.places[MEETS])
-        )
+        totals = side.values if side else np.zeros(1)
+        place = side.places[0] if side else inputs.places[MEETS]
     if not totals.any():
         problems.error(place, "There are no moves to share out.", "Type totals above 0.")
     problems.raise_if_errors()
     return totals
 
 
-def _balanced(
+def _reconciled_totals(
     inputs: InteractionInputs, moves_out: ByGroup, moves_in: ByGroup, problems: Problems
 ) -> Floats:
+    """Moves out, and then moves in scaled to the same sum. Impossible totals are errors."""
     left, arrived = moves_out.values.sum(), moves_in.values.sum()
     cause = f"Moves out add up to {left:,.10g}, but moves in add up to {arrived:,.10g}."
     if abs(arrived - left) > _ROUNDING * left:

@@ -1,4 +1,10 @@
-"""The four models, and the fitting of their decay. Rows are origins and columns destinations."""
+"""Wilson's four models, and the fitting of their decay. Arrays are by origin and destination.
+
+    moves[i, j] = A[i] × B[j] × weight[i, j] × exp(−strength × cost[i, j])
+
+IPF finds the factors A and B that meet the totals. A side without totals has no factor, and the
+unconstrained model has one factor, k, for all pairs.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,7 +31,7 @@ class InteractionModel:
     decay: str
     distance: Floats
     weight: Floats
-    """Of each pair, before decay. A pair with 0 has no moves."""
+    """Origin weight × destination weight. A pair with 0 has no moves."""
 
     @cached_property
     def pairs(self) -> Flags:
@@ -33,16 +39,16 @@ class InteractionModel:
 
     @cached_property
     def cost(self) -> Floats:
-        """Both kinds of decay are exp(−strength × cost)."""
+        """The distance for exponential decay, and its logarithm for power decay."""
         distance = np.where(self.pairs, self.distance, 1.0)
         return np.log(distance) if self.decay == POWER else distance
 
     @cached_property
-    def spread(self) -> float:
+    def cost_deviation(self) -> float:
         return float(self.cost[self.pairs].std())
 
     @property
-    def strongest(self) -> float:
+    def greatest_strength(self) -> float:
         """The greatest strength of decay that can be computed."""
         return float(ratio(_WIDEST_EXPONENT, np.ptp(self.cost[self.pairs]), np.inf))
 
@@ -67,29 +73,29 @@ class InteractionModel:
         # The IPF's factors are Wilson's A, B and k.
         return self._ipf(start, totals[None], self.pairs.astype(np.float64))
 
-    def fitted_to(self, observed: Floats) -> float | None:
+    def fit_to_observed(self, observed: Floats) -> float | None:
         """The Poisson maximum likelihood strength, at which the mean cost is the observed one."""
         known = np.where(self.pairs, observed, 0.0)
-        return self.strength_for(self.cost, mean(self.cost, known), self.totals_of(known))
+        return self.fit_to_mean(self.cost, mean(self.cost, known), self.totals_of(known))
 
-    def strength_for(self, measure: Floats, goal: float, totals: Floats) -> float | None:
-        """The strength that gives moves this mean `measure`. None unless just one does."""
-        if not totals.any() or not self.pairs.any() or self.spread <= 1e-9:
+    def fit_to_mean(self, measure: Floats, goal: float, totals: Floats) -> float | None:
+        """The strength at which the mean `measure` of a move is `goal`. None unless unique."""
+        if not totals.any() or not self.pairs.any() or self.cost_deviation <= 1e-9:
             return None
         scale = measure[self.pairs].std()
 
         # In standard deviations the slope is near 1, whatever the unit of distance.
         def miss(steepness: Floats) -> Floats:
-            flows = self.flows(steepness[0] / self.spread, totals)
+            flows = self.flows(steepness[0] / self.cost_deviation, totals)
             return np.array([(goal - mean(measure, flows)) / scale])
 
-        limit = min(_STEEPEST, self.strongest * self.spread)
+        limit = min(_STEEPEST, self.greatest_strength * self.cost_deviation)
         found = solve(miss, np.zeros(1), (-limit, limit), 1e-10)
         (missed,) = miss(found)
         # Where a steeper decay changes nothing, any strength would do as well as the one found.
         if abs(missed) > 1e-8 or miss(found + 0.1)[0] - missed < 1e-7:
             return None
-        return float(found[0] / self.spread)
+        return float(found[0] / self.cost_deviation)
 
 
 def mean(measure: Floats, flows: Floats) -> float:

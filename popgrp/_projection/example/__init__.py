@@ -11,13 +11,13 @@ from popgrp._projection.example import (
     scenarios,
     wards,
 )
-from popgrp._projection.example.county import BASE_YEAR, DISTRICTS, LAST_YEAR, simulate
+from popgrp._projection.example.county import BASE_YEAR, DISTRICTS, LAST_YEAR, make_county
 from popgrp._workbooks.templates import Frame, write_form
 
 
 def write_example(folder: Path) -> list[Path]:
     """Write the scenarios into `folder` and their inputs below it. scenario.xlsx comes first."""
-    county = simulate()
+    county = make_county()
     districts = {
         **scenarios.of_districts(),
         **components.workbooks(county),

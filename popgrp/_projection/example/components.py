@@ -112,6 +112,6 @@ def _flow(name: str, county: County, years: range, source: str) -> Form:
     if name in made_up.RATES:
         sheets["Rates"] = lines(made_up.RATES[name], 4, Group=DISTRICTS, Age=AGE_LABELS)
     else:
-        sheets |= arrivals(county.attraction, Group=DISTRICTS, Age=AGE_LABELS)
+        sheets |= arrivals(county.uk_in_rates, Group=DISTRICTS, Age=AGE_LABELS)
     purpose = f"Rates by age, and each district's migrants: made-up {source}."
     return Form(layouts.FLOW, f"Wyndshire's migration, {name}", sheets, purpose)

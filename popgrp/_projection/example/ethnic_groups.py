@@ -27,15 +27,15 @@ from popgrp._projection.example.lines import (
     shared_out,
     summed,
 )
-from popgrp._projection.example.parts import Part, Parts, divide
+from popgrp._projection.example.parts import Subgroup, SubgroupFigures, divide
 from popgrp._workbooks.templates import Form, FormLine
 
 _GROUPS = {
-    "White": Part(np.ones_like(AGES), 0.0, 0.95),
-    "Asian": Part(0.02 + 0.2 * peak(10, 32), 0.026, 1.3),
-    "Black": Part(0.008 + 0.04 * peak(28, 24), 0.04, 1.1),
-    "Mixed": Part(0.004 + 0.08 * peak(0, 17), 0.035, 0.95),
-    "Other": Part(0.003 + 0.018 * peak(28, 18), 0.05, 1.0),
+    "White": Subgroup(np.ones_like(AGES), 0.0, 0.95),
+    "Asian": Subgroup(0.02 + 0.2 * peak(10, 32), 0.026, 1.3),
+    "Black": Subgroup(0.008 + 0.04 * peak(28, 24), 0.04, 1.1),
+    "Mixed": Subgroup(0.004 + 0.08 * peak(0, 17), 0.035, 0.95),
+    "Other": Subgroup(0.003 + 0.018 * peak(28, 18), 0.05, 1.0),
 }
 GROUPS = tuple(_GROUPS)
 _MIXED_BIRTHS = {"White": 0.035, "Asian": 0.06, "Black": 0.2, "Other": 0.2}
@@ -76,7 +76,7 @@ def workbooks(county: County) -> dict[str, Form]:
     }
 
 
-def _fertility(groups: Parts) -> Form:
+def _fertility(groups: SubgroupFigures) -> Form:
     levels = {year: np.array(rates) for year, rates in _TOTAL_FERTILITY.items()}
     sheets: dict[str, list[FormLine]] = {
         "Rates": components.birth_rates(FERTILITY[_DISTRICT]),
@@ -94,13 +94,11 @@ def _fertility(groups: Parts) -> Form:
 
 
 def _mortality(county: County) -> Form:
-    starts = (0, 45, 65, 75, 85)
+    starts, ages = (0, 45, 65, 75, 85), [str(age) for age in range(101)]
     deaths = {year: banded(county.events["Deaths"][year][_DISTRICT], starts) for year in PAST}
     levels = {year: np.array(years) for year, years in _LIFE_EXPECTANCY.items()}
     sheets = {
-        "Life table": lines(
-            model_schedules.life_table(100), 6, Sex=SEXES, Age=[*map(str, range(101))]
-        ),
+        "Life table": lines(model_schedules.life_table(100), 6, Sex=SEXES, Age=ages),
         "Levels": lines(levels, 1, Sex=SEXES),
         "Counts": lines(deaths, Sex=SEXES, Age=labels(starts)),
     }
@@ -125,7 +123,7 @@ def _migration(county: County) -> dict[str, Form]:
         return {f"ethnic-groups/{components.file_name(name)}": form}
 
     weights = np.array([part.weight * (1 + part.growth) ** 5 for part in _GROUPS.values()])
-    from_uk = county.attraction[_DISTRICT] * weights / weights.sum(axis=0)
+    from_uk = county.uk_in_rates[_DISTRICT] * weights / weights.sum(axis=0)
     immigrants = summed(county.events["Overseas in"], PAST, axis=(1, 2))
     by_group = {year: shared_out(immigrants[year][_DISTRICT], _FROM_ABROAD) for year in PAST}
     return {

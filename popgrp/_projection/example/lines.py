@@ -15,7 +15,7 @@ FIVE_YEAR_BANDS = range(0, TOP_AGE + 1, 5)
 
 
 def labels(starts: Sequence[int]) -> list[str]:
-    """The bands that begin at these ages."""
+    """The labels, such as "5-9" and "85+", of the age bands that begin at these ages."""
     closed = [str(a) if b == a + 1 else f"{a}-{b - 1}" for a, b in pairwise(starts)]
     return [*closed, f"{starts[-1]}+"]
 
@@ -24,13 +24,18 @@ AGE_LABELS = labels(SINGLE_AGES)
 
 
 def banded(cells: Floats, starts: Sequence[int]) -> Floats:
+    """Sums along the last axis into the age bands that begin at `starts`."""
     return np.add.reduceat(cells, list(starts), axis=-1)
 
 
 def lines(
     figures: Floats | Mapping[int, Floats], places: int = 0, /, **keys: Sequence[str]
 ) -> list[FormLine]:
-    """A line for each mix of keys, which are the axes in order. One array goes under Value."""
+    """A sheet's lines, one for each cell of an array, rounded to `places` decimal places.
+
+    Each keyword is a column heading, with the labels of one axis, in the axes' order. A single
+    array goes under Value, and a mapping of years to arrays gives a column for each year.
+    """
     columns = figures.items() if isinstance(figures, Mapping) else [("Value", figures)]
     headings = [*keys, *(heading for heading, _ in columns)]
     values = zip(*(np.round(cells, places).ravel().tolist() for _, cells in columns), strict=True)

@@ -12,7 +12,7 @@ from popgrp._workbooks.templates import Form, FormLine
 
 _BY_AGE = model_schedules.migration(0.04, 0.12, 0.013)
 _BY_PAIR = np.array([[0, 0.26, 0.09], [0.16, 0, 0.06], [0.14, 0.12, 0]])
-"""From each district to each other."""
+"""The factor on the rates by age, by origin and destination district."""
 _HOMES = 800
 
 
@@ -20,7 +20,7 @@ def workbooks(county: County) -> dict[str, Form]:
     rates, leavers = _BY_PAIR[..., None] * _BY_AGE, summed(county.events["UK out"], PAST, axis=1)
     arrivals = summed(county.events["UK in"], PAST, axis=1)
     moved = {year: (leavers[year] / RATES["UK out"])[:, None] * rates for year in PAST}
-    came = {year: arrivals[year] - moved[year].sum(axis=0) for year in PAST}
+    arrived = {year: arrivals[year] - moved[year].sum(axis=0) for year in PAST}
     left = {year: leavers[year] - moved[year].sum(axis=1) for year in PAST}
 
     def between(pairs: list[FormLine]) -> list[FormLine]:
@@ -32,8 +32,8 @@ def workbooks(county: County) -> dict[str, Form]:
         "Counts": between(lines(summed(moved, PAST, axis=2), From=DISTRICTS, To=DISTRICTS)),
     }
     from_outside = {
-        "Profile": lines(np.mean([*came.values()], axis=0), 1, Group=DISTRICTS, Age=AGE_LABELS),
-        "Counts": lines(summed(came, PAST, axis=1), Group=DISTRICTS),
+        "Profile": lines(np.mean([*arrived.values()], axis=0), 1, Group=DISTRICTS, Age=AGE_LABELS),
+        "Counts": lines(summed(arrived, PAST, axis=1), Group=DISTRICTS),
     }
     to_outside = {
         "Rates": lines(RATES["UK out"] - rates.sum(axis=1), 4, Group=DISTRICTS, Age=AGE_LABELS),
@@ -58,9 +58,9 @@ def workbooks(county: County) -> dict[str, Form]:
             to_outside,
             "The county's UK out, less the moves between districts.",
         ),
-        "moves/housing": plans.targets(
+        "moves/housing": plans.targets_workbook(
             "Millhaven builds more",
             "A made-up housing figure for Millhaven alone. The other districts have no target.",
-            plans.yearly(DWELLINGS, {MILLHAVEN: _HOMES}),
+            plans.yearly_targets(DWELLINGS, {MILLHAVEN: _HOMES}),
         ),
     }

@@ -19,16 +19,18 @@ from popgrp._projection.example.county import (
 from popgrp._projection.example.lines import shared_out
 
 
-class Part(NamedTuple):
+class Subgroup(NamedTuple):
+    """How a ward or ethnic group differs from its district. Fertility and mortality are factors."""
+
     weight: Floats
-    """Its size at each age in the base year, beside the other parts."""
+    """Its relative size at each age in the base year."""
     growth: float
     """The yearly growth of that weight."""
     fertility: float
     mortality: float = 1.0
 
 
-class Parts(NamedTuple):
+class SubgroupFigures(NamedTuple):
     population: dict[int, Floats]
     """By year, then part, sex and age."""
     births: dict[int, Floats]
@@ -36,7 +38,8 @@ class Parts(NamedTuple):
     deaths: dict[int, Floats]
 
 
-def divide(county: County, district: str, parts: list[Part]) -> Parts:
+def divide(county: County, district: str, parts: list[Subgroup]) -> SubgroupFigures:
+    """Share a district's people by weight, and its births and deaths by those expected in each."""
     index = DISTRICTS.index(district)
     weight, growth, fertility, mortality = map(np.array, zip(*parts, strict=True))
     population = {
@@ -54,4 +57,4 @@ def divide(county: County, district: str, parts: list[Part]) -> Parts:
     rates = model_schedules.death_rates()
     births = events("Births", lambda people: fertility * (people[:, FEMALE] @ FERTILITY[index]))
     deaths = events("Deaths", lambda people: mortality * (people * rates).sum(axis=(1, 2)))
-    return Parts(population, births, deaths)
+    return SubgroupFigures(population, births, deaths)

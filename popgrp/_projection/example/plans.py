@@ -20,14 +20,17 @@ _SITES = {
 """Millhaven's sites: the first year of each, and its completions from then on."""
 
 
-def yearly(measure: str, figures: Mapping[str, int], first: int = PLAN[0]) -> list[FormLine]:
+def yearly_targets(
+    measure: str, figures: Mapping[str, int], first: int = PLAN[0]
+) -> list[FormLine]:
+    """A line of Targets for each Group, whose figure holds in every year from `first`."""
     return [
         {"Measure": measure, "Group": group, "Continue": "yes", first: figure}
         for group, figure in figures.items()
     ]
 
 
-def targets(title: str, purpose: str, lines: Sequence[FormLine]) -> Form:
+def targets_workbook(title: str, purpose: str, lines: Sequence[FormLine]) -> Form:
     return Form(layouts.CONSTRAINTS, title, {"Targets": lines}, purpose)
 
 
@@ -37,29 +40,29 @@ def workbooks() -> dict[str, Form]:
         for site, (first, n) in _SITES.items()
     ]
     return {
-        "plans/housing": targets(
+        "plans/housing": targets_workbook(
             "Homes a year",
             "Each district's made-up housing figure, from 2025-26 to the end of the plan.",
-            yearly(DWELLINGS, _HOMES),
+            yearly_targets(DWELLINGS, _HOMES),
         ),
-        "plans/sites": targets(
+        "plans/sites": targets_workbook(
             "Homes site by site",
             "Ten years of completions on Millhaven's made-up sites, and then its yearly figure. "
             "The other districts keep their yearly figures throughout.",
             [
                 *sites,
-                *yearly(DWELLINGS, {MILLHAVEN: _HOMES[MILLHAVEN]}, 2036),
-                *yearly(DWELLINGS, {d: _HOMES[d] for d in (ELDENBRIDGE, THORNMOOR)}),
+                *yearly_targets(DWELLINGS, {MILLHAVEN: _HOMES[MILLHAVEN]}, 2036),
+                *yearly_targets(DWELLINGS, {d: _HOMES[d] for d in (ELDENBRIDGE, THORNMOOR)}),
             ],
         ),
-        "plans/jobs": targets(
+        "plans/jobs": targets_workbook(
             "Jobs a year",
             "A made-up forecast of the jobs that each district will gain.",
-            yearly(JOBS, _JOBS),
+            yearly_targets(JOBS, _JOBS),
         ),
-        "plans/net-nil": targets(
+        "plans/net-nil": targets_workbook(
             "No net migration",
             "As many people arrive in each district as leave it, from 2025-26.",
-            yearly(NET_MIGRATION, dict.fromkeys(DISTRICTS, 0)),
+            yearly_targets(NET_MIGRATION, dict.fromkeys(DISTRICTS, 0)),
         ),
     }

@@ -9,7 +9,7 @@ from popgrp._projection.example.county import BASE_YEAR, FLOWS, LAST_YEAR, LATES
 from popgrp._workbooks.templates import Form, FormLine
 
 _YEARS = {"Base year": str(BASE_YEAR), "Last year": str(LAST_YEAR)}
-FIVE_YEARS, TEN_YEARS = PAST[-5], PAST[0]
+FIVE_YEAR_START, TEN_YEAR_START = PAST[-5], PAST[0]
 _ON_TREND = {"Based on": "trend.xlsx"}
 _HOUSING_LED = {"Based on": "scenario.xlsx"}
 _PLAN_PERIOD = {"Plan from": str(LATEST_YEAR), "Plan to": str(LAST_YEAR)}
@@ -31,6 +31,7 @@ def scenario(
     factors: Sequence[FormLine] = (),
     reported: Mapping[str, Sequence[FormLine]] | None = None,
 ) -> dict[str, Form]:
+    """A scenario workbook, keyed by its file name."""
     sheets: dict[str, Sequence[FormLine]] = {
         "Settings": [{"Setting": s, "Value": v} for s, v in {"Name": name, **settings}.items()],
         "Inputs": inputs,
@@ -46,16 +47,21 @@ def scenario(
     return {file: Form(layouts.SCENARIO, name, sheets, purpose, steps)}
 
 
-def named(name: str, file: str) -> FormLine:
+def input_line(name: str, file: str) -> FormLine:
+    """The line of the sheet Inputs that names an input's workbook."""
     return {"Input": name, "Workbook": f"{file}.xlsx"}
 
 
 def inputs_in(folder: str, *names: str) -> list[FormLine]:
-    return [named(name, f"{folder}/{file_name(name)}") for name in names]
+    return [input_line(name, f"{folder}/{file_name(name)}") for name in names]
 
 
-def trained(folder: str, first: int, *names: str, smooth: bool = False) -> list[FormLine]:
-    """Arrivals go forward as numbers and departures as rates, since only those come from here."""
+def trained_inputs(folder: str, first: int, *names: str, smooth: bool = False) -> list[FormLine]:
+    """Lines of Inputs whose training runs from `first` to the latest year.
+
+    Arrivals are carried forward as counts, because they do not depend on the local population.
+    Departures and moves are carried as rates, and births and deaths as a level.
+    """
     years = {"Train from": flow_year(first), "Train to": flow_year(LATEST_YEAR)}
     lines: list[FormLine] = []
     for line, name in zip(inputs_in(folder, *names), names, strict=True):
@@ -65,8 +71,8 @@ def trained(folder: str, first: int, *names: str, smooth: bool = False) -> list[
     return lines
 
 
-def weighted(flows: Sequence[FormLine]) -> list[FormLine]:
-    """New homes and jobs draw people from the rest of the UK, not from abroad."""
+def with_weights(flows: Sequence[FormLine]) -> list[FormLine]:
+    """The flows' lines with weights, so that homes and jobs draw migrants from the UK alone."""
     weights = ("Population weight", "Housing weight", "Jobs weight")
     shares = {"UK": (0.47, 0.5, 0.5), "Overseas": (0.03, 0.0, 0.0)}
     return [
@@ -77,12 +83,12 @@ def weighted(flows: Sequence[FormLine]) -> list[FormLine]:
 
 def with_moves(folder: str) -> list[FormLine]:
     """Moves between the districts, and the UK flows that leave those people out."""
-    moves, *flows = trained(folder, FIVE_YEARS, "Moves", "UK in", "UK out")
-    return [moves, *weighted(flows)]
+    moves, *flows = trained_inputs(folder, FIVE_YEAR_START, "Moves", "UK in", "UK out")
+    return [moves, *with_weights(flows)]
 
 
 def of_districts() -> dict[str, Form]:
-    jobs = named("Constraints: Jobs", "plans/jobs")
+    jobs = input_line("Constraints: Jobs", "plans/jobs")
     return {
         **scenario(
             "scenario",
@@ -91,7 +97,7 @@ def of_districts() -> dict[str, Form]:
             "one more input, the homes a year in plans/housing.xlsx. From 2025-26, migration rises "
             "or falls until those homes are filled.",
             _ON_TREND | _PLAN_PERIOD,
-            [named("Constraints: Housing", "plans/housing")],
+            [input_line("Constraints: Housing", "plans/housing")],
             reported={"Age bands": [{"Name": n, "Age": age} for n, age in _AGE_BANDS.items()]},
         ),
         **scenario(
@@ -103,10 +109,10 @@ def of_districts() -> dict[str, Form]:
             _YEARS | {"Plan from": str(LATEST_YEAR)},
             [
                 *inputs_in("county", "Population"),
-                *trained("county", FIVE_YEARS, "Fertility", "Mortality"),
-                *weighted(trained("county", FIVE_YEARS, *FLOWS)),
+                *trained_inputs("county", FIVE_YEAR_START, "Fertility", "Mortality"),
+                *with_weights(trained_inputs("county", FIVE_YEAR_START, *FLOWS)),
                 *inputs_in("county", "Households", "Labour force"),
-                named("Constraints: Estimates", "county/estimates"),
+                input_line("Constraints: Estimates", "county/estimates"),
             ],
         ),
         **scenario(
@@ -115,7 +121,7 @@ def of_districts() -> dict[str, Form]:
             "Migration goes on as in the last ten years, not the last five. Only Train from "
             "differs from trend.xlsx.",
             _ON_TREND,
-            weighted(trained("county", TEN_YEARS, *FLOWS)),
+            with_weights(trained_inputs("county", TEN_YEAR_START, *FLOWS)),
         ),
         **scenario(
             "official-projection",
@@ -126,8 +132,8 @@ def of_districts() -> dict[str, Form]:
             _ON_TREND,
             [
                 *inputs_in("official", "Fertility", "Mortality"),
-                *weighted(inputs_in("official", *FLOWS)),
-                named("Constraints: Estimates", "official/estimates"),
+                *with_weights(inputs_in("official", *FLOWS)),
+                input_line("Constraints: Estimates", "official/estimates"),
             ],
         ),
         **scenario(
@@ -136,7 +142,7 @@ def of_districts() -> dict[str, Form]:
             "Millhaven's homes come site by site for ten years, and its migration rises and falls "
             "with them. plans/sites.xlsx takes the place of the yearly figures.",
             _HOUSING_LED,
-            [named("Constraints: Housing", "plans/sites")],
+            [input_line("Constraints: Housing", "plans/sites")],
         ),
         **scenario(
             "moves",
@@ -145,7 +151,7 @@ def of_districts() -> dict[str, Form]:
             "has a housing figure. Four in ten of the extra migrants who fill its homes come from "
             "the other two districts, which grow less as a result.",
             {**_HOUSING_LED, "Share drawn from other Groups": "0.4"},
-            [*with_moves("moves"), named("Constraints: Housing", "moves/housing")],
+            [*with_moves("moves"), input_line("Constraints: Housing", "moves/housing")],
         ),
         **scenario(
             "jobs-led",
@@ -177,7 +183,7 @@ def of_districts() -> dict[str, Form]:
             "People still arrive and leave after 2025, but in equal numbers. Their ages differ, so "
             "the result is not that of natural change.",
             _ON_TREND,
-            [named("Constraints: Net nil", "plans/net-nil")],
+            [input_line("Constraints: Net nil", "plans/net-nil")],
         ),
         **scenario(
             "headship-recovery",
@@ -192,7 +198,7 @@ def of_districts() -> dict[str, Form]:
             "Pupils under the housing plan",
             "The housing-led population, with its pupils by stage of school.",
             _HOUSING_LED,
-            [named("Derived: Pupils", "county/pupils")],
+            [input_line("Derived: Pupils", "county/pupils")],
         ),
         **scenario(
             "older-people",
@@ -200,8 +206,8 @@ def of_districts() -> dict[str, Form]:
             "The housing-led population, with the care places and specialist homes that it needs.",
             _HOUSING_LED,
             [
-                named("Derived: Care places", "county/care-places"),
-                named("Derived: Specialist housing", "county/specialist-housing"),
+                input_line("Derived: Care places", "county/care-places"),
+                input_line("Derived: Specialist housing", "county/specialist-housing"),
             ],
         ),
     }
@@ -218,7 +224,7 @@ def of_wards() -> dict[str, Form]:
             {**_YEARS, "Split base bands": "yes"},
             [
                 *inputs_in("wards", "Population"),
-                *trained("wards", TEN_YEARS, "Fertility", "Mortality"),
+                *trained_inputs("wards", TEN_YEAR_START, "Fertility", "Mortality"),
                 *inputs_in("wards", "Ward in", "Ward out"),
             ],
         ),
@@ -230,9 +236,9 @@ def of_wards() -> dict[str, Form]:
             "carried forward.",
             {"Based on": "ward-births-and-deaths.xlsx", "Between estimates": "steady"},
             [
-                *trained("wards", TEN_YEARS, "Ward in", "Ward out", smooth=True),
-                named("Constraints: Wards", "wards/estimates"),
-                named("Constraints: District", "wards/district-estimates"),
+                *trained_inputs("wards", TEN_YEAR_START, "Ward in", "Ward out", smooth=True),
+                input_line("Constraints: Wards", "wards/estimates"),
+                input_line("Constraints: District", "wards/district-estimates"),
             ],
         ),
         **scenario(
@@ -241,7 +247,7 @@ def of_wards() -> dict[str, Form]:
             "Each ward follows its own trend, but together they make Eldenbridge's official "
             "projection at every age, in every year.",
             {"Based on": "ward-migration.xlsx"},
-            [named("Constraints: District", "wards/district-projection")],
+            [input_line("Constraints: District", "wards/district-projection")],
             reported={
                 "Sums of Groups": [{"Name": "River corridor", "Group": w} for w in _CORRIDOR]
             },
@@ -252,14 +258,18 @@ def of_wards() -> dict[str, Form]:
             "The plan's homes decide which wards grow, while the district keeps to its official "
             "projection. Headship rates close the gap between the two.",
             {"Based on": "wards.xlsx", **_PLAN_PERIOD},
-            [*inputs_in("wards", "Households"), named("Constraints: Housing", "wards/housing")],
+            [
+                *inputs_in("wards", "Households"),
+                input_line("Constraints: Housing", "wards/housing"),
+            ],
         ),
     }
 
 
 def of_ethnic_groups() -> dict[str, Form]:
     folder = "ethnic-groups"
-    *counted, emigrants = trained(folder, TEN_YEARS, *FLOWS)
+    *counted, emigrants = trained_inputs(folder, TEN_YEAR_START, *FLOWS)
+    note = "The one flow with no counts gives way."
     return scenario(
         folder,
         "Millhaven by ethnic group",
@@ -269,11 +279,7 @@ def of_ethnic_groups() -> dict[str, Form]:
         [
             *inputs_in(folder, "Population", "Fertility", "Mortality"),
             *counted,
-            {
-                **emigrants,
-                "Population weight": 1,
-                "Notes": "The one flow with no counts gives way.",
-            },
-            named("Constraints: Survey", f"{folder}/survey"),
+            {**emigrants, "Population weight": 1, "Notes": note},
+            input_line("Constraints: Survey", f"{folder}/survey"),
         ],
     )

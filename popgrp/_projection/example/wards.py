@@ -28,16 +28,16 @@ from popgrp._projection.example.lines import (
     labels,
     lines,
 )
-from popgrp._projection.example.parts import Part, Parts, divide
+from popgrp._projection.example.parts import Subgroup, SubgroupFigures, divide
 from popgrp._workbooks.templates import Form
 
 _FAMILIES = peak(3, 9) + peak(36, 9)
 _WARDS = {
-    "College": Part(0.55 + 1.5 * peak(21, 3) + 0.3 * peak(28, 5), 0.0, 0.7),
-    "Old Town": Part(0.7 + 0.5 * peak(28, 7), -0.002, 0.85, 1.05),
-    "Tanyard": Part(1.0 + 0.35 * _FAMILIES - 0.003 * AGES, -0.004, 1.35, 1.3),
-    "Meadowside": Part(0.7 + 0.45 * _FAMILIES - 0.25 * peak(21, 4), 0.016, 1.15, 0.95),
-    "Beacon Hill": Part(0.85 + 0.7 * peak(80, 20) - 0.45 * peak(24, 7), -0.004, 0.95, 0.82),
+    "College": Subgroup(0.55 + 1.5 * peak(21, 3) + 0.3 * peak(28, 5), 0.0, 0.7),
+    "Old Town": Subgroup(0.7 + 0.5 * peak(28, 7), -0.002, 0.85, 1.05),
+    "Tanyard": Subgroup(1.0 + 0.35 * _FAMILIES - 0.003 * AGES, -0.004, 1.35, 1.3),
+    "Meadowside": Subgroup(0.7 + 0.45 * _FAMILIES - 0.25 * peak(21, 4), 0.016, 1.15, 0.95),
+    "Beacon Hill": Subgroup(0.85 + 0.7 * peak(80, 20) - 0.45 * peak(24, 7), -0.004, 0.95, 0.82),
 }
 WARDS = tuple(_WARDS)
 _WITHIN = ("Inner town",) * 3 + ("Outer town",) * 2
@@ -103,10 +103,10 @@ def workbooks(county: County) -> dict[str, Form]:
             households,
             "The county's made-up headship rates, with each ward's share of students.",
         ),
-        "wards/housing": plans.targets(
+        "wards/housing": plans.targets_workbook(
             "Homes a year in each ward",
             "A made-up plan, which puts half of the new homes in Meadowside.",
-            plans.yearly(DWELLINGS, dict(zip(WARDS, _HOMES, strict=True))),
+            plans.yearly_targets(DWELLINGS, dict(zip(WARDS, _HOMES, strict=True))),
         ),
     }
 
@@ -121,8 +121,8 @@ def _district(county: County, years: range, what: str) -> Form:
     )
 
 
-def _migration(wards: Parts) -> dict[str, Form]:
-    """What a census might say of one year: flows in broad bands that keep each ward as it is."""
+def _migration(wards: SubgroupFigures) -> dict[str, Form]:
+    """Made-up census flows for one year, which keep each ward's share of each age."""
     people = wards.population[BASE_YEAR]
     births = np.outer(wards.births[PAST[0]], (BOYS, 1 - BOYS))
     survivors = aged_on(people, births) * (1 - model_schedules.death_rates())
@@ -130,9 +130,9 @@ def _migration(wards: Parts) -> dict[str, Form]:
     # Baby booms should pass through a ward, so only its shift beside the district is migration.
     district = wards.population[PAST[0]].sum(axis=0)
     net = district * people / people.sum(axis=0) - survivors
-    came = np.maximum(net + rates * survivors, 0.3 * rates * survivors)
+    arrived = np.maximum(net + rates * survivors, 0.3 * rates * survivors)
     arrivals, departures, at_risk = (
-        banded(cells.sum(axis=1), _CENSUS_BANDS) for cells in (came, came - net, survivors)
+        banded(cells.sum(axis=1), _CENSUS_BANDS) for cells in (arrived, arrived - net, survivors)
     )
     keys = {"Group": WARDS, "Age": labels(_CENSUS_BANDS)}
     elsewhere = banded(REST_OF_UK.sum(axis=0), _CENSUS_BANDS)
