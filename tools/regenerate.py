@@ -99,7 +99,7 @@ def model_reference(declared: ModuleType) -> str:
 
 def _workbooks_page() -> str:
     prose = Template((_TOOLS / "workbooks.md.in").read_text(encoding="utf-8"))
-    settings = [(f"`{s.name}`", s.help, _choices(s.choices)) for s in layouts.SETTINGS]
+    settings = [(f"`{s.heading}`", s.help, _choices(s.choices)) for s in layouts.SETTINGS]
     return _BANNER + prose.substitute(
         version=schema.FORMAT_VERSION,
         settings=_table(("Setting", "Meaning", "Choices, the default first"), settings),

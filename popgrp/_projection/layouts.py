@@ -13,82 +13,106 @@ from popgrp._workbooks.schema import (
     CELL,
     CONTINUE,
     GROUP,
+    NAME_AND_CODE,
     SEX,
     TYPE,
+    Bounds,
     Layout,
     LayoutColumn,
-    Setting,
     WorkbookLayout,
+    settings_layout,
 )
 
 OFFICIAL = "Official projection"
 OFFICIAL_INPUT = f"Constraints: {OFFICIAL}"
+FLOWS = {
+    "UK in": "People who arrive from the rest of the UK, less any who are in Moves.",
+    "UK out": "People who leave for the rest of the UK, less any who are in Moves.",
+    "Overseas in": "People who arrive from abroad.",
+    "Overseas out": "People who leave for abroad.",
+}
+"""The usual flows, for which templates are made."""
+_USUAL_INPUTS = ("Fertility", "Mortality", *FLOWS, inputs.MOVES, *TARGETABLE)
+
+
+def _choice(name: str, help: str, *choices: str) -> LayoutColumn:
+    return LayoutColumn(name, "choice", help, choices, default=choices[0])
+
+
 SETTINGS = (
-    Setting("Name", "Shown on every result."),
-    Setting("Base year", "The year of the base population.", holds="year", required=True),
-    Setting("Last year", "The last year to project.", holds="year", required=True),
-    Setting(
+    LayoutColumn("Name", "text", "Shown on every result."),
+    LayoutColumn("Base year", "year", "The year of the base population.", required=True),
+    LayoutColumn("Last year", "year", "The last year to project.", required=True),
+    LayoutColumn(
         "Based on",
+        "text",
         "Another scenario workbook. Its settings and inputs hold unless this one has a line of "
         "the same name. Its factors always hold, and multiply this one's.",
     ),
-    Setting(
+    _choice(
         "Between estimates",
         "How the years before a population estimate are filled.",
-        ("linear", "steady", "none"),
+        "linear",
+        "steady",
+        "none",
     ),
     *(
-        Setting(
+        _choice(
             one.setting,
             f"What changes to meet a target for {one.both('or')}.",
-            ("migration", "rates"),
+            "migration",
+            "rates",
         )
         for one in TARGETABLE.values()
     ),
-    Setting(
+    _choice(
         "Split base bands",
         "yes splits a base that is in bands of ages into single ages.",
-        ("no", "yes"),
+        "no",
+        "yes",
     ),
-    Setting(
+    LayoutColumn(
         DRAWN_FROM_GROUPS,
+        "share",
         "With Moves: the share of a housing target's migrants, from 0 to 1, who come from the "
         "other Groups. Blank means 0.",
-        holds="share",
     ),
-    Setting(
+    LayoutColumn(
         "Plan from",
+        "year",
         "The year in which the plan period starts, for the reports. Blank means the base year.",
-        holds="year",
     ),
-    Setting("Plan to", "The year in which it ends. Blank means the last year.", holds="year"),
-    Setting(
+    LayoutColumn("Plan to", "year", "The year in which it ends. Blank means the last year."),
+    LayoutColumn(
         OFFICIAL,
+        "choice",
         "yes tells popgrp evaluate that the population constraints are an official projection, "
         f"and not estimates. Blank means no, unless an input is called {OFFICIAL_INPUT}.",
         ("no", "yes"),
     ),
 )
+_CHOICES = {
+    "Based on": "Name another scenario workbook, and type here only what differs from it. A line "
+    "on Inputs replaces the whole of the line of that name.",
+    "Between estimates": "For the years before a population estimate: linear moves the population "
+    "towards it in a straight line, steady adds the same migrants each year, and none waits.",
+    "Meet housing or jobs by": "migration moves people in or out until a target is met. rates "
+    "keeps the population, and changes headship or activity rates instead.",
+    "Train from, Train to": "The past years from which an input learns its future. For a "
+    "five-year trend, give the first and last of the latest five years that have counts.",
+    "Carry forward as": "level learns how far each Group is above or below the typed rates. rates "
+    "learns a rate for each sex and age, and counts learns a number of people.",
+    "The weights": "Which flows change to meet a constraint. 1 beside UK in and UK out, with the "
+    "others blank, leaves overseas migration alone.",
+}
 
 SCENARIO = WorkbookLayout(
     "Scenario",
     "Names the input workbooks and sets the years. This is the workbook to run.",
     (
-        Layout(
+        settings_layout(
             "Settings",
-            "list",
-            (
-                LayoutColumn(
-                    "Setting",
-                    "choice",
-                    "The name of a setting.",
-                    tuple(s.name for s in SETTINGS),
-                    required=True,
-                ),
-                LayoutColumn("Value", "text", "Its value.", required=True),
-            ),
-            "One setting on each line",
-            "Type a value beside each setting that you need.",
+            SETTINGS,
             "A blank setting takes its default. Base year and Last year are needed.",
         ),
         Layout(
@@ -100,9 +124,9 @@ SCENARIO = WorkbookLayout(
                     "text",
                     "Population, Fertility, Mortality, a flow (any name that ends in ' in' or ' "
                     "out'), Moves, Households, Labour force, Derived: NAME, Constraints or "
-                    "Constraints: "
-                    "NAME.",
+                    "Constraints: NAME.",
                     required=True,
+                    suggestions=("Population", *_USUAL_INPUTS, "Constraints"),
                 ),
                 LayoutColumn(
                     "Workbook",
@@ -149,6 +173,7 @@ SCENARIO = WorkbookLayout(
                     "Households, "
                     "Labour force or Derived: NAME.",
                     required=True,
+                    suggestions=(inputs.MIGRATION, *_USUAL_INPUTS),
                 ),
                 *CELL,
             ),
@@ -192,6 +217,7 @@ SCENARIO = WorkbookLayout(
             "The results show the sums of the scenario that this is based on, or none.",
         ),
     ),
+    tuple(_CHOICES.items()),
 )
 
 POPULATION = WorkbookLayout(
@@ -202,14 +228,7 @@ POPULATION = WorkbookLayout(
             "Groups",
             "list",
             (
-                LayoutColumn(
-                    "Group",
-                    "text",
-                    "The name of an area or of a part of the population.",
-                    aliases=("Area",),
-                    required=True,
-                ),
-                LayoutColumn("Code", "text", "Another name by which any sheet may call it."),
+                *NAME_AND_CODE,
                 LayoutColumn(
                     "Within",
                     "text",
@@ -441,6 +460,7 @@ def _conversion(forecast: Targetable) -> Layout:
     measure = LayoutColumn(
         "Measure", "choice", "Which ratio or share the row gives.", forecast.terms, required=True
     )
+    ratio, share = Bounds(above_least=True), Bounds(most=1, below_most=True)
     return Layout(
         "Conversion",
         "rate",
@@ -448,6 +468,7 @@ def _conversion(forecast: Targetable) -> Layout:
         "Ratios, and shares from 0 to 1",
         f"Type what turns {forecast.indefinite} into {forecast.converted.lower()}.",
         "Ratios are 1 and shares are 0.",
+        bounds_by_kind=tuple((t, ratio if t in forecast.ratios else share) for t in forecast.terms),
     )
 
 
@@ -486,11 +507,13 @@ def _forecast(
                         "choice",
                         "Whether the row gives a share or people. Blank means share.",
                         (SHARE, PEOPLE),
+                        default=SHARE,
                     ),
                 ),
                 "People, or a share from 0 to 1",
                 "Type those to whom the rates do not apply, such as people in care homes.",
                 "Nobody is left out.",
+                bounds_by_kind=((SHARE, Bounds(most=1)),),
             ),
             Layout(
                 "Counts",
@@ -536,6 +559,7 @@ CONSTRAINTS = WorkbookLayout(
             "People",
             "Type any known populations after the base year, at any level of detail.",
             "Births, deaths and migration alone decide the population.",
+            gaps="Gaps follow the setting Between estimates.",
         ),
         Layout(
             "Targets",
@@ -562,6 +586,7 @@ CONSTRAINTS = WorkbookLayout(
             "The projection follows the trend.",
             flow_years=True,
             least=None,
+            gaps="Gaps are filled evenly, but a Site's are zero.",
         ),
     ),
 )

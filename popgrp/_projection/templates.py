@@ -10,7 +10,7 @@ from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, MOVES
 from popgrp._projection.engine.measures import DWELLINGS, TARGETABLE
 from popgrp._uncertainty.workbook.layouts import PAST, UNCERTAINTY
 from popgrp._workbooks import schema
-from popgrp._workbooks.templates.form import FLOWS, Form, FormLine, Frame
+from popgrp._workbooks.templates.form import Form, FormLine, Frame
 from popgrp._workbooks.templates.table import LAST_ROW
 from popgrp._workbooks.templates.writing import write_form
 
@@ -33,7 +33,7 @@ def write_templates(
         "Population": _population(frame),
         FERTILITY: _fertility(frame),
         MORTALITY: _mortality(frame),
-        **{name: _flow(name, frame) for name in FLOWS},
+        **{name: _flow(name, frame) for name in layouts.FLOWS},
         **({MOVES: _moves(frame)} if len(groups) > 1 else {}),
         **{name: _forecast(book, frame) for name, book in layouts.FORECASTS.items()},
         _DERIVED: _derived(),
@@ -53,7 +53,7 @@ def _keys(**keys: Sequence[str]) -> list[FormLine]:
 def _scenario(files: dict[str, str], frame: Frame) -> Form:
     given = {"Name": "My scenario", "Base year": frame.base_year, "Last year": frame.last_year}
     settings: list[FormLine] = [
-        {"Setting": s.name, "Value": str(given.get(s.name, ""))} for s in layouts.SETTINGS
+        {"Setting": s.heading, "Value": str(given.get(s.heading, ""))} for s in layouts.SETTINGS
     ]
     inputs: list[FormLine] = [{"Input": name, "Workbook": file} for name, file in files.items()]
     steps = (
@@ -133,7 +133,7 @@ def _flow(name: str, frame: Frame) -> Form:
         f"under Train from and Train to, beside {name} on the Inputs sheet of scenario.xlsx.",
         _SAVE,
     )
-    return Form(layouts.FLOW, name, lines, f"{FLOWS[name]} {_OPTIONAL}", steps)
+    return Form(layouts.FLOW, name, lines, f"{layouts.FLOWS[name]} {_OPTIONAL}", steps)
 
 
 def _moves(frame: Frame) -> Form:

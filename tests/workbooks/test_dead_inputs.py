@@ -160,13 +160,13 @@ def test_a_column_for_a_year(model, book, sheet):
     assert after[0] != before[0]
 
 
-@pytest.mark.parametrize("setting", layouts.SETTINGS, ids=lambda setting: setting.name)
+@pytest.mark.parametrize("setting", layouts.SETTINGS, ids=lambda setting: setting.heading)
 def test_every_setting(model, setting):
     def edit(lines):
-        line = next(line for line in lines if line[0] == setting.name)
+        line = next(line for line in lines if line[0] == setting.heading)
         line[1] = other(line[1], setting)
 
-    assert_alive(setting.name, *model("scenario", "Settings", edit))
+    assert_alive(setting.heading, *model("scenario", "Settings", edit))
 
 
 def targets(measure, *settings):

@@ -13,7 +13,8 @@ from popgrp._accounts.workbook.grid import AccountsGrid, Cells
 from popgrp._accounts.workbook.keys import Keys
 from popgrp._numerics.arrays import Flags
 from popgrp._workbooks.labels import name_key
-from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn
+from popgrp._workbooks.reading.model_reader import ModelReader
+from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line, choice
 from popgrp._workbooks.schema import Layout
 

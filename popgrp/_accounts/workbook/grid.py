@@ -1,6 +1,5 @@
 """Lay the lines of a sheet into an array by period, sex, cohort and place."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,10 +7,10 @@ import numpy as np
 
 from popgrp._accounts.model.inputs import ComponentFigures, TypedFigures
 from popgrp._accounts.workbook.keys import Keys
-from popgrp._numerics.arrays import Flags
 from popgrp._numerics.tolerances import badly_missed
 from popgrp._problems import Place, Problems, figure, listed
-from popgrp._workbooks.reading.model_reader import NumberColumn
+from popgrp._workbooks.reading.number_column import NumberColumn
+from popgrp._workbooks.reading.repeats import report_repeat
 from popgrp._workbooks.reading.tables import Line
 
 _ALL = slice(None)
@@ -73,29 +72,17 @@ class AccountsGrid:
             self._sums.append((index, value, place))
             return
         if (rivals := ranks == rank).any():
-            self._report_repeat(index, rivals, value, place)
+            other, source = self._values[index][rivals][0], self._sources[index][rivals][0]
+            remedy = (
+                "Keep one of the lines, or fill in the Sex, Age or Period that tells them apart."
+            )
+            report_repeat(place, value, self._places[source].cell, other, self._problems, remedy)
         wins = ranks < rank
         ranks[wins] = rank
         self._values[index][wins] = value
         self._sources[index][wins] = len(self._places)
         self._places.append(place)
         self._is_count.append(is_count)
-
-    def _report_repeat(
-        self, index: tuple[slice, ...], rivals: Flags, value: float, place: Place
-    ) -> None:
-        other, cell = self._values[index][rivals][0], self._places[self._sources[index][rivals][0]]
-        if math.isclose(other, value, rel_tol=1e-12):
-            cause = f"This repeats {cell.cell}, and was counted once."
-            remedy = "Delete the repeat. If the two were meant to add up, type their sum."
-            self._problems.warn(place, cause, remedy)
-        else:
-            self._problems.error(
-                place,
-                f"This cell and {cell.cell} are for the same people, but one says {value:,.12g} "
-                f"and the other {other:,.12g}.",
-                "Keep one of the lines, or fill in the Sex, Age or Period that tells them apart.",
-            )
 
     def figures(self) -> TypedFigures:
         return TypedFigures(self._values, self._sources, self._places)

@@ -5,7 +5,8 @@ from typing import Any
 
 from popgrp._accounts.model.options import AccountsOptions
 from popgrp._accounts.workbook.settings import SETTINGS
-from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn
+from popgrp._workbooks.reading.model_reader import ModelReader
+from popgrp._workbooks.reading.number_column import NumberColumn
 
 Choice = tuple[str, str]
 

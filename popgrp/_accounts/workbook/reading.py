@@ -13,11 +13,12 @@ from popgrp._accounts.workbook.checks import check_figures_suit_options, without
 from popgrp._accounts.workbook.figures import FigureReader
 from popgrp._accounts.workbook.keys import find_axes
 from popgrp._accounts.workbook.options import read_options
-from popgrp._accounts.workbook.settings import SETTINGS
 from popgrp._problems import listed
+from popgrp._projection import layouts
 from popgrp._provenance import Provenance
 from popgrp._workbooks import labels
-from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn
+from popgrp._workbooks.reading.model_reader import ModelReader
+from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line
 from popgrp._workbooks.schema import Layout
 
@@ -26,7 +27,7 @@ MOST_CELLS, MOST_LINES = 20_000_000, 1_000_000
 
 def read_accounts(path: Path) -> tuple[AccountsInputs, Provenance]:
     """Raises `InputError`, with every problem that reading can find."""
-    reader = ModelReader(path, sheets.BOOK, tuple(SETTINGS.values()))
+    reader = ModelReader(path, sheets.BOOK, layouts.BOOKS)
     problems = reader.problems
     before = problems.errors
     every = {s.name: _lines(reader, s) for s in sheets.BOOK.sheets if s is not sheets.OPTIONS}

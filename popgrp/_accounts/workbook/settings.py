@@ -1,7 +1,7 @@
 """The settings on the Options sheet, each under the name of the option that it sets."""
 
 from popgrp._accounts.model.closures import CLOSURES
-from popgrp._workbooks.reading.model_reader import NumberColumn
+from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.schema import LayoutColumn
 
 MOST_PERIODS = 300

@@ -6,8 +6,8 @@ from popgrp._accounts.model.axes import NEWBORN, OUTSIDE
 from popgrp._accounts.model.inputs import Trend
 from popgrp._accounts.workbook.settings import SETTINGS
 from popgrp._workbooks import schema
-from popgrp._workbooks.reading.model_reader import NumberColumn, options_layout
-from popgrp._workbooks.schema import Layout, LayoutColumn, WorkbookLayout
+from popgrp._workbooks.reading.number_column import NumberColumn
+from popgrp._workbooks.schema import Layout, LayoutColumn, WorkbookLayout, settings_layout
 
 REGION = LayoutColumn("Region", "group", "A region's name.", aliases=("Group", "Area"))
 FROM = LayoutColumn("From", "group", f"A region, or {OUTSIDE}.", aliases=("Origin",), required=True)
@@ -133,7 +133,9 @@ ESTIMATES = _sheet(
     "first period needs Final on Population too.",
     "There is no calibration.",
 )
-_OPTIONS = options_layout(tuple(SETTINGS.values()), "The options are those of Rees's example.")
+_OPTIONS = settings_layout(
+    schema.OPTIONS, SETTINGS.values(), "The options are those of Rees's example."
+)
 OPTIONS = replace(
     _OPTIONS,
     # There are too many settings for a drop-down, and the template lists them all.

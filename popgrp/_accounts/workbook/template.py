@@ -7,8 +7,7 @@ from pathlib import Path
 from popgrp._accounts.model.axes import NEWBORN, OUTSIDE
 from popgrp._accounts.workbook import sheets
 from popgrp._accounts.workbook.settings import SETTINGS
-from popgrp._workbooks.model_templates import option_lines, write_guided
-from popgrp._workbooks.templates import Form, FormLine, Frame
+from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
 
 FILE = "accounts.xlsx"
 RUN = (
@@ -49,8 +48,5 @@ def write_template(folder: Path, groups: Sequence[str] = ("North", "South")) -> 
 def write_accounts(
     path: Path, form: Form, regions: Sequence[str], options: Mapping[str, str], top_age: int = 90
 ) -> Path:
-    settings = tuple(SETTINGS.values())
-    chosen = option_lines(settings, {SETTINGS[name]: value for name, value in options.items()})
-    lines = {sheets.OPTIONS.name: chosen, **form.lines}
-    whole = Form(form.book, form.title, lines, form.purpose, form.steps)
-    return write_guided(path, whole, Frame([*regions, OUTSIDE], 2021, 2022, top_age), settings)
+    form = form.with_options({SETTINGS[name]: value for name, value in options.items()})
+    return write_form(path, form, Frame([*regions, OUTSIDE], 2021, 2022, top_age))

@@ -13,7 +13,8 @@ from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.headings import is_number, known_headings
-from popgrp._workbooks.reading.model_reader import ModelReader, NumberColumn, figures, report_blanks
+from popgrp._workbooks.reading.model_reader import ModelReader, figures, report_blanks
+from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line, did_you_mean
 
 MOST_SECTORS = 1000

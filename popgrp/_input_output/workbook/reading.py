@@ -14,6 +14,7 @@ from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import ALL
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Problems, figure, year_ranges
+from popgrp._projection import layouts
 from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._workbooks.cells.sheet import Lines
 from popgrp._workbooks.labels import name_key
@@ -30,7 +31,7 @@ _AS_IN_A_SCENARIO = {sheets.SECTOR.heading: "Type", sheets.PROJECT.heading: "Sit
 
 def read_impact(path: Path) -> Impact:
     """Raises `InputError`, with every problem found."""
-    reader = ModelReader(path, sheets.BOOK, sheets.SETTINGS)
+    reader = ModelReader(path, sheets.BOOK, layouts.BOOKS)
     name, money = reader.name(sheets.NAME), reader.word(sheets.MONEY, "the table's unit")
     years = _years(reader)
     sectors = Sectors(reader)

@@ -3,8 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from popgrp._workbooks.reading.model_reader import NAME_AND_CODE, NumberColumn, options_layout
-from popgrp._workbooks.schema import CONTINUE, GROUP, Layout, LayoutColumn, WorkbookLayout
+from popgrp._workbooks.reading.number_column import NumberColumn
+from popgrp._workbooks.schema import (
+    CONTINUE,
+    GROUP,
+    NAME_AND_CODE,
+    OPTIONS,
+    Layout,
+    LayoutColumn,
+    WorkbookLayout,
+    settings_layout,
+)
 
 NAME = LayoutColumn("Name", "text", "Shown on every result.")
 MONEY = LayoutColumn(
@@ -42,7 +51,7 @@ BOOK = WorkbookLayout(
     "Input-output",
     "Turns a change in spending into output and jobs by sector, and into a target for jobs.",
     (
-        options_layout(SETTINGS, "First year and Last year are needed."),
+        settings_layout(OPTIONS, SETTINGS, "First year and Last year are needed.", flow_years=True),
         Layout(
             "Sectors",
             "list",

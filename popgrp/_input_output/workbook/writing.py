@@ -9,8 +9,6 @@ from popgrp._input_output.model import Impact
 from popgrp._input_output.workbook import sheets
 from popgrp._projection import layouts
 from popgrp._projection.engine.measures import JOBS
-from popgrp._workbooks.model_templates import option_lines, write_guided
-from popgrp._workbooks.reading.model_reader import OPTIONS
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
 
 FILE = "input-output.xlsx"
@@ -64,9 +62,8 @@ def write_economy(folder: Path, form: Form, frame: Frame, name: str) -> Path:
     }
     purchases = sheets.purchases([str(line["Sector"]) for line in form.lines["Sectors"]])
     fitted = tuple(purchases if s.name == purchases.name else s for s in form.book.sheets)
-    lines = {OPTIONS: option_lines(sheets.SETTINGS, options), **form.lines}
-    whole = replace(form, book=replace(form.book, sheets=fitted), lines=lines)
-    return write_guided(folder / FILE, whole, frame, sheets.SETTINGS)
+    form = replace(form, book=replace(form.book, sheets=fitted))
+    return write_form(folder / FILE, form.with_options(options), frame)
 
 
 def write_target(impact: Impact, path: Path) -> None:

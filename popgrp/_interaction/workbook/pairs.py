@@ -10,13 +10,8 @@ from popgrp._interaction.workbook.sheets import BOOK
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._problems import figure, listed
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.model_reader import (
-    ModelReader,
-    NumberColumn,
-    figures,
-    group_of,
-    report_blanks,
-)
+from popgrp._workbooks.reading.model_reader import ModelReader, figures, group_of, report_blanks
+from popgrp._workbooks.reading.number_column import NumberColumn
 
 _TINY_AREA = 0.3
 

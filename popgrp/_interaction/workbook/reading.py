@@ -11,14 +11,10 @@ from popgrp._interaction.workbook import ages, sheets
 from popgrp._interaction.workbook.pairs import read_distances, read_observed
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._problems import Place, figure
+from popgrp._projection import layouts
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.model_reader import (
-    ModelReader,
-    NumberColumn,
-    figures,
-    group_of,
-    report_blanks,
-)
+from popgrp._workbooks.reading.model_reader import ModelReader, figures, group_of, report_blanks
+from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line
 
 MOST_GROUPS = 1000
@@ -27,7 +23,7 @@ MOST_GROUPS = 1000
 
 def read_interaction(path: Path) -> InteractionInputs:
     """Raises `InputError`, with every problem that reading can find."""
-    reader = ModelReader(path, sheets.BOOK, sheets.SETTINGS)
+    reader = ModelReader(path, sheets.BOOK, layouts.BOOKS)
     problems = reader.problems
     name, first_year = reader.name(sheets.NAME), reader.year(sheets.FIRST_YEAR)
     meets, decay = reader.word(sheets.MEETS, BOTH), reader.word(sheets.DECAY, POWER)

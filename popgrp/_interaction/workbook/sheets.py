@@ -1,8 +1,17 @@
 """The sheets and settings of a spatial interaction workbook, declared once."""
 
 from popgrp._interaction.model import inputs, wilson
-from popgrp._workbooks.reading.model_reader import NAME_AND_CODE, NumberColumn, options_layout
-from popgrp._workbooks.schema import AGE, SEX, Layout, LayoutColumn, WorkbookLayout
+from popgrp._workbooks.reading.number_column import NumberColumn
+from popgrp._workbooks.schema import (
+    AGE,
+    NAME_AND_CODE,
+    OPTIONS,
+    SEX,
+    Layout,
+    LayoutColumn,
+    WorkbookLayout,
+    settings_layout,
+)
 
 COUNTS, RATES = "counts", "rates"
 UNKNOWN, ZERO = "unknown", "zero"
@@ -91,7 +100,12 @@ BOOK = WorkbookLayout(
     "Spatial interaction",
     "Estimates who moves from each Group to each other, from totals and distances.",
     (
-        options_layout(SETTINGS, "First year is needed, and so is a way to set the decay."),
+        settings_layout(
+            OPTIONS,
+            SETTINGS,
+            "First year is needed, and so is a way to set the decay.",
+            flow_years=True,
+        ),
         Layout(
             "Groups",
             "list",

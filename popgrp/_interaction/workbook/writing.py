@@ -12,8 +12,6 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import SEXES
 from popgrp._projection import layouts
 from popgrp._workbooks import schema
-from popgrp._workbooks.model_templates import option_lines, write_guided
-from popgrp._workbooks.reading.model_reader import OPTIONS
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
 
 FILE = "interaction.xlsx"
@@ -65,10 +63,8 @@ def write_interaction(
         sheets.DECAY: POWER,
         sheets.WRITE_AS: sheets.COUNTS,
     }
-    lines = {OPTIONS: option_lines(sheets.SETTINGS, {**usual, **options}), **form.lines}
-    whole = Form(form.book, form.title, lines, form.purpose, form.steps)
     frame = Frame(groups, base_year, base_year + 20)
-    return write_guided(folder / FILE, whole, frame, sheets.SETTINGS)
+    return write_form(folder / FILE, form.with_options({**usual, **options}), frame)
 
 
 def write_moves(estimate: InteractionResults, path: Path) -> None:

@@ -8,12 +8,13 @@ from popgrp._problems import Place, Problems, nearest
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import Carry, Training
 from popgrp._projection.engine.measures import FORECAST_OF, WEIGHT_HEADINGS
-from popgrp._projection.reading.settings import NONE, Layer, report_repeat
+from popgrp._projection.reading.settings import NONE, Layer
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.opening import InputFiles
+from popgrp._workbooks.reading.repeats import is_first
 from popgrp._workbooks.reading.tables import Line, choice, did_you_mean
 from popgrp._workbooks.schema import WorkbookLayout
 
@@ -104,6 +105,7 @@ def _own_inputs(
 ) -> dict[str, Input]:
     """Lines that name no input are added to `faulty`."""
     inputs: dict[str, Input] = {}
+    seen: dict[str, Line] = {}
     lines = list(layer.inputs.each_line(files.problems)) if layer.inputs else []
     named = {*inherited, *(name_key(line.cell("Input")) for line in lines)}
     for line in lines:
@@ -113,12 +115,14 @@ def _own_inputs(
         if not (found := line.read("Input", _identify, None)):
             faulty.append(line)
             continue
-        path = files.find(layer.workbook, workbook) if workbook else None
-        own = Input(*found, line, path)
-        if (first := inputs.setdefault(name_key(own.name), own)) is not own:
-            same = all(name_key(line.cell(h)) == name_key(first.line.cell(h)) for h in _DETAILS)
-            report_repeat(line, first.line, "Input", same)
+        if is_first(seen, name_key(found[0]), line, "Input", _details):
+            path = files.find(layer.workbook, workbook) if workbook else None
+            inputs[name_key(found[0])] = Input(*found, line, path)
     return inputs
+
+
+def _details(line: Line) -> list[str]:
+    return [name_key(line.cell(heading)) for heading in _DETAILS]
 
 
 def _is_note(line: Line, named: set[str]) -> bool:

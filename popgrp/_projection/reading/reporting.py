@@ -8,11 +8,12 @@ from popgrp._projection.engine.inputs import AgeBand, Reporting
 from popgrp._projection.layouts import OFFICIAL, OFFICIAL_INPUT, SCENARIO
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.inputs import Input
-from popgrp._projection.reading.settings import Layer, Settings, report_repeat
+from popgrp._projection.reading.settings import Layer, Settings
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.reading.groups import EVERY_GROUP
 from popgrp._workbooks.reading.opening import table_of
+from popgrp._workbooks.reading.repeats import is_first
 from popgrp._workbooks.reading.tables import Line, Table
 from popgrp._workbooks.reading.unread_columns import check_unread_columns
 
@@ -83,11 +84,13 @@ def _age_bands(lines: list[Line], base: BasePopulation) -> Iterator[AgeBand]:
                 f"This band needs single ages that lie within the top age, {top} and over.",
                 "End the band below the top age, or leave it open, as in 85+.",
             )
-        elif (first := names.setdefault(labels.key(name), line)) is not line:
-            heading = "Age" if line.cell("Name") == "" else "Name"
-            report_repeat(line, first, heading, labels.age(first.cell("Age")) == band)
-        else:
+        heading = "Age" if line.cell("Name") == "" else "Name"
+        if not line.faulty and is_first(names, labels.key(name), line, heading, _band):
             yield AgeBand(name, youngest, None if youngest == top else oldest)
+
+
+def _band(line: Line) -> tuple[int, int | None]:
+    return labels.age(line.cell("Age"))
 
 
 def _sums(lines: list[Line], base: BasePopulation) -> Iterator[Area]:

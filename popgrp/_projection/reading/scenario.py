@@ -64,7 +64,7 @@ def read_tables(
 
 def _checked(files: InputFiles, problems: Problems) -> ScenarioInputs | None:
     scenario, found = _read(files), files.problems
-    files.check_sheet_names()
+    files.check_sheet_names(layouts.BOOKS)
     if scenario and found.errors:
         run.check(scenario, found)
     # A workbook that serves as two inputs is reported twice.

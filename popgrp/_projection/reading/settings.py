@@ -1,35 +1,31 @@
 """A scenario workbook and those that it is based on, and the settings that they leave in force."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 from popgrp._problems import Place, Problems, nearest
-from popgrp._projection.layouts import OFFICIAL, SCENARIO, SETTINGS
+from popgrp._projection.layouts import SCENARIO, SETTINGS
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Cell, Workbook
-from popgrp._workbooks.labels import display_text, name_key
+from popgrp._workbooks.cells import Workbook
+from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.opening import InputFiles, table_of
-from popgrp._workbooks.reading.tables import Line, Table, choice, year_on
+from popgrp._workbooks.reading.settings import SettingsReader
+from popgrp._workbooks.reading.tables import Table
 from popgrp._workbooks.reading.unread_columns import check_unread_columns
-from popgrp._workbooks.schema import Setting
 
 MOST_YEARS = 300
 NONE = "none"
-_NAMES = tuple(setting.name for setting in SETTINGS)
 
 
 class Layer(NamedTuple):
     """One scenario workbook."""
 
     workbook: Workbook
-    settings: dict[str, Line]
+    settings: SettingsReader
     inputs: Table | None
     notes: list[Entry]
-    unknown: tuple[str, ...] = ()
-    """What was typed for each setting that we do not know."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,7 @@ class Settings:
         return self.entries[name].value if name in self.entries else ""
 
     def is_sure(self, name: str) -> bool:
-        """Whether nothing that could not be read may have been meant to set it."""
+        """Whether its value is certain: no unreadable line or workbook could have changed it."""
         return self.whole and bool(self[name]) and not nearest(name, self.unknown, 0.7)
 
 
@@ -78,11 +74,12 @@ def read_layers(files: InputFiles) -> tuple[list[Layer], bool]:
         tables = [table for table in (settings, inputs) if table]
         for table in tables:
             check_unread_columns(table, Groups(), problems)
-        lines, unknown = _setting_lines(settings, problems) if settings else ({}, ())
+        lines = settings.each_line(problems) if settings else ()
+        reader = SettingsReader(Place(workbook.label, "Settings"), lines)
         notes = [note for table in tables for note in table.notes()]
-        layers.append(Layer(workbook, lines, inputs, notes, unknown))
-        whole &= not nearest("Based on", unknown, 0.8)
-        if not (line := lines.get("Based on")):
+        layers.append(Layer(workbook, reader, inputs, notes))
+        whole &= not nearest("Based on", reader.unknown, 0.8)
+        if not (line := reader.filled.get("Based on")):
             return layers, whole
         parent, named_at = line.read("Value", labels.text, NONE), line.place("Value")
         if name_key(parent) == NONE:
@@ -91,60 +88,29 @@ def read_layers(files: InputFiles) -> tuple[list[Layer], bool]:
     return layers, False
 
 
-def _setting_lines(table: Table, problems: Problems) -> tuple[dict[str, Line], tuple[str, ...]]:
-    lines: dict[str, Line] = {}
-    unknown = []
-    for line in table.each_line(problems):
-        value = display_text(line.cell("Value"))
-        if not value or (
-            line.is_remark() and not nearest(display_text(line.cell("Setting")), _NAMES, 0.8)
-        ):
-            continue
-        name = line.read("Setting", lambda cell: choice(cell, "Setting", _NAMES), "")
-        if name and (first := lines.setdefault(name, line)) is not line:
-            report_repeat(line, first, "Setting", name_key(value) == name_key(first.cell("Value")))
-        elif not name and not line.faulty:
-            problems.error(
-                line.place("Setting"),
-                f"The value '{value}' has no setting beside it.",
-                "Name the setting, or clear the value.",
-            )
-        elif not name:
-            unknown.append(display_text(line.cell("Setting")))
-    return lines, tuple(unknown)
-
-
-def report_repeat(line: Line, first: Line, heading: str, same: bool) -> None:
-    cause = f"'{display_text(line.cell(heading))}' is already given in {first.place(heading).cell}"
-    if same:
-        line.problems.warn(line.place(heading), f"{cause}.", "Delete one of the lines.")
-    else:
-        line.refuse(line.place(heading), f"{cause}, and the two differ.", "Keep one of the lines.")
-
-
 def settings_in_force(layers: list[Layer], whole: bool, problems: Problems) -> Settings:
-    lines = {name: line for layer in reversed(layers) for name, line in layer.settings.items()}
+    """Each setting from the nearest workbook that has it. Only `Based on` is not inherited."""
     workbook = layers[0].workbook
-    lines.pop("Based on", None)
-    lines.update(layers[0].settings)
-    unknown = [name for layer in layers for name in layer.unknown]
+    unknown = [name for layer in layers for name in layer.settings.unknown]
     entries, years = {}, {}
     for setting in SETTINGS:
-        name = setting.name
-        if line := lines.get(name):
-            value = line.read("Value", partial(_value, setting, line), "")
-            entries[name] = Entry(name, value, line.place("Value"))
-        elif (setting.choices and name != OFFICIAL) or name == "Name":
-            stem = workbook.stem
-            entries[name] = Entry(name, next(iter(setting.choices), stem), Place())
-        elif setting.required and whole and not nearest(name, unknown, 0.8):
+        name, sources = setting.heading, layers[:1] if setting.heading == "Based on" else layers
+        reader = next((x for x in sources if x.settings.is_set(setting)), layers[0]).settings
+        default = workbook.stem if name == "Name" else setting.default
+        if value := reader.word(setting, "" if reader.is_set(setting) else default):
+            entries[name] = reader.entries[name]
+        elif (
+            setting.required
+            and whole
+            and not (reader.is_set(setting) or nearest(name, unknown, 0.8))
+        ):
             problems.error(
                 Place(workbook.label, "Settings"),
                 f"{name} is not set.",
                 "Type the year under Value, on a line with that name under Setting.",
             )
-        if setting.holds == "year" and name in entries and entries[name].value:
-            years[name] = int(entries[name].value)
+        if setting.holds == "year" and value:
+            years[name] = int(value)
     first, last = years.get("Base year"), years.get("Last year")
     if first and last and not 0 < last - first <= MOST_YEARS:
         problems.error(
@@ -175,16 +141,3 @@ def _check_plan_period(
             f"The plan period does not lie within the projection, {first} to {last}.",
             "The reports show as much of it as they can, or else all the years.",
         )
-
-
-def _value(setting: Setting, line: Line, cell: Cell) -> str:
-    name, choices = setting.name, setting.choices
-    if setting.holds == "year":
-        return str(year_on(SCENARIO["Settings"], cell))
-    if setting.holds == "share":
-        if not 0 <= (share := line.figure(cell) or 0.0) <= 1:
-            raise labels.Unreadable(f"{share:g} is not a share.", "Type a number from 0 to 1.")
-        return repr(share)
-    if "yes" in choices:
-        return "yes" if labels.yes_no(cell) else "no"
-    return choice(cell, name, choices) if choices else labels.text(cell)

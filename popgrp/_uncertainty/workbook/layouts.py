@@ -68,6 +68,7 @@ PAST = Layout(
     "They change no assumption.",
     "The history is that of the counts and estimates after the base year.",
     flow_years=True,
+    past_years=12,
 )
 
 EVENTS = ("Births", "Deaths", "Immigrants", "Emigrants")

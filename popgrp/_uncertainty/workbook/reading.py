@@ -10,7 +10,6 @@ from popgrp._problems import Place, Problems, cell_name, figure, listed, nearest
 from popgrp._projection.engine.inputs import FERTILITY, MIGRATION, MORTALITY, ScenarioInputs
 from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION
 from popgrp._projection.reading.kept import kept_by
-from popgrp._projection.reading.settings import report_repeat
 from popgrp._provenance import Entry
 from popgrp._uncertainty.model.inputs import Spread, TypedUncertainty
 from popgrp._uncertainty.workbook.layouts import BETWEEN_GROUPS, PAST, PERSISTENCE, UNCERTAINTY
@@ -18,7 +17,7 @@ from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook
 from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.opening import table_of
-from popgrp._workbooks.reading.repeats import merge_repeats
+from popgrp._workbooks.reading.repeats import is_first, merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
 from popgrp._workbooks.reading.tables import Line, Table, did_you_mean
 from popgrp._workbooks.reading.unread_columns import check_unread_columns
@@ -100,11 +99,8 @@ class _Reader:
             spread = self._spread(line)
             if line.faulty:
                 continue
-            first = seen.setdefault((name_key(line.cell("Input")), spread.area.name), line)
-            if first is not line:
-                report_repeat(
-                    line, first, "Input", all(line.cell(h) == first.cell(h) for h in _DETAILS)
-                )
+            key = name_key(line.cell("Input")), spread.area.name
+            is_first(seen, key, line, "Input", lambda one: [*map(one.cell, _DETAILS)])
             found += [(len(names), spread._replace(component=name)) for name in names]
         return [one for _, one in sorted(found, key=lambda x: (-x[1].area.breadth, -x[0]))]
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from popgrp._numerics.dimensions import ALL, Area
-from popgrp._projection.engine.inputs import SHARE
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import name_key
@@ -88,7 +87,7 @@ def _chosen(column: LayoutColumn, cell: Cell) -> str:
             f"This row has values but no {column.heading}.",
             f"Fill in {column.heading} on every row that has values.",
         )
-    return found or SHARE
+    return found or column.default
 
 
 def _spelt(heading: str, spellings: Spellings, cell: Cell) -> str:

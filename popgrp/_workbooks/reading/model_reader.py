@@ -1,59 +1,25 @@
 """Reading a model's own workbook, whose sheets are mostly plain lists."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from popgrp._problems import InputError, Place, Problems
-from popgrp._projection.layouts import POPULATION
-from popgrp._projection.reading.settings import report_repeat
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.groups import Groups, read_groups
 from popgrp._workbooks.reading.headings import is_number
+from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
-from popgrp._workbooks.reading.tables import Line, Table, choice
+from popgrp._workbooks.reading.repeats import report_repeat
+from popgrp._workbooks.reading.settings import SettingsReader
+from popgrp._workbooks.reading.tables import Line, Table
 from popgrp._workbooks.reading.unread_columns import check_unread_columns
-from popgrp._workbooks.schema import Layout, LayoutColumn, WorkbookLayout
+from popgrp._workbooks.schema import OPTIONS, Layout, LayoutColumn, WorkbookLayout
 
 K = TypeVar("K", bound=Hashable)
-
-OPTIONS = "Options"
-NAME_AND_CODE = POPULATION["Groups"].columns[:2]
-"""Without larger areas, so that a name always stands for one Group."""
-
-
-@dataclass(frozen=True)
-class NumberColumn(LayoutColumn):
-    """A column or a setting that holds a number, and the limits of that number."""
-
-    least: float = 0.0
-    most: float = 1e12
-    above_least: bool = False
-
-    @property
-    def limits(self) -> str:
-        if self.most < 1e12:
-            return f"a number from {self.least:,.0f} to {self.most:,.0f}"
-        return "a number above 0" if self.above_least else "a number, 0 or more"
-
-    def read(self, line: Line, heading: str = "") -> float | None:
-        def parse(cell: Cell) -> float | None:
-            value = line.figure(cell)
-            if value is None or self.least < value <= self.most:
-                return value
-            if value == self.least and not self.above_least:
-                return value
-            size = "large" if value > self.most else "small"
-            raise labels.Unreadable(
-                f"{value:,.10g} is too {size} here.", f"Type {self.limits}. {self.help}"
-            )
-
-        return line.read(heading or self.heading, parse, None)
 
 
 class TypedNumber(NamedTuple):
@@ -61,42 +27,23 @@ class TypedNumber(NamedTuple):
     place: Place
 
 
-def options_layout(settings: Sequence[LayoutColumn], if_empty: str) -> Layout:
-    names = tuple(setting.heading for setting in settings)
-    columns = (
-        LayoutColumn("Setting", "choice", "The name of a setting.", names, required=True),
-        LayoutColumn("Value", "text", "Its value.", required=True),
-    )
-    advice = "Type a value beside each setting that you need."
-    return Layout(OPTIONS, "list", columns, "One setting on each line", advice, if_empty)
-
-
-class ModelReader:
+class ModelReader(SettingsReader):
     """One workbook's tables and settings. It gathers every problem, to be shown at once."""
 
-    def __init__(self, path: Path, book: WorkbookLayout, settings: Sequence[LayoutColumn]) -> None:
+    def __init__(
+        self, path: Path, book: WorkbookLayout, other_kinds: Iterable[WorkbookLayout]
+    ) -> None:
+        """A sheet that belongs in one of `other_kinds` of workbook gets a warning."""
         self.problems = Problems()
-        self._shelf = InputFiles(path, WorkbookCache(), self.problems)
-        workbook = self._shelf.open(path, book, Place())
+        self._files = InputFiles(path, WorkbookCache(), self.problems)
+        workbook = self._files.open(path, book, Place())
         if workbook is None:
             raise InputError(self.problems)
         self._workbook, self._book = workbook, book
-        self._shelf.check_sheet_names()
+        self._files.check_sheet_names(other_kinds)
         self._notes: list[Entry] = []
-        self._entries: dict[str, Entry] = {}
-        self._helps = {setting.help for setting in settings}
-        self._settings: dict[str, Line] = {}
-        for line in self.lines(book[OPTIONS]):
-            self._add_setting(line, tuple(setting.heading for setting in settings))
-
-    def _add_setting(self, line: Line, names: tuple[str, ...]) -> None:
-        name = line.read("Setting", lambda cell: choice(cell, "Setting", names), "")
-        if name and (first := self._settings.setdefault(name, line)) is not line:
-            same = name_key(line.cell("Value")) == name_key(first.cell("Value"))
-            report_repeat(line, first, "Setting", same)
-        elif not name and not line.faulty:
-            cause = f"The value '{display_text(line.cell('Value'))}' has no setting beside it."
-            line.refuse(line.place("Setting"), cause, "Name the setting, or clear the value.")
+        self._helps = {setting.help for setting in book[OPTIONS].settings}
+        super().__init__(self.sheet(OPTIONS), self.lines(book[OPTIONS]))
 
     def sheet(self, name: str) -> Place:
         return Place(self._workbook.label, name)
@@ -132,30 +79,6 @@ class ModelReader:
                 line.refuse(line.place("Group"), "This line has no Group.", "Type its name.")
         return groups, [x for x in lines if groups.has(display_text(x.cell("Group")))]
 
-    def place(self, setting: LayoutColumn) -> Place:
-        line = self._settings.get(setting.heading)
-        return line.place("Value") if line else self.sheet(OPTIONS)
-
-    def is_set(self, setting: LayoutColumn) -> bool:
-        line = self._settings.get(setting.heading)
-        return line is not None and line.cell("Value") != ""
-
-    def number(self, setting: NumberColumn) -> float | None:
-        if not self.is_set(setting):
-            return None
-        value = setting.read(self._settings[setting.heading], "Value")
-        self._record(setting, f"{value or 0:.15g}")
-        return value
-
-    def word(self, setting: LayoutColumn, default: str = "") -> str:
-        """A setting's text, or its choice in the proper spelling."""
-        word = ""
-        if line := self._settings.get(setting.heading):
-            chosen = partial(choice, heading=setting.heading, choices=setting.choices)
-            word = line.read("Value", chosen if setting.choices else labels.text, "")
-        self._record(setting, word or default)
-        return word or default
-
     def name(self, setting: LayoutColumn) -> str:
         return self.word(setting, self._workbook.stem)
 
@@ -165,20 +88,15 @@ class ModelReader:
             remedy = f"Type it on {OPTIONS}. {setting.help}"
             self.problems.error(self.place(setting), f"{setting.heading} is not set.", remedy)
             return 0
-        line = self._settings[setting.heading]
-        self._record(setting, display_text(line.cell("Value")))
-        return line.read("Value", lambda cell: labels.year(cell)[0], 0)
-
-    def _record(self, setting: LayoutColumn, value: str) -> None:
-        if value:
-            place = self.place(setting) if self.is_set(setting) else Place()
-            self._entries[setting.heading] = Entry(setting.heading, value, place)
+        year = int(self.word(setting) or 0)
+        self._record(setting, display_text(self.filled[setting.heading].cell("Value")))
+        return year
 
     def provenance(self) -> Provenance:
         """Raises `InputError` if anything read so far was wrong."""
         self.problems.raise_if_errors()
-        settings, notes = tuple(self._entries.values()), tuple(self._notes)
-        return Provenance(settings, (), self._shelf.files(), notes, tuple(self.problems))
+        settings, notes = tuple(self.entries.values()), tuple(self._notes)
+        return Provenance(settings, (), self._files.files(), notes, tuple(self.problems))
 
 
 def group_of(line: Line, heading: str, groups: Groups) -> int:
@@ -211,19 +129,12 @@ def figures(
             continue
         typed = TypedNumber(value, line.place(column.heading))
         first = found.setdefault(key, typed)
-        if first.value != value:
-            line.refuse(
-                typed.place,
-                f"This cell and {first.place.cell} are for the same thing, but one says "
-                f"{value:,.12g} and the other {first.value:,.12g}.",
-                "Keep one of the lines. If they were meant to add up, type their sum.",
+        if first is not typed:
+            remedy = "Keep one of the lines. If they were meant to add up, type their sum."
+            report_repeat(
+                typed.place, value, first.place.cell, first.value, line.problems, remedy, "thing"
             )
-        elif first is not typed:
-            line.problems.warn(
-                typed.place,
-                f"This repeats {first.place.cell}, and was counted once.",
-                "Delete the repeat. If the two were meant to add up, type their sum.",
-            )
+            line.faulty |= line.problems.errors > errors
     return found
 
 

@@ -2,13 +2,12 @@
 
 import os
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from popgrp._problems import Place, Problems, nearest, suggestion
-from popgrp._projection import layouts
 from popgrp._provenance import File
 from popgrp._workbooks.cells import Workbook, find_path, open_workbook
 from popgrp._workbooks.cells.data_frames import Frames, workbook_of
@@ -19,7 +18,6 @@ from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, Layout
 
 T = TypeVar("T")
 
-_OUR_SHEETS = {name_key(sheet.name) for book in layouts.BOOKS for sheet in book.sheets}
 _ESSENTIAL = ("Settings", "Inputs", "Base", "Rates")
 """Without these there is no result worth having. Other sheets get renamed to turn them off."""
 
@@ -81,10 +79,14 @@ class InputFiles:
             for path, sha256 in workbook.files
         )
 
-    def check_sheet_names(self) -> None:
-        """Done last, because one workbook may serve as several inputs."""
+    def check_sheet_names(self, other_kinds: Iterable[WorkbookLayout]) -> None:
+        """Warn of sheets that are misspelt, or that belong in `other_kinds` of workbook.
+
+        Call it last, because one workbook may serve as several inputs.
+        """
+        elsewhere = {name_key(sheet.name) for book in other_kinds for sheet in book.sheets}
         for workbook, books in self._opened.values():
-            _check_sheet_names(workbook, books, self.problems)
+            _check_sheet_names(workbook, books, elsewhere, self.problems)
 
     def _label(self, path: Path) -> str:
         try:
@@ -191,7 +193,9 @@ def _is_like(typed: str, ours: str, is_absent: bool) -> bool:
     return is_absent and bool(re.search(rf"(?<![a-z]){ours.rstrip('s')}s?(?![a-z])", typed))
 
 
-def _check_sheet_names(workbook: Workbook, books: list[WorkbookLayout], problems: Problems) -> None:
+def _check_sheet_names(
+    workbook: Workbook, books: list[WorkbookLayout], elsewhere: set[str], problems: Problems
+) -> None:
     reported = {p.place.sheet for p in problems if p.place.workbook == workbook.label}
     present = {name_key(name) for name in workbook.sheet_names}
     read = {name_key(sheet.name): sheet.name for book in books for sheet in book.sheets}
@@ -200,7 +204,7 @@ def _check_sheet_names(workbook: Workbook, books: list[WorkbookLayout], problems
         key, place = name_key(name), Place(workbook.label, name)
         if key in read or name in reported:
             continue
-        if key in _OUR_SHEETS:
+        if key in elsewhere:
             problems.warn(
                 place,
                 f"The sheet '{name}' does not belong to this kind of input, so it had no effect.",

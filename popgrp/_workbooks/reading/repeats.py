@@ -1,11 +1,58 @@
-"""Rows with the same keys, which become one row or an error."""
+"""Lines with the same keys. A repeat counts once with a warning, and a conflict is refused."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems
+from popgrp._workbooks.labels import display_text
+from popgrp._workbooks.reading.tables import Line
+
+K = TypeVar("K", bound=Hashable)
+_TELL_APART = (
+    "Keep one of the rows, or fill in the keys that tell them apart. A blank key means all."
+)
+
+
+def is_first(
+    seen: dict[K, Line], key: K, line: Line, heading: str, content: Callable[[Line], object]
+) -> bool:
+    """Whether a line of a list is the first with its key. If not, it is reported at `heading`."""
+    first = seen.setdefault(key, line)
+    if first is line:
+        return True
+    cause = f"'{display_text(line.cell(heading))}' is already given in {first.place(heading).cell}"
+    if content(line) == content(first):
+        line.problems.warn(line.place(heading), f"{cause}.", "Delete one of the lines.")
+    else:
+        line.refuse(line.place(heading), f"{cause}, and the two differ.", "Keep one of the lines.")
+    return False
+
+
+def report_repeat(
+    place: Place,
+    value: float,
+    first_cell: str,
+    first: float,
+    problems: Problems,
+    remedy: str,
+    subject: str = "people",
+) -> None:
+    """Report a figure that has the same keys as an earlier one. `remedy` is for two that differ."""
+    if _agree(value, first):
+        cause = f"This repeats {first_cell}, and was counted once."
+        problems.warn(
+            place, cause, "Delete the repeat. If the two were meant to add up, type their sum."
+        )
+    else:
+        cause = f"This cell and {first_cell} are for the same {subject}, but one says {value:,.12g}"
+        problems.error(place, f"{cause} and the other {first:,.12g}.", remedy)
+
+
+def _agree(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-12)
 
 
 def keys_but_age(row: Row) -> Hashable:
@@ -24,16 +71,12 @@ def merge_repeats(rows: Iterable[Row], problems: Problems) -> list[Row]:
     return [same[0] if len(same) == 1 else _merged(same, problems) for same in alike.values()]
 
 
-def _place(row: Row, year: int) -> Place:
-    return replace(row.place, cell=row.cells[year])
-
-
 def _merged(rows: list[Row], problems: Problems) -> Row:
     first = rows[0]
     values, cells = dict(first.values), dict(first.cells)
     for row in rows[1:]:
         shared = [year for year in row.values if year in values]
-        differing = [y for y in shared if not math.isclose(row.values[y], values[y], rel_tol=1e-12)]
+        differing = [y for y in shared if not _agree(row.values[y], values[y])]
         if (EVERY_YEAR in values) != (EVERY_YEAR in row.values):
             problems.error(
                 row.place,
@@ -41,16 +84,7 @@ def _merged(rows: list[Row], problems: Problems) -> Row:
                 "value for every year and the other has values by year.",
                 "Keep one of the rows, or give each value its year.",
             )
-        elif differing:
-            year = differing[0]
-            problems.error(
-                _place(row, year),
-                f"This cell and {cells[year]} are for the same people, but one says "
-                f"{row.values[year]:,.12g} and the other {values[year]:,.12g}.",
-                "Keep one of the rows, or fill in the keys that tell them apart. A blank key means "
-                "all.",
-            )
-        elif row.strength != first.strength:
+        elif row.strength != first.strength and not differing:
             problems.error(
                 row.place,
                 f"This row and the one at {first.place.cell} are for the same people, but differ "
@@ -58,13 +92,12 @@ def _merged(rows: list[Row], problems: Problems) -> Row:
                 "Give them the same Strength, or put one in another constraints workbook.",
             )
         else:
-            if shared:
-                problems.warn(
-                    _place(row, shared[0]),
-                    f"This repeats {cells[shared[0]]}, and was counted once.",
-                    "Delete the repeat. If the two were meant to add up, type their sum.",
+            for year in (differing or shared)[:1]:
+                place = replace(row.place, cell=row.cells[year])
+                report_repeat(
+                    place, row.values[year], cells[year], values[year], problems, _TELL_APART
                 )
-            for year in row.values.keys() - shared:
+            for year in () if differing else row.values.keys() - shared:
                 values[year], cells[year] = row.values[year], row.cells[year]
     continuing = [row for row in rows if row.continues]
     if continuing and all(max(row.values) < max(values) for row in continuing):

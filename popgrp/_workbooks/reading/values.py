@@ -1,56 +1,20 @@
 """A table's values, in any of the three layouts, held to what the sheet allows."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Problems, figure
-from popgrp._projection.engine.inputs import SHARE
-from popgrp._projection.engine.measures import (
-    COMMUTING,
-    DOUBLE_JOBBING,
-    PER_DWELLING,
-    SECOND_HOMES,
-    UNEMPLOYMENT,
-    VACANT,
-)
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.reading.columns import Labels, any_across, positions
 from popgrp._workbooks.reading.tables import Line, Table
-from popgrp._workbooks.schema import VALUE, YEAR, Layout
+from popgrp._workbooks.schema import LARGEST, VALUE, YEAR, Bounds, Layout
 
 CellFaults = dict[tuple[int, int], labels.Unreadable]
 """By the position of the line in its table, and the column of the sheet."""
-
-_LARGEST = 1e15
-"""Beyond this a figure is a slip, and products of such figures would overflow."""
-
-
-class Bounds(NamedTuple):
-    least: float
-    most: float
-    above_least: bool = False
-    below_most: bool = False
-
-    def exclude(self, values: Floats) -> Flags:
-        too_low = values <= self.least if self.above_least else values < self.least
-        return too_low | (values >= self.most if self.below_most else values > self.most)
-
-
-_RATIO, _PART = Bounds(0, _LARGEST, above_least=True), Bounds(0, 1, below_most=True)
-_BY_KIND = {
-    ("Excluded", SHARE): Bounds(0, 1),
-    ("Conversion", PER_DWELLING): _RATIO,
-    ("Conversion", COMMUTING): _RATIO,
-    ("Conversion", VACANT): _PART,
-    ("Conversion", SECOND_HOMES): _PART,
-    ("Conversion", UNEMPLOYMENT): _PART,
-    ("Conversion", DOUBLE_JOBBING): _PART,
-}
 
 
 class Addresses(Mapping[int, str]):
@@ -114,25 +78,32 @@ def out_of_bounds(
     """`figures` have been divided by `per`."""
     layout = table.layout
     usual = Bounds(
-        -_LARGEST if layout.least is None else layout.least,
-        _LARGEST if layout.most is None else layout.most,
+        -LARGEST if layout.least is None else layout.least,
+        LARGEST if layout.most is None else layout.most,
         layout.above_least,
     )
     kinds = kinds or Labels([""], np.zeros(len(figures), np.intp))
     # With its kind unknown, so are a line's bounds.
-    of_kind = {k: _BY_KIND.get((layout.name, k), usual) for k in kinds.meanings if k is not None}
+    of_kind = {
+        k: dict(layout.bounds_by_kind).get(k, usual) for k in kinds.meanings if k is not None
+    }
     faults = {}
     for bounds in set(of_kind.values()):
         held = np.array([of_kind.get(kind) == bounds for kind in kinds.meanings])[kinds.which]
-        for at, column in np.argwhere(bounds.exclude(figures) & held[:, None]).tolist():
+        for at, column in np.argwhere(_outside(bounds, figures) & held[:, None]).tolist():
             why = _why(figures[at, column], bounds, layout, per[at] != 1)
             faults[at, table.value_columns[headed[column]]] = labels.Unreadable(*why)
     return faults
 
 
+def _outside(bounds: Bounds, values: Floats) -> Flags:
+    too_low = values <= bounds.least if bounds.above_least else values < bounds.least
+    return too_low | (values >= bounds.most if bounds.below_most else values > bounds.most)
+
+
 def _why(value: float, bounds: Bounds, layout: Layout, per: bool) -> tuple[str, str]:
     said = f"{value:.10g}" + (", after dividing by Per," if per else "")
-    if abs(value) > _LARGEST:
+    if abs(value) > LARGEST:
         return f"{said} is too large to be meant.", "Correct the value."
     if value <= bounds.least:
         if bounds.above_least:

@@ -1,14 +1,15 @@
 """Help at the cell: drop-downs, checks on numbers, and the prompt shown on selecting it."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from popgrp._documents.workbook import style
 from popgrp._problems import cell_name, listed
-from popgrp._projection.layouts import SCENARIO
-from popgrp._workbooks.schema import PER, Layout, LayoutColumn, Setting
-from popgrp._workbooks.templates.form import FLOWS, Frame
+from popgrp._workbooks.reading.number_column import NumberColumn
+from popgrp._workbooks.schema import PER, Layout, LayoutColumn
+from popgrp._workbooks.templates.form import Frame
 
 Rule = dict[str, Any]
 """XlsxWriter's options for the validation of a range of cells."""
@@ -16,11 +17,6 @@ Rule = dict[str, Any]
 LISTS = "Lists"
 _GROUPS, _AGES, _YEARS = range(3)
 _LONGEST_TITLE, _LONGEST_MESSAGE = 32, 255
-_USUAL = ("Fertility", "Mortality", *FLOWS, "Moves", "Households", "Labour force")
-_INPUTS = {
-    SCENARIO["Inputs"].columns[0]: ("Population", *_USUAL, "Constraints"),
-    SCENARIO["Factors"].columns[0]: ("Migration", *_USUAL),
-}
 
 
 def _lists(frame: Frame) -> dict[str, Sequence[str]]:
@@ -45,10 +41,21 @@ def write_lists(book: style.StyledWorkbook, frame: Frame) -> None:
     sheet.ignore_errors({"number_stored_as_text": "A:C", "two_digit_text_year": "A:C"})
 
 
-def column_rule(column: LayoutColumn, frame: Frame) -> Rule:
+def column_rule(column: LayoutColumn, frame: Frame, lists: Mapping[str, str]) -> Rule:
+    rule = _rule_for(column, frame)
+    if isinstance(column, NumberColumn):
+        rule |= {"minimum": column.least, "maximum": column.most}
+        rule["error_message"] = f"Type {column.limits}."
+    # Such a drop-down follows the names as the user changes them.
+    if source := lists.get("Groups" if column.holds == "group" else f"{column.heading}s"):
+        rule |= {"validate": "list", "source": source, "show_error": False}
+    return rule
+
+
+def _rule_for(column: LayoutColumn, frame: Frame) -> Rule:
     rule = _prompt(column.heading, column.help)
-    if column in _INPUTS:
-        return rule | _one_of(_INPUTS[column]) | {"show_error": False}
+    if column.suggestions:
+        return rule | _one_of(column.suggestions) | {"show_error": False}
     match column.holds:
         case "group":
             # A code, or a Group added since, is as good as a name on the list.
@@ -70,11 +77,12 @@ def column_rule(column: LayoutColumn, frame: Frame) -> Rule:
     return rule
 
 
-def setting_rule(setting: Setting) -> Rule:
-    if setting.choices:
-        help = setting.help + f" Blank means {setting.choices[0]}." * ("Blank" not in setting.help)
-        return _prompt(setting.name, help) | _one_of(setting.choices)
-    return _prompt(setting.name, setting.help)
+def setting_rule(setting: LayoutColumn, layout: Layout, frame: Frame) -> Rule:
+    """Values are formatted as text, so Excel would refuse any of them under a rule for numbers."""
+    if setting.default:
+        setting = replace(setting, help=f"{setting.help} Blank means {setting.default}.")
+    is_listed = setting.choices or (setting.holds == "year" and layout.flow_years)
+    return _rule_for(setting, frame) if is_listed else _prompt(setting.heading, setting.help)
 
 
 def value_rule(layout: Layout, columns: Sequence[LayoutColumn | int], row: int) -> Rule:

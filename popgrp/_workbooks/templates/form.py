@@ -1,22 +1,41 @@
 """What goes into an input workbook, and the columns that each of its sheets gets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from popgrp._uncertainty.workbook.layouts import PAST
-from popgrp._workbooks.schema import NOTES, PER, SOURCE, VALUE, Layout, LayoutColumn, WorkbookLayout
+from popgrp._workbooks.schema import (
+    NOTES,
+    OPTIONS,
+    PER,
+    SOURCE,
+    VALUE,
+    Layout,
+    LayoutColumn,
+    WorkbookLayout,
+)
 
 FormLine = Mapping[Any, str | float]
 """One line of a table. Each cell stands under its heading, or under its year as a number."""
 
-FLOWS = {
-    "UK in": "People who arrive from the rest of the UK, less any who are in Moves.",
-    "UK out": "People who leave for the rest of the UK, less any who are in Moves.",
-    "Overseas in": "People who arrive from abroad.",
-    "Overseas out": "People who leave for abroad.",
+_RULES = {
+    "Shaded cells": "Type or paste in these. Select one to see what it takes. Add as many lines as "
+    "you need, and delete or ignore those that you do not.",
+    "Group, Sex and Age": "Left blank, each covers them all. An Age can be any band: 7, 20-24, "
+    "85+. When you paste, paste values only, or Excel may turn 5-9 into a date.",
+    "Blank values": "A blank is not a zero: it says nothing. A line with no values is ignored.",
+    "Years": "2030 is the date of the population in that year. 2029-30 is the twelve months up to "
+    "it. Insert a column for any year that a sheet lacks.",
+    "Your own work": "Formulas are welcome, and so are extra sheets. Whatever you type under "
+    "Source or Notes is listed with the results.",
 }
-_PAST_YEARS = 12
+_RULES_FOR_LISTS = {
+    "Shaded cells": "Type or paste in these. Select one to see what it takes. Add as many lines as "
+    "you need. When you paste, paste values only.",
+    "Blank values": "A blank is not a zero. Type 0 where you mean none.",
+    "Years": "2029-30 is the twelve months up to the date of the population in 2030.",
+    "Your own work": _RULES["Your own work"],
+}
 _OFTEN_PER_THOUSAND = ("Rates", "Life table", "Shares")
 
 
@@ -50,6 +69,21 @@ class Form:
     purpose: str = ""
     """What this workbook is for, where the kind of workbook does not say enough."""
     steps: Sequence[str] = ()
+    rules: Mapping[str, str] = field(default_factory=lambda: _RULES)
+    """How to fill it in, topic by topic."""
+
+    @property
+    def stands_alone(self) -> bool:
+        """Whether it holds a whole model, with its own settings and its own lists of names."""
+        return any(layout.name == OPTIONS for layout in self.book.sheets)
+
+    def with_options(self, values: Mapping[LayoutColumn, str]) -> "Form":
+        """The form of a model that stands alone, with every setting listed on `Options`."""
+        options: list[FormLine] = [
+            {"Setting": one.heading, "Value": values.get(one, ""), "Notes": one.help}
+            for one in self.book[OPTIONS].settings
+        ]
+        return replace(self, lines={OPTIONS: options, **self.lines}, rules=_RULES_FOR_LISTS)
 
 
 def has_values(lines: Sequence[FormLine]) -> bool:
@@ -74,8 +108,8 @@ def columns_of(layout: Layout, lines: Sequence[FormLine], frame: Frame) -> list[
         # Flows and population constraints both begin after the base year.
         later = layout.flow_years or layout.name == "Population"
         years = list(range(frame.base_year + later, frame.last_year + 1))
-        if layout is PAST:
-            years = list(range(frame.base_year - _PAST_YEARS, frame.base_year + 1))
+        if layout.past_years:
+            years = list(range(frame.base_year - layout.past_years, frame.base_year + 1))
     per = PER.heading in used or (blank and layout.name in _OFTEN_PER_THOUSAND)
     value = VALUE.heading in used or (blank and layout.kind != "count")
     return [*layout.columns, *[PER] * per, *[VALUE] * value, *years, SOURCE, NOTES]

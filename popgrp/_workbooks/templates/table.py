@@ -1,14 +1,13 @@
 """One sheet of an input workbook: its guidance, and a table with the cells to fill shaded."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from popgrp._documents.workbook import style
 from popgrp._problems import cell_name
-from popgrp._projection.layouts import SETTINGS
 from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
-from popgrp._workbooks.templates.form import FormLine, Frame, columns_of, has_values
+from popgrp._workbooks.templates.form import Form, FormLine, Frame, columns_of, has_values
 
 TO_FILL = {"bg_color": "#FFF9E0", "border": 1, "border_color": "#D9D9D9"}
 _HEADING = {
@@ -51,15 +50,13 @@ _LEAST_WIDTHS = {
 }
 _HOLDS = "A Value holds in every year. Or give some years instead, and the last of them holds."
 _STOPS = "Fill in any years. A line stops after its last, unless Continue is yes."
-_GAPS = {
-    "Population": "Gaps follow the setting Between estimates.",
-    "Targets": "Gaps are filled evenly, but a Site's are zero.",
-}
 
 
 def write_table(
-    book: style.StyledWorkbook, title: str, layout: Layout, lines: Sequence[FormLine], frame: Frame
-) -> None:
+    book: style.StyledWorkbook, form: Form, layout: Layout, frame: Frame, lists: Mapping[str, str]
+) -> int:
+    """Returns the row of the first line. `lists` has the ranges of names on earlier sheets."""
+    title, lines = form.title, form.lines.get(layout.name, ())
     columns = columns_of(layout, lines, frame)
     sheet = book.sheet(layout.name, f"{title}: {layout.name}", landscape=len(columns) > 7)
     sheet.write(1, 0, layout.units, book.format(bold=True))
@@ -67,7 +64,7 @@ def write_table(
     headings = [_heading(column, layout) for column in columns]
     shown = _number_format(layout, columns, cells)
     widths = [_width(*column, shown) for column in zip(headings, cells, strict=True)]
-    if layout.name == "Settings":
+    if layout.settings and not form.stands_alone:
         widths[1] = max(widths[1], _LEAST_WIDTHS["Workbook"])
     guidance = _guidance(layout, min(sum(widths), _LONGEST_GUIDANCE))
     sheet.write_column(2, 0, guidance)
@@ -99,9 +96,12 @@ def write_table(
     for row, note in enumerate(cells[-1], top + 1):
         if note and len(str(note)) > _NOTES_WIDTH:
             sheet.set_row(row, style.height_for(str(note), _NOTES_WIDTH))
-    _validate(sheet, top + 1, layout, columns, lines, frame)
+    if layout.settings and form.stands_alone:
+        sheet.set_column(1, 1, _LEAST_WIDTHS["Workbook"], book.format(num_format=style.TEXT))
+    _validate(sheet, top + 1, layout, columns, lines, frame, lists)
     everything = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
     sheet.ignore_errors({"number_stored_as_text": everything, "two_digit_text_year": everything})
+    return top + 1
 
 
 def _validate(
@@ -111,6 +111,7 @@ def _validate(
     columns: Sequence[LayoutColumn | int],
     lines: Sequence[FormLine],
     frame: Frame,
+    lists: Mapping[str, str],
 ) -> None:
     """Rules run to the foot of the sheet, so that they serve the lines that a user adds."""
     if values := [index for index, column in enumerate(columns) if _is_value(column)]:
@@ -119,21 +120,21 @@ def _validate(
     for index, column in enumerate(columns):
         if isinstance(column, int) or column is VALUE:
             continue
-        if layout.name == "Settings" and column.heading == "Value":
-            settings = {setting.name: setting for setting in SETTINGS}
+        if layout.settings and column.heading == "Value":
+            settings = {setting.heading: setting for setting in layout.settings}
             for row, line in enumerate(lines, first):
-                rule = entry.setting_rule(settings[str(line["Setting"])])
+                rule = entry.setting_rule(settings[str(line["Setting"])], layout, frame)
                 sheet.data_validation(row, index, row, index, rule)
         else:
-            sheet.data_validation(first, index, LAST_ROW, index, entry.column_rule(column, frame))
+            rule = entry.column_rule(column, frame, lists if column in layout.columns else {})
+            sheet.data_validation(first, index, LAST_ROW, index, rule)
 
 
 def _guidance(layout: Layout, width: float) -> list[str]:
     """Broken into lines by us, because text cannot wrap across cells that are not merged."""
     paragraphs = [layout.help, f"If left empty: {layout.if_empty}"]
     if layout.kind not in ("list", "base", "count") or CONTINUE in layout.columns:
-        gaps = _GAPS.get(layout.name, "Gaps are filled evenly.")
-        paragraphs.append(f"{_STOPS if layout.kind == 'count' else _HOLDS} {gaps}")
+        paragraphs.append(f"{_STOPS if layout.kind == 'count' else _HOLDS} {layout.gaps}")
     return [line for text in paragraphs for line in textwrap.wrap(text, max(int(width), 70))]
 
 
