@@ -1,4 +1,4 @@
-"""Fit the richest VAR(1) model that the history of some components can bear, and say which."""
+"""Fit a VAR(1) model to a block of components: in full if the history allows, or else shrunk."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ _FEWEST_YEARS, _YEARS_PER_COEFFICIENT = 25, 4
 
 class FittedBlock(NamedTuple):
     model: Var | Shrunk
-    """Its series are each component's Groups in turn."""
+    """Its series are the first component's Groups, then the second's, and so on."""
     descriptions: tuple[str, ...]
     """For each component, what was fitted and why."""
     trended: Flags
@@ -30,7 +30,7 @@ def fit_block(history: Floats, sizes: Floats, trend: Flags, typical: Floats) -> 
         why = "the history has gaps"
     elif trend.any() != trend.all():
         why = "only some of these inputs have a trend"
-    elif not _distinct(series):
+    elif not _are_independent(series):
         why = "some series are constant, or copy one another"
     else:
         model = Var.fit(series, bool(trend.any()))
@@ -40,20 +40,23 @@ def fit_block(history: Floats, sizes: Floats, trend: Flags, typical: Floats) -> 
         return FittedBlock(model, (text,) * len(history), trend)
     years = (~np.isnan(history)).any(axis=1).sum(axis=1)
     trended = trend & (years >= FEWEST_FOR_TREND)
-    descriptions = tuple(
-        f"Shrunk VAR(1) {_with(has)}, fitted to {n} years. It was simplified because {why}."
-        + f" A trend needs {FEWEST_FOR_TREND} years." * bool(wanted and not has)
-        + " So few years say little, so typical swings make up the rest." * bool(n <= LEAST_FREEDOM)
-        for n, wanted, has in zip(years, trend, trended, strict=True)
-    )
-    return FittedBlock(Shrunk.fit(history, sizes, trended, typical), descriptions, trended)
+    descriptions = []
+    for n, wanted, has in zip(years, trend, trended, strict=True):
+        text = f"Shrunk VAR(1) {_with(has)}, fitted to {n} years. It was simplified because {why}."
+        if wanted and not has:
+            text += f" A trend needs {FEWEST_FOR_TREND} years."
+        if n <= LEAST_FREEDOM:
+            text += " So few years say little, so typical swings make up the rest."
+        descriptions.append(text)
+    return FittedBlock(Shrunk.fit(history, sizes, trended, typical), tuple(descriptions), trended)
 
 
 def _with(trend: bool) -> str:
     return "with a trend" if trend else "without a trend"
 
 
-def _distinct(series: Floats) -> bool:
+def _are_independent(series: Floats) -> bool:
+    """Whether no series is constant, a straight line, or a linear combination of the others."""
     columns = np.column_stack([np.arange(len(series)), series])[:-1]
     columns = ratio(columns, np.abs(columns).max(axis=0))
     return bool(np.linalg.svd(columns - columns.mean(axis=0), compute_uv=False)[-1] > 1e-6)

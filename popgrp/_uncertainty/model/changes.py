@@ -10,11 +10,7 @@ from popgrp._numerics.dimensions import Area
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Place
 from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
-from popgrp._projection.engine.measures import (
-    FORECAST_OF,
-    MEASURES,
-    TARGETABLE,
-)
+from popgrp._projection.engine.measures import FORECAST_OF, MEASURES, TARGETABLE
 from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._uncertainty.model.known import KnownYears
 
@@ -24,12 +20,12 @@ ChangeKind = Literal["component", "rates", "conversion", "targets", "new target"
 class Assumption(NamedTuple):
     label: str
     kind: ChangeKind
-    """Its value is a multiplier, except that a `new target` is a yearly change."""
+    """The value tried is a multiplier, except for a `new target`, where it is a yearly change."""
     name: str
 
 
 def assumptions(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumption]:
-    """Those that the scenario makes for the years that vary."""
+    """The assumptions that the scenario makes for the years that vary."""
     for one in scenario.components:
         if one.rates or one.life_table or one.counts or one.training:
             yield Assumption(one.name, "component", one.name)
@@ -42,6 +38,7 @@ def assumptions(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumpt
 
 
 def sweepable(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumption]:
+    """What a sweep may vary: a new target, all migration, or any of the scenario's assumptions."""
     forecasts = (None, *(forecast.name for forecast in scenario.forecasts))
     yield from (Assumption(m, "new target", m) for m in MEASURES if FORECAST_OF.get(m) in forecasts)
     yield Assumption(MIGRATION, "component", MIGRATION)
@@ -51,7 +48,10 @@ def sweepable(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumptio
 def changed(
     scenario: ScenarioInputs, known: KnownYears, assumption: Assumption, value: float, area: Area
 ) -> ScenarioInputs:
-    """A factor or a new target is for `area`. Typed rows are scaled wherever they apply."""
+    """The scenario with one assumption changed to `value` after the known years.
+
+    A factor or a new target applies to `area` alone. Typed rows are scaled wherever they apply.
+    """
     _, kind, name = assumption
     first, last = known.year + 1, scenario.last_year
     place = Place(f"The change to {assumption.label}")
@@ -73,7 +73,7 @@ def changed(
             return float(np.interp(year, [known.year, last], [1, value])) if row.kind == name else 1
 
         forecasts = (
-            replace(one, conversion=_yearly(scenario, one.conversion, phased, holds=True))
+            replace(one, conversion=_scaled_by_year(scenario, one.conversion, phased, holds=True))
             for one in scenario.forecasts
         )
         return replace(scenario, forecasts=tuple(forecasts))
@@ -94,18 +94,20 @@ def displaces(scenario: ScenarioInputs, measure: str, area: Area, row: Row) -> b
 
 
 def _targets(scenario: ScenarioInputs, factor: Callable[[Row, int], float] = lambda *_: 1) -> Rows:
-    return _yearly(scenario, add_up_sites(scenario.targets, scenario.base_year), factor, False)
+    return _scaled_by_year(
+        scenario, add_up_sites(scenario.targets, scenario.base_year), factor, False
+    )
 
 
-def _yearly(
+def _scaled_by_year(
     scenario: ScenarioInputs, rows: Rows, factor: Callable[[Row, int], float], holds: bool
 ) -> Rows:
-    """With each year's value spelt out and multiplied. A factor of NaN silences it."""
-    years = range(scenario.base_year + (not holds), scenario.last_year + 1)
+    """Rows with a value for every year, times `factor`. A factor of NaN removes that year's."""
+    years = range(scenario.base_year if holds else scenario.base_year + 1, scenario.last_year + 1)
     values = np.array([rows.at(year, holds).value for year in years]).T
-    spelt = []
+    scaled_rows = []
     for row, line in zip(rows, values.tolist(), strict=True):
         scaled = {year: value * factor(row, year) for year, value in zip(years, line, strict=True)}
-        if speaking := {year: value for year, value in scaled.items() if not np.isnan(value)}:
-            spelt.append(row._replace(values=speaking, continues=False, site=""))
-    return Rows(rows.dimensions, spelt)
+        if remaining := {year: value for year, value in scaled.items() if not np.isnan(value)}:
+            scaled_rows.append(row._replace(values=remaining, continues=False, site=""))
+    return Rows(rows.dimensions, scaled_rows)

@@ -12,14 +12,14 @@ from popgrp._projection.engine.results import POPULATION
 from popgrp._uncertainty.model.batch import AskedRow, Miss
 from popgrp._uncertainty.model.fitted import WIDEST_FACTOR, Fitted
 from popgrp._uncertainty.model.inputs import PAST_TOTALS, SPREADS, TypedUncertainty
-from popgrp._uncertainty.model.known import typed_years
+from popgrp._uncertainty.model.known import future_constraints, typed_years
 from popgrp._uncertainty.model.plan import FEWEST_YEARS, Plan
 from popgrp._uncertainty.model.shrunk import LEAST_FREEDOM
 
-_FAR = 0.2
+_FAR_BEYOND_HISTORY = 0.2
 _TOO_SMOOTH = 0.05
 """As a share of the variance that chance alone would give."""
-_OFTEN = 0.05
+_OFTEN_LIMITED = 0.05
 _FEW_RUNS = 200
 _ADD_SHEET = f"If the scenario has no sheet '{SPREADS}', add one, headed Input and Spread."
 _ADD_HISTORY = f"Type more years on '{PAST_TOTALS}', or a spread on '{SPREADS}'. {_ADD_SHEET}"
@@ -32,44 +32,46 @@ class Variation(NamedTuple):
     how: str
     history: str = ""
     swing: float = np.nan
-    """The standard deviation of a yearly surprise in a typical Group."""
+    """The standard deviation of the yearly innovations, in the median Group."""
     persistence: float = np.nan
 
 
 def sources(plan: Plan) -> Iterator[Variation]:
+    """How each component varies: by its fitted history, by a typed spread, or not at all."""
     for name, levels in plan.levels.items():
-        spread = _typed(plan, name) & levels.active
+        spread = plan.typed.has_spread(name) & levels.active
         typed = f"Typed spread for {_groups(plan, spread)}." if spread.any() else ""
-        if not (fitted := _fitted(plan, name)):
-            fixed = (
-                "Held at the scenario's assumption." if levels.active.any() else "Has no events."
-            )
-            yield Variation(name, typed or fixed)
+        if not (fitted := _fitted_model(plan, name)):
+            held = "Held at the scenario's assumption." if levels.active.any() else "Has no events."
+            yield Variation(name, typed or held)
             continue
         index, model = fitted.names.index(name), fitted.block.model
-        swing, persistence = (
-            float(np.median(figures.reshape(len(fitted.names), -1)[index, levels.active]))
-            for figures in (np.sqrt(model.variance), model.persistence)
-        )
+        swing = float(np.median(np.sqrt(fitted.variance(name))[levels.active]))
+        by_group = model.persistence.reshape(len(fitted.names), -1)[index]
+        persistence = float(np.median(by_group[levels.active]))
         years = np.flatnonzero(~np.isnan(levels.observed).all(axis=0)) + plan.history_from
         how = f"{fitted.block.descriptions[index]} {typed}".strip()
         yield Variation(name, how, year_ranges(years.tolist()), swing, persistence)
 
 
 def report_plan(plan: Plan, given: TypedUncertainty, problems: Problems) -> None:
+    """Refuse a simulation in which nothing varies, and warn of ranges with little evidence."""
     scenario = plan.model.scenario
     problems.extend(given.problems)
     if not plan.fitted and np.isnan(plan.typed.size).all():
-        problems.error(
-            given.place,
+        cause = (
             f"Nothing says how uncertain this scenario is. No input has {FEWEST_YEARS} years of "
             "counts or estimates, and no spread is typed."
-            + f" Figures after {plan.known.year} were taken for assumptions: if some of them "
-            "are history, name the first year to vary with --start."
-            * any(
-                max(typed_years(rows), default=0) > plan.known.year
-                for rows in (scenario.estimates, *(c.counts for c in scenario.components))
-            ),
+        )
+        counts = (scenario.estimates, *(c.counts for c in scenario.components))
+        if any(year > plan.known.year for rows in counts for year in typed_years(rows)):
+            cause += (
+                f" Figures after {plan.known.year} were taken for assumptions: if some of them "
+                "are history, name the first year to vary with --start."
+            )
+        problems.error(
+            given.place,
+            cause,
             f"In the scenario workbook, add a sheet '{SPREADS}' with the columns Input and Spread, "
             f"and a line such as Fertility, 10% for each input. Or add a sheet '{PAST_TOTALS}' "
             "with a column Measure, a column for each year, and lines for Population, Births, "
@@ -78,7 +80,7 @@ def report_plan(plan: Plan, given: TypedUncertainty, problems: Problems) -> None
         return
     for component in scenario.components:
         _report_component(plan, component, problems)
-    _report_fixed(plan, problems)
+    _report_targets_and_constraints(plan, problems)
     counted = [row for row in given.past if row.kind != POPULATION]
     if counted and len(counted) == len(given.past):
         problems.warn(
@@ -96,8 +98,8 @@ def report_plan(plan: Plan, given: TypedUncertainty, problems: Problems) -> None
 
 def _report_component(plan: Plan, component: Component, problems: Problems) -> None:
     name, place = component.name, component.place
-    levels, fitted = plan.levels[name], _fitted(plan, name)
-    untyped = levels.active & ~_typed(plan, name)
+    levels, fitted = plan.levels[name], _fitted_model(plan, name)
+    untyped = levels.active & ~plan.typed.has_spread(name)
     if not untyped.any():
         return
     if not fitted:
@@ -126,7 +128,7 @@ def _report_component(plan: Plan, component: Component, problems: Problems) -> N
             "total's range holds, but each Group's is too narrow.",
             "Type each Group's own history, or a spread for it.",
         )
-    variance = fitted.block.model.variance.reshape(len(fitted.names), -1)[index]
+    variance = fitted.variance(name)
     if (smooth := untyped & levels.own & (variance * levels.events < _TOO_SMOOTH)).any():
         problems.warn(
             place,
@@ -137,10 +139,9 @@ def _report_component(plan: Plan, component: Component, problems: Problems) -> N
         )
     year = plan.known.year + 1 - plan.history_from
     assumed = fitted.assumed[index, :, year]
-    beyond = assumed - np.clip(
-        assumed, fitted.lowest[index, :, year], fitted.highest[index, :, year]
-    )
-    if (far := untyped & (years > 0) & (np.abs(beyond) > _FAR)).any():
+    low, high = fitted.lowest[index, :, year], fitted.highest[index, :, year]
+    beyond = assumed - np.clip(assumed, low, high)
+    if (far := untyped & (years > 0) & (np.abs(beyond) > _FAR_BEYOND_HISTORY)).any():
         problems.warn(
             place,
             f"For {_groups(plan, far)}, the assumption for {name} in {plan.known.year + 1} is more "
@@ -150,8 +151,8 @@ def _report_component(plan: Plan, component: Component, problems: Problems) -> N
         )
 
 
-def _report_fixed(plan: Plan, problems: Problems) -> None:
-    """A narrow range is no sign of certainty where the scenario dictates the figure."""
+def _report_targets_and_constraints(plan: Plan, problems: Problems) -> None:
+    """Warn that every run meets these, which narrows the ranges."""
     scenario = plan.model.scenario
     for measure, rows in plan.model.targets.items():
         if years := [year for year in plan.years if rows.at(year, holds=False).has_value.any()]:
@@ -162,22 +163,20 @@ def _report_fixed(plan: Plan, problems: Problems) -> None:
                 "To see what other figures would bring, use What if in the app, or popgrp "
                 "sensitivity with --sweep.",
             )
-    ahead = scenario.estimates.where(lambda row: row.continues or max(row.values) > plan.known.year)
-    if ahead:
-        steady = " Until then each run gets the scenario's own steady adjustment."
-        problems.warn(
-            ahead[0].place,
+    if ahead := future_constraints(scenario, plan.known):
+        cause = (
             f"Every run is made to meet the population constraints after {plan.known.year}, so "
             "the ranges leave out the risk that they are wrong."
-            + steady
-            * (scenario.between_estimates == "steady"),
-            "Remove those constraints to see the full range.",
         )
+        if scenario.between_estimates == "steady":
+            cause += " Until then each run gets the scenario's own steady adjustment."
+        problems.warn(ahead[0].place, cause, "Remove those constraints to see the full range.")
 
 
 def report_runs(
     plan: Plan, misses: Mapping[AskedRow, Miss], limited: Mapping[str, int], problems: Problems
 ) -> None:
+    """Warn of runs that missed a target or constraint, and of factors often held at a limit."""
     runs = plan.options.runs
     for goal, miss in sorted(misses.items(), key=lambda item: str(item[0])):
         problems.warn(
@@ -190,7 +189,7 @@ def report_runs(
     for component in plan.model.scenario.components:
         years = plan.years[-1] - plan.known.settled[component.name]
         draws = runs * years * plan.levels[component.name].active.sum()
-        if limited.get(component.name, 0) > _OFTEN * draws:
+        if limited.get(component.name, 0) > _OFTEN_LIMITED * draws:
             problems.warn(
                 component.place,
                 f"The history of {component.name} swings so widely, or has so steep a trend, that "
@@ -201,15 +200,12 @@ def report_runs(
             )
 
 
-def _fitted(plan: Plan, name: str) -> Fitted | None:
+def _fitted_model(plan: Plan, name: str) -> Fitted | None:
     return next((one for one in plan.fitted if name in one.names), None)
 
 
-def _typed(plan: Plan, name: str) -> Flags:
-    return np.asarray(~np.isnan(plan.typed.size[plan.typed.names.index(name)]))
-
-
 def _groups(plan: Plan, chosen: Flags) -> str:
+    """The names of the chosen Groups, for a message."""
     groups = plan.model.dimensions.groups
     if chosen.all() and len(groups) > 1:
         return "every Group"

@@ -1,4 +1,4 @@
-"""Tell the years that have happened from those that are assumed. No clock is consulted."""
+"""Find which years are history and which are assumed, from the inputs and not from the date."""
 
 from collections.abc import Mapping
 from itertools import count
@@ -11,7 +11,7 @@ from popgrp._projection.engine.inputs import ScenarioInputs
 
 class KnownYears(NamedTuple):
     year: int
-    """The last whose counts and estimates are history. Later ones are assumptions."""
+    """The last year whose counts and estimates are history. Later ones are assumptions."""
     settled: Mapping[str, int]
     """For each component, the last year in which it does not vary."""
 
@@ -37,10 +37,21 @@ def find_known(scenario: ScenarioInputs, start: int | None) -> KnownYears:
 
 
 def typed_years(rows: Rows) -> set[int]:
+    """The years for which any of these rows has a figure."""
     return {year for row in rows for year in row.values} - {EVERY_YEAR}
 
 
+def future_constraints(scenario: ScenarioInputs, known: KnownYears) -> Rows:
+    """The population constraints that apply after the known years."""
+    return scenario.estimates.where(lambda row: row.continues or max(row.values) > known.year)
+
+
 def _last_known(scenario: ScenarioInputs) -> int:
+    """The last year of history: the latest that any of three kinds of evidence reaches.
+
+    They are an unbroken run of counts or estimates from the base year, figures typed for training
+    years, and counts of births or deaths that stop before the last year.
+    """
     base, last = scenario.base_year, scenario.last_year
     given = [*(c.counts for c in scenario.components), scenario.estimates]
     sheets = [typed_years(rows) for rows in given]
@@ -51,13 +62,14 @@ def _last_known(scenario: ScenarioInputs) -> int:
     early |= {year - 1 for year in early if year + 1 in early}
     unbroken = next(year for year in count(base) if year + 1 not in early)
     trained = max((c.training.last for c in scenario.components if c.training), default=base)
-    learnt = (year for years in sheets for year in years if year <= trained)
+    training_years = (year for years in sheets for year in years if year <= trained)
+    birth_years, death_years = ended[:2]
     # A far estimate may be an aspiration, but nobody plans a number of births or deaths.
-    return max([unbroken, *learnt, *ended[0], *ended[1]])
+    return max([unbroken, *training_years, *birth_years, *death_years])
 
 
 def _early_years(rows: Rows, base: int, last: int) -> range:
-    """A far figure, or a row that is typed to the end, must not hide the history beside it."""
+    """The unbroken years typed from the base on, ignoring rows that run to the last year."""
     years = {year for row in rows if not _runs_to(row, last) for year in row.values}
     early = range(base + 1, next(year for year in count(base + 1) if year not in years))
     # A first year and a far one are only the two ends of an assumption.

@@ -14,7 +14,7 @@ from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import POPULATION, ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._uncertainty.model.changes import Assumption, changed, displaces
-from popgrp._uncertainty.model.known import KnownYears
+from popgrp._uncertainty.model.known import KnownYears, future_constraints
 
 YEARLY_NET_MIGRATION = f"{NET_MIGRATION} a year"
 
@@ -40,7 +40,7 @@ class SensitivityPlan:
     scenario: ScenarioInputs
     known: KnownYears
     area: Area
-    """Whom the outcomes are for."""
+    """The Groups whose outcomes are reported."""
     by: float
     tornado: Sequence[Trial]
     """Each assumption lowered, and then raised."""
@@ -52,9 +52,8 @@ class SensitivityPlan:
 
     def run(self, number: int) -> TrialResult:
         try:
-            projection = project(
-                changed(self.scenario, self.known, *self.trials[number]), "summary"
-            )
+            scenario = changed(self.scenario, self.known, *self.trials[number])
+            projection = project(scenario, "summary")
         except InputError as refusal:
             return TrialResult({}, refusal.problems[:1])
         return TrialResult(self.outcomes(projection), projection.problems)
@@ -107,24 +106,25 @@ class SensitivityResults:
 def _report_trials(
     plan: SensitivityPlan, outcomes: Sequence[TrialResult], problems: Problems
 ) -> None:
-    told = {problem.remedy for problem in problems}
+    remedies_given = {problem.remedy for problem in problems}
     swept = outcomes[len(plan.tornado) :]
     for trial, outcome in zip(plan.trials, outcomes, strict=True):
         if not outcome.figures:
             fault = outcome.problems[0]
-            hopeless = trial in plan.sweep and not any(one.figures for one in swept)
-            (problems.error if hopeless else problems.warn)(
-                fault.place, f"With {trial} there is no result. {fault.cause}", fault.remedy
-            )
-        for one in outcome.problems if outcome.figures else ():
-            if one.severity == "warning" and one.remedy not in told:
-                told.add(one.remedy)
+            whole_sweep_failed = trial in plan.sweep and not any(one.figures for one in swept)
+            report = problems.error if whole_sweep_failed else problems.warn
+            report(fault.place, f"With {trial} there is no result. {fault.cause}", fault.remedy)
+            continue
+        for one in outcome.problems:
+            if one.severity == "warning" and one.remedy not in remedies_given:
+                remedies_given.add(one.remedy)
                 problems.warn(one.place, f"With {trial}: {one.cause}", one.remedy)
 
 
 def _report_overrides(plan: SensitivityPlan, problems: Problems) -> None:
+    """Warn of constraints that hide a trial's effect, and of targets that a sweep replaces."""
     scenario, known = plan.scenario, plan.known.year
-    if ahead := scenario.estimates.where(lambda row: row.continues or max(row.values) > known):
+    if ahead := future_constraints(scenario, plan.known):
         problems.warn(
             ahead[0].place,
             f"Every trial is made to meet the population constraints after {known}, which hides "

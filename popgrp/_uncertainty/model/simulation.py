@@ -18,7 +18,7 @@ from popgrp._uncertainty.model.plan import Plan
 
 PERCENTILES = (2.5, 10, 25, 50, 75, 90, 97.5)
 FINE = (1, 2.5, *range(5, 100, 5), 97.5, 99)
-"""Enough of them to read a chance from."""
+"""Percentiles close enough together to read a probability from."""
 _MOST_PEOPLE = 1e12
 _SAME = 1e-9
 """A figure that a target fixes differs between runs by this share at most."""
@@ -48,12 +48,11 @@ class SimulationResults:
         """By run and place. A total is summed within each run, never from percentiles."""
         if year < self.plan.years[0]:
             return np.tile(self.central(measure)[year - self.years[0]], (len(self.figures), 1))
-        return np.array(
-            self.figures[:, year - self.plan.years[0], self.plan.measures.index(measure)]
-        )
+        index = self.plan.measures.index(measure)
+        return np.array(self.figures[:, year - self.plan.years[0], index])
 
     def ranked(self, measure: str, wanted: Sequence[float], places: slice = slice(None)) -> Floats:
-        """Any percentiles, by year, place and percentile."""
+        """The `wanted` percentiles of a measure, by year, place and percentile."""
         return np.stack([percentiles(self.runs(measure, y)[:, places], wanted) for y in self.years])
 
     @cached_property
@@ -63,7 +62,7 @@ class SimulationResults:
 
 
 def percentiles(runs: Floats, wanted: Iterable[float] = PERCENTILES) -> Floats:
-    """Over the first axis, and along a new last one."""
+    """Percentiles over the first axis, which is runs, set along a new last axis."""
     with np.errstate(invalid="ignore"):
         return np.moveaxis(np.percentile(runs, list(wanted), axis=0), 0, -1)
 
@@ -80,7 +79,7 @@ def gather(
     figures: Floats,
     found: Iterable[Problem],
 ) -> SimulationResults:
-    """Put numbered batches into `figures`, in whatever order they come."""
+    """Put numbered batches into `figures` in any order, and report what went wrong in them."""
     problems, limited, size = Problems(), Counter[str](), plan.batch_size
     problems.extend(found)
     misses: dict[AskedRow, Miss] = {}

@@ -10,15 +10,15 @@ import numpy as np
 from popgrp._numerics.arrays import Floats, Ints
 
 MOST_PERSISTENCE = 0.98
-"""No path keeps more than this share of a departure from one year to the next."""
+"""The largest share of a deviation that any path keeps from one year to the next."""
 
 
-class Step(NamedTuple):
+class PathYear(NamedTuple):
     """One year of some paths, by run and series."""
 
     level: Floats
     expected: Floats
-    """Where each would be with no surprises."""
+    """The level if there were no innovations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,8 @@ class Var:
 
     @classmethod
     def fit(cls, history: Floats, trend: bool) -> "Var":
-        terms = 1 + trend
-        design = np.column_stack([powers(np.arange(1, len(history)), terms), history[:-1]])
+        terms = 2 if trend else 1
+        design = np.column_stack([trend_columns(np.arange(1, len(history)), terms), history[:-1]])
         # Counts and rates in one block differ by a factor of millions.
         sizes = np.linalg.norm(design, axis=0)
         coefficients = np.linalg.lstsq(design / sizes, history[1:], rcond=None)[0] / sizes[:, None]
@@ -51,58 +51,62 @@ class Var:
 
     @property
     def variance(self) -> Floats:
-        """Of each series' yearly surprises."""
+        """The variance of each series' yearly innovations."""
         return np.diag(self.covariance)
 
     @property
     def error_root(self) -> Floats:
-        """Times its transpose and a series' variance, the covariance of its coefficients."""
+        """R such that R R' × a series' variance is the covariance of its coefficients."""
         return np.linalg.inv(np.linalg.qr(self.design, mode="r"))
 
     @property
     def persistence(self) -> Floats:
         """By series: the size of the largest root, once any damping is done."""
-        radius = np.minimum(_radius(self.coefficients[self.terms :]), MOST_PERSISTENCE)
+        radius = np.minimum(_spectral_radius(self.coefficients[self.terms :]), MOST_PERSISTENCE)
         return np.full(self.history.shape[1], radius)
 
-    def paths(self, random: np.random.Generator, runs: int) -> Iterator[Step]:
+    def paths(self, random: np.random.Generator, runs: int) -> Iterator[PathYear]:
         """Every year from the history's first on. Each run has its own draw of the parameters."""
         scale = 1 / np.sqrt(random.chisquare(self.freedom, (runs, 1)))
         # This has the residuals' every variance and correlation, in far fewer lines.
         root = np.linalg.qr(self.residuals, mode="r")
 
-        def surprise() -> Floats:
+        def innovation() -> Floats:
             mix = random.standard_normal((runs, len(root)))
             return np.asarray(scale * np.einsum("rt,ts->rs", mix, root))
 
-        errors = np.stack([surprise() for _ in self.coefficients], axis=1)
-        drawn = self._stable(self.coefficients + np.einsum("ij,rjs->ris", self.error_root, errors))
-        fitted = self._stable(self.coefficients[None])
+        errors = np.stack([innovation() for _ in self.coefficients], axis=1)
+        drawn = self._damped(self.coefficients + np.einsum("ij,rjs->ris", self.error_root, errors))
+        fitted = self._damped(self.coefficients[None])
         for known in self.history:
             level = expected = np.broadcast_to(known, (runs, len(known)))
-            yield Step(level, expected)
+            yield PathYear(level, expected)
         for year in count(len(self.history)):
-            level = self._following(drawn, level, year) + surprise()
-            expected = self._following(fitted, expected, year)
-            yield Step(level, expected)
+            level = self._next_year(drawn, level, year) + innovation()
+            expected = self._next_year(fitted, expected, year)
+            yield PathYear(level, expected)
 
-    def _following(self, coefficients: Floats, level: Floats, year: int) -> Floats:
-        fixed = np.broadcast_to(powers(np.array([year]), self.terms), (len(level), self.terms))
+    def _next_year(self, coefficients: Floats, level: Floats, year: int) -> Floats:
+        fixed = np.broadcast_to(
+            trend_columns(np.array([year]), self.terms), (len(level), self.terms)
+        )
         return np.asarray((np.hstack([fixed, level])[..., None] * coefficients).sum(axis=1))
 
-    def _stable(self, coefficients: Floats) -> Floats:
-        """Weaken explosive lags. The constant and trend take over what they gave in the history."""
+    def _damped(self, coefficients: Floats) -> Floats:
+        """Scale down explosive lags, and adjust the constant and trend to keep the past line."""
         fixed, lags = np.split(coefficients, [self.terms], axis=1)
-        kept = MOST_PERSISTENCE / np.maximum(_radius(lags), MOST_PERSISTENCE)[:, None, None]
+        kept = (
+            MOST_PERSISTENCE / np.maximum(_spectral_radius(lags), MOST_PERSISTENCE)[:, None, None]
+        )
         line = np.linalg.lstsq(self.design[:, : self.terms], self.history[:-1], rcond=None)[0]
         fixed = fixed + np.einsum("ij,rjs->ris", line, (1 - kept) * lags)
         return np.concatenate([fixed, kept * lags], axis=1)
 
 
-def powers(years: Ints, terms: int) -> Floats:
+def trend_columns(years: Ints, terms: int) -> Floats:
     """A column of ones, and with two terms a column of the years."""
     return np.vander(years.astype(np.float64), terms, increasing=True)
 
 
-def _radius(lags: Floats) -> Floats:
+def _spectral_radius(lags: Floats) -> Floats:
     return np.asarray(np.abs(np.linalg.eigvals(lags)).max(axis=-1))
