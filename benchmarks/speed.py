@@ -13,7 +13,7 @@ import numpy as np
 import popgrp
 from benchmarks import made_up
 from benchmarks.measuring import Cost, command, cost_of, headings, line, quickest
-from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.ipf import Ipf
 from popgrp._projection.reports.output.sizes import detail_needed
 

@@ -5,8 +5,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from popgrp._numerics.arrays import NOBODY, Flags, Floats, Ints, ratio
-from popgrp._numerics.cell_sets.boxes import CellSets
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets import CellSets, IndexLists
 from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling
 from popgrp._numerics.slow_fits import skip_ahead
 
@@ -20,23 +19,31 @@ _MOST_CYCLES = 2000
 class Ipf:
     """Fits any array to the totals of sets of its cells. Figures have the axes run and set."""
 
-    def __init__(self, cover: CellSets | IndexLists) -> None:
+    def __init__(self, sets: CellSets | IndexLists) -> None:
         """The sets come weakest first."""
-        self.cells = cover if isinstance(cover, CellSets) else CellSets.of_cover(cover)
+        self.cells = sets if isinstance(sets, CellSets) else CellSets.of_lists(sets)
 
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def has_overlaps(self) -> bool:
+        return len(self._layers) > 1
+
+    def parts_within(self, whole: int, like: int) -> Ints:
+        """Among the sets that are scaled together with `like`, those wholly inside `whole`."""
+        members, layer = next(layer for layer in self._layers if like in layer[0])
+        return np.asarray(members[layer.reduce(self.cells.cells_of(whole), np.logical_and)[0]])
+
     @cached_property
-    def layers(self) -> tuple[tuple[Ints, DisjointSets], ...]:
+    def _layers(self) -> tuple[tuple[Ints, DisjointSets], ...]:
         """Sets that do not overlap are scaled together, each after the weaker ones it overlaps."""
         layers = []
         left = np.arange(len(self))
         while len(left):
-            cover, weakness = self.cells.subset(left), (len(self) - left).astype(np.int32)
+            sets, weakness = self.cells.subset(left), (len(self) - left).astype(np.int32)
             ready = (
-                cover.reduce(cover.combine(weakness[None], np.maximum, 0), np.maximum)[0]
-                == weakness
+                sets.reduce(sets.combine(weakness[None], np.maximum, 0), np.maximum)[0] == weakness
             )
             layers.append((left[ready], self.cells.subset(left[ready]).tiled))
             left = left[~ready]
@@ -45,10 +52,10 @@ class Ipf:
     @cached_property
     def classes(self) -> DisjointSets:
         """The sets of cells that are covered by the same rows."""
-        if len(self.layers) == 1:
-            return self.layers[0][1]
+        if len(self._layers) == 1:
+            return self._layers[0][1]
         labels = np.zeros((), dtype=np.intp)
-        for _, layer in self.layers:
+        for _, layer in self._layers:
             both = labels * (len(layer) + 1) + layer.spread(np.arange(1, len(layer) + 1)[None])[0]
             _, first, labels = np.unique(both, return_index=True, return_inverse=True)
             labels = labels.reshape(both.shape)
@@ -65,7 +72,7 @@ class Ipf:
         room = (
             np.ones(1) if room is None else np.broadcast_to(room, start.shape).reshape(cells.shape)
         )
-        if len(self.layers) <= 1:
+        if len(self._layers) <= 1:
             return self._cycle(cells, totals, room).reshape(start.shape)
         if cells.min() > 0:
             return self._settle(cells, totals, room).reshape(start.shape)
@@ -94,7 +101,7 @@ class Ipf:
 
     def _cycle(self, start: Floats, totals: Floats, room: Floats) -> Floats:
         cells = start
-        for members, layer in self.layers:
+        for members, layer in self._layers:
             asked, sums = totals[:, members], layer.sum(cells)
             if sums.min() <= NOBODY and (emptied := (sums <= NOBODY) & (asked > 0)).any():
                 # Otherwise a weaker row of zero would overrule a stronger one.
@@ -131,12 +138,12 @@ class Ipf:
 
         They only keep each set's factor so far, which is much less work than scaling every cell.
         """
-        factors = [np.ones((len(cells), len(layer))) for _, layer in self.layers]
-        spread = [np.ones((1,) * cells.ndim) for _ in self.layers]
+        factors = [np.ones((len(cells), len(layer))) for _, layer in self._layers]
+        spread = [np.ones((1,) * cells.ndim) for _ in self._layers]
         gap = np.inf
         for _ in range(_PLAIN_CYCLES):
             earlier_gap, gap = gap, 0.0
-            for index, (members, layer) in enumerate(self.layers):
+            for index, (members, layer) in enumerate(self._layers):
                 others = reduce(np.multiply, spread[:index] + spread[index + 1 :])
                 asked, sums = totals[:, members], layer.sum(cells, others)
                 if (asked > 1e50 * sums).any():

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
-from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.dimensions import ALL, FEMALE, MALE, SEXES, Area, Dimensions
 from popgrp._problems import Place
 
@@ -52,7 +52,7 @@ class YearValues(NamedTuple):
     """What each row says in one year."""
 
     value: Floats
-    """NaN where the row is silent."""
+    """NaN where the row has no value."""
     typed: Flags
     next_year: Ints
     """The year of its next typed value, this year included, or 0."""
@@ -92,7 +92,7 @@ class Rows:
         return self.where(lambda row: row.kind in kinds)
 
     def remember(self, key: Hashable, compute: Callable[[], _T]) -> _T:
-        """Work out once what holds for as long as the same rows speak."""
+        """The result of `compute`, cached on these rows under the key."""
         if key not in self._memory:
             if len(self._memory) >= _MOST_REMEMBERED:
                 self._memory.clear()
@@ -188,13 +188,13 @@ class Rows:
         if not self:
             return _NO_VALUES
         # Several steps ask about the same year, but to keep every year would take much memory.
-        year = self.settled(year)
+        year = self.first_year_like(year)
         if self._latest[0] != (year, holds):
             self._latest = (year, holds), self._at(year, holds)
         return self._latest[1]
 
-    def settled(self, year: int) -> int:
-        """The first year of which the rows say just what they say of this one."""
+    def first_year_like(self, year: int) -> int:
+        """This year or, if the rows stopped changing before it, the year in which they did."""
         return min(year, self._last_year + 1)
 
     @cached_property

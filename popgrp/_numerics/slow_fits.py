@@ -8,7 +8,7 @@ its rows, so the cycles that follow reach the same limit, and still decide which
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio
-from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.solving import conjugate_gradients
 
 _MOST_STEPS = 80

@@ -5,7 +5,7 @@ import pytest
 import statsmodels.api as sm
 
 from popgrp._numerics.bands import split_bands
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.ipf import Ipf
 from popgrp._numerics.smoothing import smoothed
 

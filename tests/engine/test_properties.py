@@ -8,9 +8,8 @@ import pytest
 import popgrp
 from popgrp._numerics.cell_sets import boxes
 from popgrp._projection.engine.assumptions import Shock
-from popgrp._projection.engine.journal import Journal
 from popgrp._projection.engine.model import Model
-from popgrp._projection.engine.year import advance, start
+from popgrp._projection.engine.year import base_year, project_year
 
 from projecting import measure, pick, project_books
 from random_scenarios import BASE, LAST, YEARS, random_books, sum_of
@@ -120,10 +119,10 @@ def test_runs_side_by_side_equal_the_same_runs_alone(run):
     groups = len(model.dimensions.groups)
 
     def projected(factors):
-        state = start(model, Journal(BASE), len(factors)).state
+        state = base_year(model, len(factors)).state
         shock = Shock({"UK in": np.outer(factors, np.ones(groups))})
-        for year in YEARS:
-            state = advance(model, state, Journal(year), shock=shock).state
+        for _ in YEARS:
+            state = project_year(model, state, shock=shock).state
         return state.population
 
     together = projected([0.7, 1.0, 1.4])

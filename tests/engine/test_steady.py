@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 import popgrp
+from popgrp._problems import Problems
+from popgrp._projection.engine import run
 from popgrp._projection.engine import steady as steady_module
+from popgrp._projection.reading.scenario import read_scenario
 
+from books import write_scenario
 from projecting import measure, pick, project, project_books, setting
-from reading import columns, with_input
+from reading import changed, columns, with_input
 
 AGES = np.arange(91)
 SEXES = ("Male", "Female")
@@ -136,7 +140,7 @@ def test_a_group_with_nobody_can_be_settled_by_age(tmp_path):
     assert (np.diff(totals) > 50).all()
 
 
-def test_an_answer_found_for_one_scenario_never_changes_another(tmp_path, monkeypatch):
+def test_an_answer_found_for_one_scenario_never_changes_another(tmp_path):
     rows = [["Group", "Age", 2023], ["North", "0-1", 500], ["North", "2+", 1100]]
     plain = with_input("Constraints", Population=rows) | setting(["Between estimates", "steady"])
     # Weights leave the first trial's years as they were, and change only where migrants go.
@@ -147,15 +151,17 @@ def test_an_answer_found_for_one_scenario_never_changes_another(tmp_path, monkey
         "uk-in/Rates": [["Age", "Value"], ["0-3", 0.05]],
     }
     scenarios = [plain | {"uk-in/Rates": weighted["uk-in/Rates"]}, weighted, weighted]
-    in_turn = [project(tmp_path, changes).components() for changes in scenarios]
-    monkeypatch.setattr(steady_module, "_FOUND", {})
+    in_turn, earlier = [], None
+    for changes in scenarios:
+        scenario = read_scenario(write_scenario(tmp_path, changed(changes)), Problems())
+        earlier = run.project(scenario, earlier=earlier)
+        in_turn.append(popgrp.Projection(earlier).components())
     alone = project(tmp_path, weighted).components()
     assert [table.equals(alone) for table in in_turn] == [False, True, True]
 
 
 def test_an_iteration_that_stops_short_says_what_was_missed(tmp_path, monkeypatch):
     monkeypatch.setattr(steady_module, "_MOST_TRIALS", 1)
-    monkeypatch.setattr(steady_module, "_FOUND", {})
     estimate = with_input("Constraints", Population=[["Group", 2023], ["North", 3000]])
     with pytest.raises(popgrp.InputError, match=r"Population!B2: No steady .* leaves 1,\d{3} more"):
         project(tmp_path, estimate | setting(["Between estimates", "steady"]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from popgrp._accounts.model.options import DifferenceOn, StoppingRule
 from popgrp._numerics.arrays import Flags, Floats, ratio
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.ipf import Ipf
 
 _MOST_ROUNDS, _MOST_STEPS = 20_000, 40

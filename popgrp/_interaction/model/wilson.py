@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, ratio
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.ipf import Ipf
 from popgrp._numerics.solving import solve
 

@@ -19,7 +19,7 @@ FEW_CELLS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class CellSets:
-    """Figures have the axes run and box. Arrays of cells broadcast to `shape`."""
+    """Sets of cells that may overlap. Figures are by run and set. Cells broadcast to `shape`."""
 
     picks: tuple[IndexLists, ...]
     """For each axis, the different sets of positions that boxes pick."""
@@ -36,9 +36,9 @@ class CellSets:
         return cls(tuple(picks), np.array([which for _, which in axes], dtype=np.intp))
 
     @classmethod
-    def of_cover(cls, cover: IndexLists) -> "CellSets":
+    def of_lists(cls, lists: IndexLists) -> "CellSets":
         """Any sets of cells, along a single axis."""
-        return cls((cover,), np.arange(len(cover))[None])
+        return cls((lists,), np.arange(len(lists))[None])
 
     def __len__(self) -> int:
         return int(self.which.shape[1])
@@ -54,6 +54,25 @@ class CellSets:
     @cached_property
     def covered(self) -> Flags:
         return np.asarray(self.within(np.ones((1, len(self)), dtype=np.bool_))[0])
+
+    def sizes_along(self, axis: int) -> Ints:
+        """How many positions each set has on one axis: its Groups, say, or its ages."""
+        return np.asarray(self._lengths[axis])
+
+    def sum_along(self, axis: int, figures: Floats) -> Floats:
+        """For each set, the sum over its positions of figures that lie along one axis."""
+        return np.asarray(self.picks[axis].sum(figures)[0, self.which[axis]])
+
+    def overlapping_pairs(self) -> Ints:
+        """By pair, the numbers of two sets that share a cell, the lower first. Pairs may repeat."""
+        tiles = self.tiled.tiles
+        order = np.argsort(tiles.cells, kind="stable")
+        tile, box = tiles.cells[order], tiles.owner[order]
+        pairs = [np.empty((0, 2), dtype=np.intp)]
+        for apart in range(1, int(tiles.depth.max())):
+            same = tile[apart:] == tile[:-apart]
+            pairs.append(np.stack([box[:-apart][same], box[apart:][same]], axis=1))
+        return np.concatenate(pairs)
 
     def cells_of(self, index: int) -> Flags:
         return self.subset(np.array([index])).covered

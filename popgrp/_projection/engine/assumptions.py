@@ -1,4 +1,4 @@
-"""What the inputs say of one year, cell by cell. Both passes of the year share it."""
+"""What the inputs for one component say of one year, cell by cell."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -11,10 +11,12 @@ from popgrp._numerics.arrays import Floats
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counts
 from popgrp._projection.engine.inputs import Component
-from popgrp._projection.engine.journal import Journal
 from popgrp._projection.engine.model import Model
 
 _BOYS_PER_100_GIRLS = 105.0
+
+Chance = Callable[[str, Floats], Floats]
+"""Turns a named component's expected events into those that happen, before they are capped."""
 
 
 class Shock(NamedTuple):
@@ -22,8 +24,7 @@ class Shock(NamedTuple):
 
     factors: Mapping[str, Floats]
     """By run and Group. They act as `Factors` do."""
-    chance: Callable[[str, Floats], Floats] | None = None
-    """Turns expected events into those that happen, before they are capped."""
+    chance: Chance | None = None
 
 
 NO_SHOCK = Shock({})
@@ -31,8 +32,6 @@ NO_SHOCK = Shock({})
 
 @dataclass(frozen=True, eq=False)
 class Assumptions:
-    """For one component."""
-
     component: Component
     rates: Floats
     differentials: Floats
@@ -44,31 +43,34 @@ class Assumptions:
     counts: Counts
     sex_shares: Floats | None
     """For births alone: each sex's share of them."""
-    possible: Floats | None
+    possible_moves: Floats | None
     """For moves alone: 0 from a Group to itself, and otherwise 1."""
-    typed: Floats
-    """The rates with their differentials."""
+    rates_with_differentials: Floats
+
+    @property
+    def is_moves(self) -> bool:
+        return self.possible_moves is not None
 
 
-def assume(model: Model, component: Component, shock: Shock, journal: Journal) -> Assumptions:
+def assume(model: Model, component: Component, year: int, shock: Shock) -> Assumptions:
     scenario = model.scenario
     sheets = (*component.sheets, model.factors[component.name], scenario.sex_ratio)
     # Most inputs stop changing at some point, and need not be worked out again after it.
-    key = journal.kept, *(rows.settled(journal.year) for rows in sheets)
-    given = model.latest(component.name, key, lambda: _assume(model, component, journal))
+    key = [rows.first_year_like(year) for rows in sheets]
+    assumed = model.cached(component.name, key, lambda: _assume(model, component, year))
     if component.name not in shock.factors:
-        return given
-    factors = np.expand_dims(shock.factors[component.name], tuple(range(2, given.rates.ndim + 1)))
-    return replace(given, factors=given.factors * factors)
+        return assumed
+    factors = np.expand_dims(shock.factors[component.name], tuple(range(2, assumed.rates.ndim + 1)))
+    return replace(assumed, factors=assumed.factors * factors)
 
 
-def _assume(model: Model, component: Component, journal: Journal) -> Assumptions:
-    scenario, year = model.scenario, journal.year
+def _assume(model: Model, component: Component, year: int) -> Assumptions:
+    scenario = model.scenario
     factors = schedules.multipliers(model.factors[component.name], year)
     if component is scenario.mortality:
-        rates = np.nan_to_num(death_rates(model, journal))
+        rates = np.nan_to_num(death_rates(model, year))
     else:
-        rates = schedules.rates(component.rates, journal)
+        rates = schedules.rates(component.rates, year)
     differentials, possible = schedules.multipliers(component.differentials, year), None
     if component is scenario.moves:
         possible = 1 - np.eye(len(model.dimensions.groups))[..., None, None]
@@ -78,23 +80,23 @@ def _assume(model: Model, component: Component, journal: Journal) -> Assumptions
         rates,
         differentials,
         factors,
-        schedules.rates(component.levels, journal, np.nan)[..., :1],
+        schedules.rates(component.levels, year, np.nan)[..., :1],
         model.spread(component.profile, year),
         schedules.quantities(component.reference, year, None) if component.reference else None,
-        Counts.of(component.counts, journal),
-        _sex_shares(model, journal) if component is scenario.fertility else None,
+        Counts.of(component.counts, year),
+        _sex_shares(model, year) if component is scenario.fertility else None,
         possible,
         schedules.times(rates, differentials),
     )
 
 
-def death_rates(model: Model, journal: Journal) -> Floats:
+def death_rates(model: Model, year: int) -> Floats:
     """From `Rates`, or else from a life table that reaches the top age. NaN where neither says."""
-    rates = schedules.rates(model.scenario.mortality.rates, journal, np.nan)
+    rates = schedules.rates(model.scenario.mortality.rates, year, np.nan)
     if not model.life_table:
         return rates
     top = model.dimensions.top_age
-    qx = schedules.rates(model.life_table, journal, np.nan)
+    qx = schedules.rates(model.life_table, year, np.nan)
     qx = np.broadcast_to(qx, (*qx.shape[:-1], model.life_table.dimensions.top_age + 1))
     # An open last age is the same as its qx holding at every later age.
     ages = np.arange(qx.shape[-1])
@@ -105,6 +107,6 @@ def death_rates(model: Model, journal: Journal) -> Floats:
     return np.where(np.isnan(rates), from_table, rates)
 
 
-def _sex_shares(model: Model, journal: Journal) -> Floats:
-    boys = schedules.rates(model.scenario.sex_ratio, journal, _BOYS_PER_100_GIRLS)[:, 0]
+def _sex_shares(model: Model, year: int) -> Floats:
+    boys = schedules.rates(model.scenario.sex_ratio, year, _BOYS_PER_100_GIRLS)[:, 0]
     return np.stack([boys / (100 + boys), 100 / (100 + boys)], axis=1)

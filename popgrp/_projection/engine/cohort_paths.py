@@ -12,16 +12,16 @@ from math import prod
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio
-from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.dimensions import age_on, by_group
 from popgrp._numerics.solving import conjugate_gradients
 from popgrp._projection.engine.model import Model
-from popgrp._projection.engine.year import Year
+from popgrp._projection.engine.stages import ProjectedYear
 
 _COHORT_VARIANCE = 0.04
-"""Against the schedule's at settled ages. Less would read errors in the estimates as migration."""
+"""As a share of the schedule's in middle age. Less would read errors in estimates as migration."""
 _STUDENT_VARIANCE = 1000.0
-"""Likewise. In a university town, students move some thirty times as much as anyone else."""
+"""On the same scale. In a university town, students move some thirty times as much as others."""
 
 
 class CohortPaths:
@@ -30,7 +30,7 @@ class CohortPaths:
     Paths have the axes run, Group, sex, year and age.
     """
 
-    def __init__(self, model: Model, years: Sequence[Year], rows: CellSets) -> None:
+    def __init__(self, model: Model, years: Sequence[ProjectedYear], rows: CellSets) -> None:
         self._rows = rows
         self._shape = years[0].state.population.shape
         self.size = 2 * prod(rows.shape)
@@ -48,7 +48,7 @@ class CohortPaths:
         self._shares = ratio(size[..., None, :], np.stack(merged, axis=-2), 1.0)
         self._cohort_effect = self._at_end(self._shares)
         self._cohort_variance = _COHORT_VARIANCE * size * covered
-        # A schedule touches every cohort, so it needs an estimate of every age to answer to.
+        # A schedule touches every cohort, so it needs an estimate of every age.
         self._schedule_variance = size * _mobility(rows) * covered.all(axis=-1, keepdims=True)
 
     def migrants(self, unknowns: Floats) -> Floats:
@@ -85,39 +85,42 @@ class CohortPaths:
         return np.asarray(left @ self._arriving).reshape(self._shape)
 
 
-def _remaining(model: Model, years: Sequence[Year]) -> list[Floats]:
+def _remaining(model: Model, years: Sequence[ProjectedYear]) -> list[Floats]:
     """For each year, how many of its extra migrants are still there in the last."""
     top = model.dimensions.top_age
     older = np.minimum(np.arange(top + 1) + 1, top)
     remaining = [np.ones_like(years[0].state.population)]
     for year in years[:0:-1]:
-        assert year.people is not None
-        _, deaths, *migration = year.people.components
+        deaths, migration = year.second_pass.deaths, year.second_pass.migration
         growth = np.ones_like(remaining[0])
         signs = (*(flow.sign for flow in model.scenario.flows), -1)
         for sign, flow in zip(signs, migration, strict=False):
             # Counted migrants, and those drawn from elsewhere, do not vary with the people here.
-            if flow.given.reference is None:
-                rates = flow.rates * flow.given.factors * ~flow.given.counts.fit.cells.covered
+            if flow.assumptions.reference is None:
+                rates = (
+                    flow.rates
+                    * flow.assumptions.factors
+                    * ~flow.assumptions.counts.fit.cells.covered
+                )
                 growth += sign * flow.by_origin(rates)
         staying = np.clip((1 - deaths.rates) * growth, 0.2, 1.5)
         remaining.insert(0, (remaining[0] * staying)[..., older])
     return remaining
 
 
-def _typical_size(years: Sequence[Year], rows: CellSets) -> Floats:
-    """How large each cell's migration is likely to be, for want of better, by its people."""
+def _typical_size(years: Sequence[ProjectedYear], rows: CellSets) -> Floats:
+    """How large each cell's migration is likely to be, judged by its population."""
     people = np.mean([year.state.population for year in years], axis=0)
     groups = by_group(people)[..., None, None]
     size = people + 0.05 * groups / (2 * people.shape[-1])
-    # A Group with nobody gets migrants only from a row that has no one else to turn to.
+    # A Group with nobody gets migrants only if all the Groups of its row have nobody.
     return np.asarray(size + rows.within(rows.sum(size) == 0))
 
 
 def _mobility(rows: CellSets) -> Floats:
-    """How much more young adults move than people at settled ages, as a variance."""
+    """How much more young adults move than the middle-aged, as a variance."""
     ages = np.arange(rows.shape[-1])
-    widths = rows.picks[-1].sizes[rows.which[-1]]
+    widths = rows.sizes_along(-1)
     narrowest = len(ages) - rows.highest(len(ages) - widths)
     # Wide bands cannot show a student peak, and must not be made to invent one.
     students = _STUDENT_VARIANCE / narrowest**2 * np.exp(-0.5 * ((ages - 20.5) / 2) ** 2)

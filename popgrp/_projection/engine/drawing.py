@@ -1,97 +1,93 @@
 """Let the homes of one Group draw people from the others, in proportion to existing moves."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, ratio, zero_roundoff
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.arrays import Flags, Floats, ratio, zero_roundoff
+from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.solving import Anderson
-from popgrp._problems import figure
-from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS
-from popgrp._projection.engine.journal import Journal, flagged
 from popgrp._projection.engine.measures import HOUSEHOLDS
-from popgrp._projection.engine.migrant import People
+from popgrp._projection.engine.migrant import Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.targets import Targets
 
 _MOST_TRIALS = 100
 
 
+class Drawing(NamedTuple):
+    migration: Migration
+    """With the moves changed, and the flows not yet."""
+    groups_by_target: IndexLists
+    from_outside: Flags
+    """By origin and destination: whether a move enters a target's Groups from outside them."""
+    wanted: Floats
+    """The extra moves that each target should draw, by run."""
+    unsettled: float = 0.0
+    """By how many moves the iteration still missed, if it never settled."""
+
+
 def draw_on_other_groups(
     model: Model,
-    people: People,
-    moves: Floats,
+    migration: Migration,
     targets: Sequence[Targets],
-    meet_targets: Callable[[People, Journal], People],
-    journal: Journal,
-) -> tuple[People, Floats]:
-    """Scale the moves into a housing target's Groups, to be the set share of its migrants.
+    meet_targets: Callable[[Migration], Migration],
+) -> Drawing | None:
+    """Scale the moves into a housing target's Groups, so that they give a share of its migrants.
 
+    drawn = `Share drawn from other Groups` × (drawn + the migrants that the flows must still add).
     The Groups that lose people may have targets too, and then draw in turn, so it takes iteration.
     """
     housing = [one for one in targets if one.forecast == HOUSEHOLDS and one.by_migration]
-    if not housing:
-        return people, moves
-    team = np.full(len(model.dimensions.groups), -1)
+    moves, share, before = migration.moves, model.scenario.drawn_from_groups, migration.population
+    if moves is None or not share or not housing:
+        return None
+    target = np.full(len(model.dimensions.groups), -1)
     for one in housing:
-        team = np.where(one.set_of >= 0, one.set_of + team.max() + 1, team)
-    teams, share = IndexLists.of_labels(team), model.scenario.drawn_from_groups
-    from_outside = (team[:, None] != team) & (team >= 0)
+        target = np.where(one.target_of_group >= 0, one.target_of_group + target.max() + 1, target)
+    groups = IndexLists.of_labels(target)
+    from_outside = (target[:, None] != target) & (target >= 0)
     arriving = np.einsum("rodsa,od->rdsa", moves, from_outside.astype(np.float64))
-    existing = teams.sum(by_group(arriving))
-    stayers = np.maximum(people.population - moves.sum(axis=1), 0.0)
+    existing = groups.sum(by_group(arriving))
+    stayers = np.maximum(before - moves.sum(axis=1), 0.0)
 
-    def scaled(drawn: Floats) -> tuple[People, Floats, Floats]:
-        """The people, the growth in each pair's moves, and how much of it each origin can bear."""
-        of_group = ratio(drawn, existing)[:, team]
-        growth = of_group[:, None] * from_outside
-        lost = _out(moves, growth)
-        taken = lost if drawn.min() >= 0 else _out(moves, np.maximum(growth, 0.0))
-        borne = np.minimum(ratio(stayers, taken, 1.0), 1.0)
-        if borne.min() == 1:
-            gained = of_group[..., None, None] * arriving
+    def with_drawn(drawn: Floats) -> tuple[Migration, Floats, Floats]:
+        """The population, the growth of each pair's moves, and how much of it each cell affords."""
+        growth_into = ratio(drawn, existing)[:, target]
+        growth = growth_into[:, None] * from_outside
+        lost = _weighted_moves_out(moves, growth)
+        taken = lost if drawn.min() >= 0 else _weighted_moves_out(moves, np.maximum(growth, 0.0))
+        afforded = np.minimum(ratio(stayers, taken, 1.0), 1.0)
+        if afforded.min() == 1:
+            gained = growth_into[..., None, None] * arriving
         else:
-            gained = np.einsum("rodsa,rod,rosa->rdsa", moves, growth, borne)
-        population = zero_roundoff(people.population + gained - lost * borne, people.population)
-        return People(population, lambda: people.flows), growth, borne
+            gained = np.einsum("rodsa,rod,rosa->rdsa", moves, growth, afforded)
+        population = zero_roundoff(before + gained - lost * afforded, before)
+        return replace(migration, population=population), growth, afforded
 
     drawn, mixing = np.zeros_like(existing), Anderson()
     for _ in range(_MOST_TRIALS):
-        start, growth, borne = scaled(drawn)
-        met = meet_targets(start, Journal(journal.year, kept=False))
-        wanted = share * (drawn + teams.sum(by_group(met.population - start.population)))
+        trial, growth, afforded = with_drawn(drawn)
+        by_flows = groups.sum(by_group(meet_targets(trial).population - trial.population))
+        wanted = share * (drawn + by_flows)
         gap = np.maximum(wanted, -existing) * (existing > 0) - drawn
         if not np.abs(gap).max() > 1e-7:
             break
-        drawn = np.maximum(
-            mixing.following(drawn.ravel(), gap.ravel()).reshape(drawn.shape), -existing
-        )
+        following = mixing.following(drawn.ravel(), gap.ravel()).reshape(drawn.shape)
+        drawn = np.maximum(following, -existing)
     else:
-        journal.error(
-            model.scenario.provenance.place_of(DRAWN_FROM_GROUPS),
-            f"In {journal.year} the Groups draw people from one another without end. The moves "
-            f"still miss by {figure(np.abs(gap).max())}.",
-            "When every Group has a housing target, some migrants must come from outside. Type a "
-            "smaller share.",
-        )
-        return people, moves
-    final = growth[..., None, None] * borne[:, :, None]
-    final += 1
-    final *= moves
-    reached = teams.sum((by_group(final) * from_outside).sum(axis=1)) - existing
-    for run, index in flagged((np.abs(wanted - reached) > 0.5) & (teams.sizes < len(team)), 1):
-        journal.warn(
-            model.scenario.provenance.place_of(DRAWN_FROM_GROUPS),
-            f"In {journal.year} moves into {model.dimensions.groups[teams.members(index)[0]]} "
-            f"could change by only {figure(reached[run, index])} of {figure(wanted[run, index])}.",
-            "There are too few moves or people to draw on, so migration flows make up the rest.",
-        )
-    return start, final
+        return Drawing(migration, groups, from_outside, wanted, float(np.abs(gap).max()))
+    # In place, since moves between all pairs can take hundreds of megabytes.
+    grown = growth[..., None, None] * afforded[:, :, None]
+    grown += 1
+    grown *= moves
+    return Drawing(replace(trial, moves=grown), groups, from_outside, wanted)
 
 
-def _out(moves: Floats, weights: Floats) -> Floats:
+def _weighted_moves_out(moves: Floats, weights: Floats) -> Floats:
     """Each origin's moves, summed over destinations with a weight for each pair."""
     runs, origins, _, *cells = moves.shape
     summed = weights[:, :, None, :] @ moves.reshape(runs, origins, origins, -1)

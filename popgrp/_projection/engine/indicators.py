@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._numerics.arrays import NOBODY, Floats, ratio
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.life_table import life_expectancy
 from popgrp._projection.engine.components import Events
 
 
-class Schedule(NamedTuple):
+class EventsAtRisk(NamedTuple):
     """Events and the people at risk of them. For births, both sexes are together."""
 
     events: Floats
@@ -20,8 +20,8 @@ class Schedule(NamedTuple):
     """The initial rates."""
 
     @classmethod
-    def of(cls, component: Events, final: Floats) -> "Schedule":
-        shares = component.given.sex_shares
+    def of(cls, component: Events, final: Floats) -> "EventsAtRisk":
+        shares = component.assumptions.sex_shares
         if shares is None:
             return cls(*map(component.by_origin, (final, component.at_risk, component.rates)))
         parts = final, component.at_risk, component.rates * shares
@@ -31,14 +31,14 @@ class Schedule(NamedTuple):
     def rates(self) -> Floats:
         return ratio(self.events, self.at_risk, self.initial)
 
-    def summed(self, sums: IndexLists) -> "Schedule":
+    def summed(self, sums: IndexLists) -> "EventsAtRisk":
         """For sums of Groups."""
         events, at_risk = add_up(self.events, sums), add_up(self.at_risk, sums)
         # The initial rates serve only where nobody is at risk, or nobody of the top age dies.
         if at_risk.min() > NOBODY and (events.shape[-2] == 1 or events[..., -1].min() > 1e-3):
-            return Schedule(events, at_risk, events / at_risk)
+            return EventsAtRisk(events, at_risk, events / at_risk)
         initial = add_up(np.broadcast_to(self.initial, self.events.shape), sums)
-        return Schedule(events, at_risk, initial / sums.sizes[:, None, None])
+        return EventsAtRisk(events, at_risk, initial / sums.sizes[:, None, None])
 
 
 def with_sums(by_group: Floats, sums: IndexLists) -> Floats:
@@ -57,11 +57,11 @@ def add_up(by_group: Floats, sums: IndexLists) -> Floats:
     return np.concatenate([some, everyone], axis=1)
 
 
-def total_fertility(births: Schedule) -> Floats:
+def total_fertility(births: EventsAtRisk) -> Floats:
     return by_group(births.rates)
 
 
-def life_expectancies(deaths: Schedule) -> Floats:
+def life_expectancies(deaths: EventsAtRisk) -> Floats:
     """By sex. A top age in which nobody happened to die takes its initial rate."""
     rates = deaths.rates
     if rates.max() > 1:

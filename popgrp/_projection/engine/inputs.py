@@ -53,7 +53,7 @@ class Component:
 
     @property
     def sheets(self) -> tuple[Rows, ...]:
-        """Its counts come last."""
+        """The rows of all its sheets, with the counts last."""
         rates = (self.rates, self.life_table, self.differentials, self.levels)
         return (*rates, self.profile, self.reference, self.counts)
 
@@ -158,7 +158,7 @@ class ScenarioInputs:
 
     @cached_property
     def places(self) -> tuple[Area, ...]:
-        """Whom results are given for: each Group, larger areas, the user's sums, and All."""
+        """The places that have results: each Group, larger areas, the user's sums, and All."""
         dimensions = self.dimensions
         groups = map(dimensions.area, range(len(dimensions.groups)))
         return (*groups, *dimensions.areas, *self.reporting.sums, dimensions.everywhere)

@@ -1,187 +1,182 @@
-"""The representative migrant: the one way in which migration is changed to meet a constraint."""
+"""The representative migrant: the one way in which migration is changed to meet an aim.
+
+For each set of cells that has an aim, such as a Group with a dwelling target:
+
+1. Each flow i has a pattern, shareᵢ = its migrants in a cell ÷ its migrants in the set, and a
+   weight wᵢ from the scenario. The weights sum to 1 (eq 4).
+2. The representative migrant is one person spread over the cells: u = Σ wᵢ × shareᵢ (eq 5, 7).
+3. N is the number of them for which measure(max(0, P + N × u)) is the aim. It may be negative.
+   Equation 8 gives N when the measure is linear and no cell empties. Here it is solved for.
+4. Each cell's change is split between the flows in proportion to wᵢ × shareᵢ. It is added to the
+   in-flows and taken from the out-flows (eq 3, 9).
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from popgrp._numerics.arrays import NOBODY, Flags, Floats, ratio, total, zero_roundoff
-from popgrp._numerics.cell_sets.tiles import DisjointSets
+from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.solving import solve
-from popgrp._problems import Place, figure
-from popgrp._projection.engine import schedules
 from popgrp._projection.engine.assumptions import Assumptions
-from popgrp._projection.engine.journal import Journal, flagged
+from popgrp._projection.engine.measures import topic_of
 from popgrp._projection.engine.model import Model
 
-_MIGRANTS = (-1e40, 1e11)
-"""Bounds on their number. An age that they barely reach takes a vast one to empty."""
+_BOUNDS_ON_MIGRANTS = (-1e40, 1e11)
+"""The lower is vast because it takes so many to empty an age at which hardly anyone migrates."""
 
 
-@dataclass(frozen=True, eq=False)
-class People:
-    """The population, without the special one, and the flows that led to it."""
+class Aim(NamedTuple):
+    """The levels that some sets of cells are to reach."""
 
-    population: Floats
-    work_out_flows: Callable[[], Sequence[Floats]]
-    """Put off until they are wanted, as a first pass or a trial may need only the population."""
-
-    @cached_property
-    def flows(self) -> Sequence[Floats]:
-        return self.work_out_flows()
-
-
-class Goal(NamedTuple):
-    """What some sets of cells, which do not overlap, are to reach."""
-
+    measure: str
+    """Population, or a target's measure. It chooses the population, housing or jobs weights."""
     sets: DisjointSets
     levels: Floats
     """By run and set."""
-    weights: str
-    place: Callable[[int], Place]
-    """The cell that asks for a set's level."""
-    measure: Callable[[Floats], Floats] | None = None
-    """The levels of a population, if they are not just its sums."""
+    derived_levels: Callable[[Floats], Floats] | None = None
+    """Gives each set's dwellings, say, for a population. Without it, the levels are of people."""
+
+    def levels_of(self, population: Floats) -> Floats:
+        return (self.derived_levels or self.sets.sum)(population)
 
 
-@dataclass(frozen=True)
-class Migrant:
+@dataclass(frozen=True, eq=False)
+class Migration:
+    """The year's migration as it stands, and the population at the year's end that it gives."""
+
+    population: Floats
+    provisional_flows: Sequence[Floats]
+    moves: Floats | None
     model: Model
-    flows: Sequence[Assumptions]
-    journal: Journal
+    assumptions: Sequence[Assumptions]
+    """For each flow."""
+    adjustments: tuple["Adjustment", ...] = ()
+    """The changes made to the flows so far, in order."""
 
-    def meet(self, people: People, goal: Goal) -> People:
-        """Add or remove migrants until each set is at its level, or as near as it can be."""
-        before, sets = people.population, goal.sets
-        weights = [flow.weight(goal.weights) for flow in self.model.scenario.flows]
-        empty: dict[int, Flags] = {}
-        if goal.measure is None and sets.sizes.max() == 1:
-            # A set of one cell is its own pattern.
+    @property
+    def flows(self) -> Sequence[Floats]:
+        return self.adjustments[-1].flows if self.adjustments else self.provisional_flows
+
+    def adjusted_to(self, aim: Aim) -> "Migration":
+        """With migrants added or removed until each set is at its level, or as near as it gets."""
+        before, sets = self.population, aim.sets
+        weights = [flow.weight(topic_of(aim.measure)) for flow in self.model.scenario.flows]
+        if aim.derived_levels is None and sets.sizes.max() == 1:
+            # A set of one cell needs no pattern, and no solving.
             parts = {index: np.array(weight) for index, weight in enumerate(weights) if weight}
-            migrant = np.ones(1)
-            after = np.where(sets.covered, sets.spread(np.maximum(goal.levels, 0.0)), before)
+            migrant = RepresentativeMigrant(np.ones(1), weights, parts, {})
+            after = np.where(sets.covered, sets.spread(np.maximum(aim.levels, 0.0)), before)
         else:
-            parts = {}
-            for index, (weight, flow) in enumerate(zip(weights, people.flows, strict=True)):
-                if weight:
-                    parts[index], empty[index] = self._part(
-                        weight, flow, self.flows[index], sets, before
-                    )
-            migrant = total(parts.values())
-            after = _reach(before, migrant, goal)
-
+            migrant = representative_migrant(self, sets, weights)
+            after = _with_enough_migrants(before, migrant.cells, aim)
         after = zero_roundoff(after, before)
+        adjustments = (*self.adjustments, Adjustment(self, aim, migrant, after))
+        return replace(self, population=after, adjustments=adjustments)
 
-        def flows() -> list[Floats]:
-            change = after - before
-            each, unreached = ratio(change, migrant), np.where(migrant > NOBODY, 0.0, change)
-            changes = {i: part * each for i, part in parts.items()}
-            if unreached.any():
-                changes = {i: some + weights[i] * unreached for i, some in changes.items()}
-            if self.journal.kept:
-                self._report(goal, change, unreached, empty)
-            return self._changed(people.flows, changes)
 
-        return People(after, flows)
+class RepresentativeMigrant(NamedTuple):
+    cells: Floats
+    """u, by cell. It sums to 1 over each set."""
+    weights: Sequence[float]
+    parts: dict[int, Floats]
+    """wᵢ × shareᵢ, by cell, for each flow that has a weight."""
+    no_migrants: dict[int, Flags]
+    """For each such flow, the sets in which it had nobody to give a pattern."""
 
-    def _part(
-        self, weight: float, flow: Floats, given: Assumptions, sets: DisjointSets, people: Floats
-    ) -> tuple[Floats, Flags]:
-        """A flow's weight spread over each set by its pattern, and the sets where it had none."""
-        sums = sets.sum(flow)
-        part, empty = flow * sets.spread(ratio(weight, sums)), sums <= NOBODY
+
+def representative_migrant(
+    migration: Migration, sets: DisjointSets, weights: Sequence[float]
+) -> RepresentativeMigrant:
+    """Steps 1 and 2. A flow with no migrants in a set lends its `Profile`, or else equal shares."""
+    parts, no_migrants, people = {}, {}, migration.population
+    for index, (weight, flow) in enumerate(zip(weights, migration.flows, strict=True)):
+        if not weight:
+            continue
+        migrants = sets.sum(flow)
+        part, empty = flow * sets.spread(ratio(weight, migrants)), migrants <= NOBODY
         if empty.any():
-            profiles = sets.sum(given.profile)
-            part += given.profile * sets.spread(ratio(weight * empty, profiles))
-            # A Group with nobody stays so, unless the set has no one else.
-            lived_in = (by_group(people) > 0)[..., None, None] | sets.spread(
-                sets.sum(people) == 0, False
-            )
-            cells = lived_in.astype(np.float64)
-            part += cells * sets.spread(
-                ratio(weight * (empty & (profiles <= NOBODY)), sets.sum(cells))
-            )
-        return part, empty
-
-    def _changed(self, flows: Sequence[Floats], changes: dict[int, Floats]) -> list[Floats]:
-        """Add to in-flows and take from out-flows. What one cannot give, its opposite takes."""
-        kinds, changed = self.model.scenario.flows, list(flows)
-        for index, change in changes.items():
-            changed[index] = (
-                flows[index] + change if kinds[index].sign > 0 else flows[index] - change
-            )
-        for index in changes:
-            if changed[index].min() < 0:
-                shortfall, opposite = np.minimum(changed[index], 0.0), kinds[index].opposite
-                changed[index] = changed[index] - shortfall
-                changed[opposite] = changed[opposite] - shortfall
-                if shortfall.sum() < -0.5:
-                    flow = kinds[index].component
-                    self.journal.note(
-                        flow.place,
-                        f"In {self.journal.year} constraints would take {flow.name} below zero at "
-                        "some ages.",
-                        f"There it stops at zero, and {kinds[opposite].component.name} grows "
-                        "instead.",
-                    )
-        return [
-            zero_roundoff(now, was) if now is not was else was
-            for now, was in zip(changed, flows, strict=True)
-        ]
-
-    def _report(
-        self, goal: Goal, change: Floats, unreached: Floats, empty: dict[int, Flags]
-    ) -> None:
-        journal, sets, year = self.journal, goal.sets, self.journal.year
-        for index, without in empty.items():
-            if not without.any():
-                continue
-            given, flow = self.flows[index], self.flows[index].component
-            fell_back = without & (sets.sum(np.abs(change)) > 1e-6) & (sets.sizes > 1)
-            profiled = fell_back & (sets.sum(given.profile) > NOBODY)
-            schedules.record_use(flow.profile, sets.spread(profiled, False).copy, journal)
-            for some, pattern in (
-                (profiled, "its Profile"),
-                (fell_back & ~profiled, "equal shares over sex and age"),
-            ):
-                for _, position in flagged(some, 1):
-                    journal.warn(
-                        flow.place,
-                        f"In {year} {flow.name} has no migrants whose pattern "
-                        f"{goal.place(position)} could follow, so it takes {pattern}.",
-                        f"If {pattern} will not serve, give {flow.name} rates or a weight of 0.",
-                    )
-        if unreached.any():
-            taken = -sets.sum(unreached)
-            for run, position in flagged(taken > 1e-6, 5):
-                journal.warn(
-                    goal.place(position),
-                    f"In {year} the ages that migrate cannot give up enough people, so "
-                    f"{figure(taken[run, position])} are taken from the other ages.",
-                    "Check the figure, which empties some ages.",
-                )
+            profile = migration.assumptions[index].profile
+            in_profile = sets.sum(profile)
+            part += profile * sets.spread(ratio(weight * empty, in_profile))
+            # Equal shares pass over a Group with nobody, unless the whole set has nobody.
+            nobody_at_all = sets.spread(sets.sum(people) == 0, False)
+            equal = ((by_group(people) > 0)[..., None, None] | nobody_at_all).astype(np.float64)
+            no_profile = empty & (in_profile <= NOBODY)
+            part += equal * sets.spread(ratio(weight * no_profile, sets.sum(equal)))
+        parts[index], no_migrants[index] = part, empty
+    return RepresentativeMigrant(total(parts.values()), weights, parts, no_migrants)
 
 
-def _reach(before: Floats, migrant: Floats, goal: Goal) -> Floats:
-    """The cells once each set has as many migrants more, or fewer, as its level needs."""
-    sets, measure = goal.sets, goal.measure or goal.sets.sum
-    tolerance = 1e-10 + 1e-13 * np.abs(goal.levels)
-    latest = before
+def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floats:
+    """Step 3: max(0, P + N × u), with each set's N solved for its level."""
+    sets, after = aim.sets, population
 
     def miss(number: Floats) -> Floats:
-        nonlocal latest
-        latest = migrant * sets.spread(number)
-        latest += before
-        if latest.min() < 0:
-            # Once migrants have emptied the cells that they reach, the rest shrink in proportion.
-            emptying = sets.reduce(ratio(before, migrant), np.maximum)
-            beyond = sets.spread(ratio(-number - emptying, 1 + emptying).clip(0, 1))
-            latest = np.where(migrant > NOBODY, np.maximum(latest, 0.0), before * (1 - beyond))
-        return measure(latest) - goal.levels
+        nonlocal after
+        after = migrant * sets.spread(number)
+        after += population
+        if after.min() < 0:
+            # Once the cells that migrants reach are empty, the others shrink in proportion.
+            to_empty = sets.reduce(ratio(population, migrant), np.maximum)
+            shrink = sets.spread(ratio(-number - to_empty, 1 + to_empty).clip(0, 1))
+            after = np.where(migrant > NOBODY, np.maximum(after, 0.0), population * (1 - shrink))
+        return aim.levels_of(after) - aim.levels
 
-    number = np.zeros_like(goal.levels) if goal.measure else goal.levels - sets.sum(before)
-    solve(miss, number, _MIGRANTS, tolerance)
-    return latest
+    guess = np.zeros_like(aim.levels) if aim.derived_levels else aim.levels - sets.sum(population)
+    # The solver's last call of `miss` is at its answer, so `after` is then the result.
+    solve(miss, guess, _BOUNDS_ON_MIGRANTS, 1e-10 + 1e-13 * np.abs(aim.levels))
+    return after
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """One change to migration. Its flows wait until asked for, as a first pass may need none."""
+
+    before: Migration
+    aim: Aim
+    migrant: RepresentativeMigrant
+    after: Floats
+    """The population that it gives."""
+
+    @cached_property
+    def change(self) -> Floats:
+        return self.after - self.before.population
+
+    @cached_property
+    def beyond_migrants(self) -> Floats:
+        """The change in cells that the representative migrant does not reach."""
+        return np.where(self.migrant.cells > NOBODY, 0.0, self.change)
+
+    @property
+    def flows(self) -> Sequence[Floats]:
+        return self._split_between_flows[0]
+
+    @property
+    def passed_to_opposite(self) -> dict[int, float]:
+        """For each flow that stopped at zero, the people by whom its opposite grew instead."""
+        return self._split_between_flows[1]
+
+    @cached_property
+    def _split_between_flows(self) -> tuple[list[Floats], dict[int, float]]:
+        """Step 4. Where a flow would turn negative it is zero, and its opposite grows instead."""
+        declared, before = self.before.model.scenario.flows, self.before.flows
+        number, any_beyond = ratio(self.change, self.migrant.cells), self.beyond_migrants.any()
+        flows, passed = list(before), {}
+        for index, part in self.migrant.parts.items():
+            gain = part * number
+            if any_beyond:
+                gain = gain + self.migrant.weights[index] * self.beyond_migrants
+            flows[index] = flows[index] + gain if declared[index].sign > 0 else flows[index] - gain
+        for index in self.migrant.parts:
+            if flows[index].min() < 0:
+                below_zero, opposite = np.minimum(flows[index], 0.0), declared[index].opposite
+                flows[index] = flows[index] - below_zero
+                flows[opposite] = flows[opposite] - below_zero
+                passed[index] = -float(below_zero.sum())
+        pairs = zip(flows, before, strict=True)
+        return [was if now is was else zero_roundoff(now, was) for now, was in pairs], passed

@@ -8,8 +8,7 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, total
-from popgrp._numerics.cell_sets.boxes import CellSets
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets import CellSets, IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
 from popgrp._projection.engine import schedules
@@ -20,7 +19,7 @@ from popgrp._projection.engine.trajectories import add_up_sites
 _T = TypeVar("_T")
 
 
-class Types(NamedTuple):
+class RowsByType(NamedTuple):
     """A derived forecast's rows, type by type."""
 
     names: tuple[str, ...]
@@ -37,7 +36,7 @@ class Model:
     def __init__(self, scenario: ScenarioInputs) -> None:
         self.scenario = scenario
         self.dimensions = scenario.dimensions
-        self._latest: dict[str, tuple[object, object]] = {}
+        self._cache: dict[str, tuple[object, object]] = {}
         self.group_sizes = by_group(scenario.base)
         groups = len(self.dimensions.groups)
         self.sums = IndexLists.of_sets([place.groups for place in scenario.places[groups:]], groups)
@@ -52,13 +51,14 @@ class Model:
         targets = add_up_sites(scenario.targets, scenario.base_year)
         self.targets = {measure: targets.of(measure) for measure in targets.kinds}
 
-    def latest(self, name: str, key: object, compute: Callable[[], _T]) -> _T:
-        """What `compute` gives, which is kept under a name for as long as the key is the same."""
-        if name not in self._latest or self._latest[name][0] != key:
-            self._latest[name] = key, compute()
-        return cast(_T, self._latest[name][1])
+    def cached(self, name: str, key: object, compute: Callable[[], _T]) -> _T:
+        """The result of `compute`, which is called again only when the name's key changes."""
+        if name not in self._cache or self._cache[name][0] != key:
+            self._cache[name] = key, compute()
+        return cast(_T, self._cache[name][1])
 
     def spread(self, rows: Rows, year: int) -> Floats:
+        """Numbers of people by cell. Groups share a row by their base populations."""
         return schedules.quantities(rows, year, self.group_sizes)
 
     def special(self, year: int) -> Floats:
@@ -67,14 +67,15 @@ class Model:
     def with_special(self, population: Floats, year: int) -> Floats:
         return population + self.special(year) if self.scenario.special else population
 
-    def signed(self, flows: Sequence[Floats], sign: int) -> list[Floats]:
-        """The in-flows, or the out-flows, from among figures for every flow."""
-        return [
-            some for some, flow in zip(flows, self.scenario.flows, strict=True) if flow.sign == sign
-        ]
+    def inward(self, flows: Sequence[Floats]) -> list[Floats]:
+        """The in-flows, from among figures for every flow."""
+        return [some for some, f in zip(flows, self.scenario.flows, strict=True) if f.sign > 0]
+
+    def outward(self, flows: Sequence[Floats]) -> list[Floats]:
+        return [some for some, f in zip(flows, self.scenario.flows, strict=True) if f.sign < 0]
 
     def net(self, flows: Sequence[Floats]) -> Floats:
-        return total(self.signed(flows, 1)) - total(self.signed(flows, -1))
+        return total(self.inward(flows)) - total(self.outward(flows))
 
     @cached_property
     def transitions(self) -> dict[int, Rows]:
@@ -88,13 +89,13 @@ class Model:
 
     @cached_property
     def life_table(self) -> Rows:
-        """Its rows, on an axis of ages that runs to the last that it names."""
+        """The life table's rows, on an axis of ages that may run past the top age."""
         rows = self.scenario.mortality.life_table
         last = max([self.dimensions.top_age, *(row.oldest or row.youngest for row in rows)])
         return Rows(replace(self.dimensions, top_age=last), rows)
 
 
-def _types(forecast: Forecast) -> Types:
+def _types(forecast: Forecast) -> RowsByType:
     rates, shares, counts = forecast.rates, forecast.shares, forecast.counts
     # One set of rates may serve several types, which the shares then name.
     shared = not any(rates.kinds)
@@ -104,7 +105,7 @@ def _types(forecast: Forecast) -> Types:
     every = range(len(names))
     named_types = {name: index for index, name in enumerate(names) if name}
     which = np.array([named_types.get(row.kind, len(names)) for row in counts], dtype=np.intp)
-    return Types(
+    return RowsByType(
         names,
         tuple(rates if shared else rates.of(name) for name in names),
         tuple(shares.of(name) for name in names),
@@ -115,5 +116,5 @@ def _types(forecast: Forecast) -> Types:
 
 
 def _line(cell: str) -> int:
-    """Types are listed as the user listed them."""
+    """The line of a cell's address, so that types keep the order in which they were typed."""
     return int("0" + "".join(filter(str.isdigit, cell)))

@@ -1,7 +1,7 @@
 """Keep as much of each year as the caller wants, and put the years together as a projection."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import get_args
 
 import numpy as np
@@ -10,72 +10,82 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import FEMALE, MALE, age_on, by_group
 from popgrp._problems import Problem
 from popgrp._projection.engine import results as names
+from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.indicators import (
-    Schedule,
+    EventsAtRisk,
     life_expectancies,
     total_fertility,
     with_sums,
 )
 from popgrp._projection.engine.measures import NET_MIGRATION
-from popgrp._projection.engine.migrant import People
+from popgrp._projection.engine.migrant import Migration
 from popgrp._projection.engine.model import Model
-from popgrp._projection.engine.results import Checks, Derived, Detail, ProjectionResults, Rates
-from popgrp._projection.engine.year import Pass, Year
+from popgrp._projection.engine.results import (
+    Checks,
+    Derived,
+    Detail,
+    ProjectionResults,
+    Rates,
+    SteadyTrial,
+)
+from popgrp._projection.engine.stages import Pass, ProjectedYear, Year
 
 
 def summarise(model: Model, year: Year) -> dict[str, Floats]:
     """Each measure of a year, by run and by the scenario's `places`."""
-    state, people = year.state, year.people
+    state = year.state
 
-    def indicator(index: int, compute: Callable[[Schedule], Floats]) -> Floats:
-        assert people is not None
-        schedule = Schedule.of(people.components[index], people.capped[index])
-        return np.concatenate([compute(schedule), compute(schedule.summed(model.sums))], axis=1)
+    def indicator(events: Events, compute: Callable[[EventsAtRisk], Floats]) -> Floats:
+        by_cell = EventsAtRisk.of(events, events.events)
+        return np.concatenate([compute(by_cell), compute(by_cell.summed(model.sums))], axis=1)
 
     living = by_group(state.population)
     special = by_group(model.special(state.year)) if model.scenario.special else 0.0
     summary = {names.POPULATION: with_sums(living + special, model.sums)}
-    if people is not None:
-        totals = {names.BIRTHS: people.born.sum(axis=-1)}
+    if isinstance(year, ProjectedYear):
+        second = year.second_pass
+        totals = {names.BIRTHS: second.babies.sum(axis=-1)}
         totals |= {
-            name: by_group(cells) for name, cells in _components(model, year, people).items()
+            name: by_group(cells) for name, cells in _components(model, year, second).items()
         }
         totals[NET_MIGRATION] = model.net([totals[f.component.name] for f in model.scenario.flows])
-        totals[names.ADJUSTMENT] = living - by_group(people.provisional.population)
+        totals[names.ADJUSTMENT] = living - by_group(second.provisional.population)
         summary |= {name: with_sums(figures, model.sums) for name, figures in totals.items()}
-        summary[names.TFR] = indicator(0, total_fertility)
-        by_sex = np.moveaxis(indicator(1, life_expectancies), -1, 0)
+        summary[names.TFR] = indicator(second.births, total_fertility)
+        by_sex = np.moveaxis(indicator(second.deaths, life_expectancies), -1, 0)
         summary |= dict(zip(names.LIFE_EXPECTANCY, by_sex, strict=True))
     return summary | {name: with_sums(levels, model.sums) for name, levels in state.levels.items()}
 
 
-def _components(model: Model, year: Year, people: Pass) -> dict[str, Floats]:
-    """All but births, by run and cell."""
-    flows = zip(model.scenario.flows, people.final.flows, strict=True)
-    cells = {names.DEATHS: people.deaths} | {flow.component.name: events for flow, events in flows}
-    if people.moves is not None:
-        cells[names.MOVES_IN], cells[names.MOVES_OUT] = people.moved
+def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:
+    """The components of change other than births, by cell."""
+    flows = zip(model.scenario.flows, second.final.flows, strict=True)
+    cells = {names.DEATHS: second.deaths.events} | {
+        flow.component.name: events for flow, events in flows
+    }
+    if second.final.moves is not None:
+        cells[names.MOVES_IN], cells[names.MOVES_OUT] = second.moves_in_and_out
     if model.scenario.special:
         change = model.special(year.state.year) - age_on(model.special(year.state.year - 1))
-        cells[names.SPECIAL_CHANGE] = np.broadcast_to(change, people.deaths.shape)
+        cells[names.SPECIAL_CHANGE] = np.broadcast_to(change, second.deaths.events.shape)
     return cells
 
 
-def _net_by_age(model: Model, people: Pass) -> Floats:
+def _net_by_age(model: Model, second: Pass) -> Floats:
     bands = np.asarray(model.dimensions.five_year_bands)
 
-    def banded(stage: People) -> Floats:
+    def banded(stage: Migration) -> Floats:
         net = model.net(stage.flows)
         return np.add.reduceat(net[..., MALE, :] + net[..., FEMALE, :], bands, axis=-1)
 
-    before = banded(people.provisional)
+    before = banded(second.provisional)
     return np.stack(
-        [before, before if people.final is people.provisional else banded(people.final)], axis=1
+        [before, before if second.final is second.provisional else banded(second.final)], axis=1
     )
 
 
 class Record:
-    """The years of the first run."""
+    """Keeps the figures of a projection, year by year."""
 
     def __init__(self, model: Model, detail: Detail) -> None:
         self._model = model
@@ -85,10 +95,11 @@ class Record:
         self._measures: list[str] = []
 
     def add(self, year: Year, summary: dict[str, Floats], checks: Iterable[Checks]) -> None:
-        model, state, people = self._model, year.state, year.people
+        model, state = self._model, year.state
+        second = year.second_pass if isinstance(year, ProjectedYear) else None
         self._checks += checks
         self._measures = list(summary)
-        detail = get_args(Detail).index(self._detail)
+        wanted = get_args(Detail)[: get_args(Detail).index(self._detail) + 1]
 
         def keep(table: str, name: str, figures: Floats, is_flow: bool = False) -> None:
             scenario, kept = model.scenario, self._kept[table]
@@ -106,29 +117,28 @@ class Record:
             keep("eligible", name, by_group(eligible))
             keep("by type", name, by_type)
             keep("factor", name, ratio(by_type.sum(axis=1), unscaled.sum(axis=1), 1.0))
-            if detail > 2:
-                keep(
-                    "by age",
-                    name,
-                    eligible * derivation.rate_of_all_types,
-                )
-        if people and people.moves is not None:
-            keep("people", "moves", by_group(people.moves), is_flow=True)
-        if detail > 0:
+            if "full" in wanted:
+                keep("by age", name, eligible * derivation.rate_of_all_types)
+        if second and second.final.moves is not None:
+            keep("people", "moves", by_group(second.final.moves), is_flow=True)
+        if "population" in wanted:
             keep("people", "population", model.with_special(state.population, state.year))
             if model.scenario.special:
                 keep("people", "special", model.special(state.year)[None])
-        if people and detail > 0:
-            keep("people", "net", _net_by_age(model, people), is_flow=True)
-        if people and detail > 1:
-            born = np.zeros(people.deaths.shape)
-            born[..., 0] = people.born
-            for name, cells in {names.BIRTHS: born, **_components(model, year, people)}.items():
+        if second and "population" in wanted:
+            keep("people", "net", _net_by_age(model, second), is_flow=True)
+        if second and "components" in wanted:
+            born = np.zeros(second.deaths.events.shape)
+            born[..., 0] = second.babies
+            for name, cells in {names.BIRTHS: born, **_components(model, year, second)}.items():
                 keep("components", name, cells, is_flow=True)
-        if people and detail > 2:
-            keep("people", "mothers", people.capped[0], is_flow=True)
-            for component, final in zip(people.components, people.final_events, strict=True):
-                schedule, name = Schedule.of(component, final), component.given.component.name
+        if second and "full" in wanted:
+            keep("people", "mothers", second.births.events, is_flow=True)
+            for component, final in zip(second.components, second.final_events, strict=True):
+                schedule, name = (
+                    EventsAtRisk.of(component, final),
+                    component.assumptions.component.name,
+                )
                 keep(
                     "initial",
                     name,
@@ -137,7 +147,9 @@ class Record:
                 )
                 keep("final", name, schedule.rates, is_flow=True)
 
-    def projection(self, problems: tuple[Problem, ...]) -> ProjectionResults:
+    def projection(
+        self, problems: tuple[Problem, ...], steady: Mapping[Hashable, SteadyTrial]
+    ) -> ProjectionResults:
         kept = self._kept
         for table in kept.values():
             for figures in table.values():
@@ -164,4 +176,5 @@ class Record:
             },
             tuple(self._checks),
             problems,
+            steady,
         )

@@ -1,8 +1,10 @@
 """The result of a run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.rows import Rows
@@ -95,6 +97,22 @@ class Derived(NamedTuple):
     """By year, Group, sex and age, all types together. Kept at full detail."""
 
 
+class SteadyTrial(NamedTuple):
+    """One try at the migrants who reach distant estimates."""
+
+    unknowns: Floats
+    gaps: list[Floats]
+    """For each span of years, what its rows of estimates still miss."""
+
+    @property
+    def widest(self) -> float:
+        return float(np.max([np.abs(gap).max() for gap in self.gaps]))
+
+    @property
+    def fingerprint(self) -> bytes:
+        return b"".join(gap.tobytes() for gap in self.gaps)
+
+
 @dataclass(frozen=True, eq=False)
 class ProjectionResults:
     """Names are spelt as a heading would be. Result files put them in lower case."""
@@ -129,6 +147,8 @@ class ProjectionResults:
     checks: tuple[Checks, ...]
     problems: tuple[Problem, ...]
     """Every warning and note, from reading and from projecting."""
+    steady: Mapping[Hashable, SteadyTrial]
+    """The answers that `steady` found, which a projection with the same past can use again."""
 
     @property
     def years(self) -> range:

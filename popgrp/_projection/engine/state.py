@@ -9,7 +9,7 @@ from popgrp._numerics.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class TrainingTotals:
-    """What an input has seen in its training years so far."""
+    """A component's sums over its training years so far."""
 
     events: Floats
     exposure: Floats
@@ -31,7 +31,9 @@ class State:
     year: int
     population: Floats
     """By run, Group, sex and age, without the special population."""
-    lessons: Mapping[str, TrainingTotals]
+    training: Mapping[str, TrainingTotals]
+    """By component."""
     scalings: Mapping[str, Scaling]
+    """By derived forecast."""
     levels: Mapping[str, Floats]
     """Households, dwellings and the other derived measures, by run and Group."""

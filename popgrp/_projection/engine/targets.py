@@ -1,65 +1,106 @@
-"""Meet a year's change in households, dwellings, labour force, jobs or net migration."""
+"""Meet a year's change in households, dwellings, labour force or jobs, or its net migration.
 
-from collections.abc import Mapping, Sequence
+A dwelling target of 500 asks for last year's final dwellings plus 500. Dwellings follow from the
+population (`derived`), so the population is changed until they are reached: the representative
+migrant (`migrant`) is added or removed, with the housing weights, over all the target's cells.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
-from popgrp._numerics.cell_sets.lists import IndexLists
-from popgrp._numerics.cell_sets.tiles import DisjointSets
-from popgrp._numerics.dimensions import by_group
-from popgrp._numerics.tolerances import missed
-from popgrp._problems import Place, figure
+from popgrp._numerics.arrays import Floats, Ints, ratio
+from popgrp._numerics.cell_sets import DisjointSets, IndexLists
+from popgrp._problems import Place
 from popgrp._projection.engine.derived import Derivation
-from popgrp._projection.engine.fit import Fit
-from popgrp._projection.engine.journal import Journal, flagged
-from popgrp._projection.engine.measures import FORECAST_OF, topic_of
-from popgrp._projection.engine.migrant import Goal, Migrant, People
-from popgrp._projection.engine.misses import place_of
+from popgrp._projection.engine.fit import RowFit
+from popgrp._projection.engine.measures import FORECAST_OF
+from popgrp._projection.engine.migrant import Aim, Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.state import State
-
-_LARGE_LOSS = 0.02
-_MOST_ROUNDS = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Targets:
-    """The targets for one measure in one year. Each Group works towards its narrowest one."""
+    """The rows of targets for one measure in one year.
+
+    Each Group works towards the narrowest row that covers it. A row that some Group works towards
+    is a *target*. So a county's row is a target for just those districts that have none.
+    """
 
     measure: str
     year: int
-    fit: Fit
-    change: Floats
+    fit: RowFit
+    change_by_row: Floats
     by_migration: bool
+    """False if the scenario has this measure met by scaling its rates."""
 
     @classmethod
-    def all_of(cls, model: Model, journal: Journal) -> list["Targets"]:
-        scenario = model.scenario
+    def all_of(cls, model: Model, year: int) -> list["Targets"]:
         found = []
         for measure, rows in model.targets.items():
-            values = rows.at(journal.year, holds=False)
-            journal.use(rows, values.has_value)
+            values = rows.at(year, holds=False)
             if values.has_value.any():
-                fit = Fit.of(rows, values.has_value, values.typed)
-                by_migration = scenario.by_migration(measure)
-                found.append(
-                    cls(measure, journal.year, fit, values.value[fit.chosen], by_migration)
-                )
+                fit = RowFit.of(rows, values.has_value, values.typed)
+                by_migration = model.scenario.by_migration(measure)
+                found.append(cls(measure, year, fit, values.value[fit.chosen], by_migration))
         return found
+
+    def meet_by_migration(
+        self, migration: Migration, start: State, derived: Mapping[str, Derivation]
+    ) -> Migration:
+        """Change migration until each target's Groups together reach its level (eq 6-9)."""
+        sets = self._cells_by_target
+        if self.forecast is None:
+            without_flows = migration.population - migration.model.net(migration.flows)
+            levels = sets.sum(without_flows) + self.change_by_target
+            return migration.adjusted_to(Aim(self.measure, sets, levels))
+        derivation = derived[self.forecast]
+        return migration.adjusted_to(
+            Aim(self.measure, sets, self._asked(start), lambda p: self._reached(p, derivation))
+        )
+
+    def rescaling(self, population: Floats, start: State, derivation: Derivation) -> "Rescaling":
+        """factor = the level asked for ÷ the level reached, for all the rates of each target."""
+        asked, reached = self._asked(start), self._reached(population, derivation)
+        unmet = np.abs(asked - reached) > 1e-8 + 1e-12 * np.abs(asked)
+        factor = np.where(unmet, ratio(np.maximum(asked, 0.0), reached, 1.0), 1.0)
+        return Rescaling(self, asked, reached, factor)
+
+    def _asked(self, start: State) -> Floats:
+        """Last year's final level plus the change, by run and target."""
+        return self.groups_by_target.sum(start.levels[self.measure]) + self.change_by_target
+
+    def _reached(self, population: Floats, derivation: Derivation) -> Floats:
+        return self.groups_by_target.sum(derivation.levels(population)[self.measure])
+
+    @cached_property
+    def change_by_target(self) -> Floats:
+        """Each target's change, less that of the narrower targets within its area."""
+        rows, change = self.row_of_target, self.change_by_row[self.row_of_target]
+        sizes = self.groups_by_row.sizes[rows]
+        wider = np.flatnonzero(sizes > self.groups_by_target.sizes)
+        for target in wider[np.argsort(sizes[wider], kind="stable")]:
+            within = np.unique(self.target_of_group[self.groups_by_row.members(rows[target])])
+            change[target] -= change[within[within != target]].sum()
+        return change
 
     @property
     def forecast(self) -> str | None:
+        """The derived forecast that gives the measure, or None for net migration."""
         return FORECAST_OF.get(self.measure)
 
-    def place(self, position: int) -> Place:
-        return place_of(self.fit, position, self.year)
+    def place_of_row(self, row: int | np.integer) -> Place:
+        return self.fit.place(row, self.year)
+
+    def place_of_target(self, target: int | np.integer) -> Place:
+        return self.place_of_row(self.row_of_target[target])
 
     @cached_property
-    def groups(self) -> IndexLists:
-        """The Groups that each row covers."""
+    def groups_by_row(self) -> IndexLists:
         rows = self.fit.rows
 
         def find() -> IndexLists:
@@ -69,129 +110,44 @@ class Targets:
         return rows.remember(("groups", self.fit), find)
 
     @cached_property
-    def row_of(self) -> Ints:
+    def row_of_group(self) -> Ints:
         """For each Group, the strongest of the narrowest rows that cover it, or -1."""
         order = np.argsort(-self.fit.rows.breadth[self.fit.chosen], kind="stable")
-        return np.append(order, -1)[self.groups.highest(np.argsort(order))]
+        return np.append(order, -1)[self.groups_by_row.highest(np.argsort(order))]
 
     @cached_property
-    def leading(self) -> Ints:
-        """The rows that some Group works towards."""
-        return np.unique(self.row_of[self.row_of >= 0])
+    def row_of_target(self) -> Ints:
+        return np.unique(self.row_of_group[self.row_of_group >= 0])
 
     @cached_property
-    def set_of(self) -> Ints:
-        """For each Group, its place among `leading`, or -1."""
-        return np.where(self.row_of < 0, -1, np.searchsorted(self.leading, self.row_of))
+    def target_of_group(self) -> Ints:
+        """-1 for a Group that has none."""
+        rows = self.row_of_group
+        return np.where(rows < 0, -1, np.searchsorted(self.row_of_target, rows))
 
     @cached_property
-    def teams(self) -> IndexLists:
-        """The Groups that work towards each leading row."""
-        return IndexLists.of_labels(self.set_of)
+    def groups_by_target(self) -> IndexLists:
+        return IndexLists.of_labels(self.target_of_group)
 
-    @cached_property
-    def parts(self) -> Floats:
-        """What is left of each leading row once the narrower ones within it are met."""
-        teams, parts = self.teams, self.change[self.leading]
-        wider = np.flatnonzero(self.groups.sizes[self.leading] > teams.sizes)
-        for team in wider[np.argsort(self.groups.sizes[self.leading[wider]], kind="stable")]:
-            within = np.unique(self.set_of[self.groups.members(self.leading[team])])
-            parts[team] -= parts[within[within != team]].sum()
-        return parts
-
-    def meet_by_migration(
-        self, state: State, people: People, derived: Mapping[str, Derivation], migrant: Migrant
-    ) -> People:
-        model, start = migrant.model, people.population
-        sets = self.fit.rows.remember(
-            ("sets", self.fit),
-            lambda: DisjointSets.of_labels(model.dimensions.shape, self.set_of[:, None, None]),
+    @property
+    def _cells_by_target(self) -> DisjointSets:
+        rows, labels = self.fit.rows, self.target_of_group[:, None, None]
+        return rows.remember(
+            ("cells", self.fit), lambda: DisjointSets.of_labels(rows.dimensions.shape, labels)
         )
-        derivation = derived[self.forecast] if self.forecast else None
-
-        def measure(population: Floats) -> Floats:
-            if derivation is None:
-                return sets.sum(population)
-            return self.teams.sum(derivation.levels(population)[self.measure])
-
-        if derivation:
-            levels = self.teams.sum(state.levels[self.measure]) + self.parts
-        else:
-            levels = sets.sum(start - model.net(people.flows)) + self.parts
-        goal = Goal(
-            sets,
-            levels,
-            topic_of(self.measure),
-            lambda team: self.place(int(self.leading[team])),
-            measure if derivation else None,
-        )
-        met = migrant.meet(people, goal)
-        if migrant.journal.kept:
-            unmet = missed(levels, measure(met.population))
-            self._report_unmet(unmet, levels, "population", migrant.journal)
-            self._report_losses(start, met.population, migrant.journal)
-        return met
-
-    def meet_by_rates(
-        self, state: State, population: Floats, derivation: Derivation, journal: Journal
-    ) -> Derivation:
-        """Scale each team's rates to what it still misses."""
-        levels = self.teams.sum(state.levels[self.measure]) + self.parts
-        reached = self.teams.sum(derivation.levels(population)[self.measure])
-        short = np.abs(levels - reached) > 1e-8 + 1e-12 * np.abs(levels)
-        if not self.by_migration or not journal.errors:
-            unmet = missed(levels, reached) & ((levels < 0) | (reached == 0))
-            self._report_unmet(unmet, levels, "rates", journal)
-        factor = np.where(short, ratio(np.maximum(levels, 0.0), reached, 1.0), 1.0)
-        for run, team in flagged(np.abs(factor - 1) > 1e-9, 1):
-            (journal.warn if self.by_migration else journal.note)(
-                self.place(int(self.leading[team])),
-                f"In {self.year} this target is met by multiplying the rates of "
-                f"{derivation.forecast.name} by {factor[run, team]:.5f}"
-                + (", as a population constraint moved the people." if self.by_migration else "."),
-                "The factor stays in force in later years. The output workbook lists it.",
-            )
-        of_groups = np.concatenate([factor, np.ones((len(factor), 1))], axis=-1)[:, self.set_of]
-        return derivation.scaled(of_groups)
-
-    def _report_unmet(self, unmet: Flags, levels: Floats, means: str, journal: Journal) -> None:
-        for run, team in flagged(unmet):
-            position = int(self.leading[team])
-            what = self.measure.lower() if self.forecast else "the population"
-            journal.error(
-                self.place(position),
-                f"In {self.year} a change of {figure(self.parts[team])} would take {what} to "
-                f"{figure(levels[run, team])}, which no {means} could give.",
-                "A target is one year's change. Check it, and that migrants' ages have rates.",
-            )
-
-    def _report_losses(self, before: Floats, after: Floats, journal: Journal) -> None:
-        if journal.errors:
-            return
-        loss = 1 - ratio(by_group(after), by_group(before), 1.0)
-        for run, group in flagged(loss > _LARGE_LOSS, 5):
-            journal.warn(
-                self.place(int(self.row_of[group])),
-                f"In {self.year} this target removes {loss[run, group]:.1%} of the people of "
-                f"{self.fit.rows.dimensions.groups[group]}.",
-                "Those who leave have the ages of migrants, not of residents. Check the ages "
-                "that remain.",
-            )
 
 
-def meet_all(
-    targets: Sequence[Targets],
-    state: State,
-    people: People,
-    derived: Mapping[str, Derivation],
-    migrant: Migrant,
-) -> People:
-    """Those that migration meets. People excluded from several Groups can tie them together."""
-    by_migration = [one for one in targets if one.by_migration]
-    for _ in range(_MOST_ROUNDS):
-        before = people.population
-        for one in by_migration:
-            people = one.meet_by_migration(state, people, derived, migrant)
-        if len(by_migration) < 2 or not np.abs(people.population - before).max() > 1e-9:
-            break
-    return people
+class Rescaling(NamedTuple):
+    """How headship or activity rates are scaled to meet targets. Figures are by run and target."""
+
+    targets: Targets
+    asked: Floats
+    reached: Floats
+    """Before the rates are scaled."""
+    factor: Floats
+
+    @property
+    def by_group(self) -> Floats:
+        """The factor by run and Group, which is 1 for a Group with no target."""
+        with_one = np.concatenate([self.factor, np.ones((len(self.factor), 1))], axis=-1)
+        return np.asarray(with_one[:, self.targets.target_of_group])

@@ -1,197 +1,202 @@
-"""One year of the cohort-component projection, as a pure step from one state to the next."""
+"""One year of the projection, step by step. The special population takes no part in it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, total, zero_roundoff
 from popgrp._numerics.dimensions import FEMALE, age_on
 from popgrp._projection.engine import components, schedules, training
-from popgrp._projection.engine.assumptions import NO_SHOCK, Assumptions, Shock, assume
+from popgrp._projection.engine.assumptions import NO_SHOCK, Assumptions, Shock
 from popgrp._projection.engine.caps import cap
 from popgrp._projection.engine.components import Events
-from popgrp._projection.engine.derived import UNSCALED, Derivation
+from popgrp._projection.engine.derived import Derivation, derivations
 from popgrp._projection.engine.drawing import draw_on_other_groups
-from popgrp._projection.engine.estimates import Estimates, Extra, Met
-from popgrp._projection.engine.journal import Journal
-from popgrp._projection.engine.migrant import Migrant, People
+from popgrp._projection.engine.estimates import EstimatesFit, SteadyMigrants
+from popgrp._projection.engine.migrant import Aim, Migration
 from popgrp._projection.engine.model import Model
-from popgrp._projection.engine.state import Scaling, State
-from popgrp._projection.engine.targets import Targets, meet_all
+from popgrp._projection.engine.results import POPULATION
+from popgrp._projection.engine.stages import Pass, ProjectedYear, Year, YearInputs
+from popgrp._projection.engine.state import State, TrainingTotals
+from popgrp._projection.engine.targets import Rescaling
+
+_MOST_ROUNDS = 20
 
 
-@dataclass(frozen=True, eq=False)
-class Pass:
-    """The people through one pass of a year, without the special population."""
-
-    components: tuple[Events, ...]
-    """Births by the mother's Group and age, then deaths, each flow, and any moves."""
-    born: Floats
-    """By the child's Group and sex."""
-    capped: tuple[Floats, ...]
-    """The events of each component, before targets and constraints."""
-    moves: Floats | None
-    """By run, origin, destination, sex and age, with any that housing drew."""
-    provisional: People
-    after_targets: People
-    estimated: Met
-
-    @property
-    def deaths(self) -> Floats:
-        return self.capped[1]
-
-    @property
-    def final(self) -> People:
-        return self.estimated.people
-
-    @cached_property
-    def moved(self) -> tuple[Floats, Floats]:
-        """Moves in and moves out, by run and cell."""
-        assert self.moves is not None
-        return self.moves.sum(axis=1), self.moves.sum(axis=2)
-
-    @property
-    def final_events(self) -> tuple[Floats, ...]:
-        moves = () if self.moves is None else (self.moves,)
-        return (*self.capped[:2], *self.final.flows, *moves)
-
-
-@dataclass(frozen=True, eq=False)
-class Year:
-    """All that happened in a year. The base year has no pass, targets or estimates."""
-
-    state: State
-    """At its end."""
-    initial_derived: Mapping[str, Derivation]
-    derived: Mapping[str, Derivation]
-    """After counts, and targets met by rates."""
-    people: Pass | None = None
-    targets: tuple[Targets, ...] = ()
-    estimates: Estimates | None = None
-
-
-def start(model: Model, journal: Journal, runs: int = 1) -> Year:
-    """The base year, for one run or for several side by side."""
+def base_year(model: Model, runs: int = 1) -> Year:
+    """The base population without the special one, and the forecasts derived from it."""
     scenario = model.scenario
     population = zero_roundoff(scenario.base - model.special(scenario.base_year), scenario.base)
     population = np.repeat(population[None], runs, axis=0)
-    initial = _derivations(model, {}, journal)
-    derived = {name: one.counted(population, journal) for name, one in initial.items()}
-    state = State(scenario.base_year, population, {}, *_derived_state(derived, population))
-    return Year(state, initial, derived)
+    initial = derivations(model, scenario.base_year, {})
+    derived = {name: one.fitted_to_counts(population) for name, one in initial.items()}
+    return Year(_state(scenario.base_year, population, derived, {}), initial, derived)
 
 
-def advance(
-    model: Model,
-    state: State,
-    journal: Journal,
-    extra: Extra | None = None,
-    shock: Shock = NO_SHOCK,
-) -> Year:
-    """The year after `state`. It is computed twice, to learn how many women it had."""
-    given = tuple(
-        assume(model, component, shock, journal) for component in model.scenario.components
+def project_year(
+    model: Model, start: State, steady: SteadyMigrants | None = None, shock: Shock = NO_SHOCK
+) -> ProjectedYear:
+    """The year that follows `start`.
+
+    Births depend on the women present during the year, so it takes two passes. The first uses the
+    women at the start. The second, which is the result, uses the mean of those and the women at
+    the end of the first.
+    """
+    year = YearInputs.of(model, start, steady, shock)
+    women = start.population[:, :, FEMALE]
+    women_at_end = one_pass(women, replace(year, chance=None)).final.population[:, :, FEMALE]
+    second = one_pass((women + women_at_end) / 2, year)
+    derived, rescalings = derive(second, year)
+    end = _state(year.number, second.final.population, derived, learn(second, year))
+    return ProjectedYear(end, year.derived, derived, year, second, rescalings)
+
+
+def one_pass(women: Floats, year: YearInputs) -> Pass:
+    """From the population at the start of the year to that at its end."""
+    births, babies = give_birth(women, year)
+    cohort = grow_older(year.start.population, babies)
+    deaths, survivors = die(cohort, year)
+    flows, moves, provisional = migrate(survivors, year)
+    drawing = draw_on_other_groups(
+        year.model, provisional, year.targets, lambda trial: meet_targets(trial, year)
     )
-    initial = _derivations(model, state.scalings, journal)
-    targets = tuple(Targets.all_of(model, journal))
-    estimates = Estimates.of(model, state, extra, journal)
+    after_targets = meet_targets(drawing.migration if drawing else provisional, year)
+    final, estimates = meet_population_constraints(after_targets, year)
+    return Pass(
+        births, babies, deaths, flows, moves, provisional, drawing, after_targets, estimates, final
+    )
 
-    def one_pass(women: Floats, journal: Journal, shock: Shock) -> Pass:
-        def compute(one: Assumptions, at_risk: Floats) -> Events:
-            expected = components.compute(model, state, one, at_risk, journal)
-            if shock.chance is None:
-                return expected
-            return replace(expected, events=shock.chance(one.component.name, expected.events))
 
-        def meet_targets(people: People, journal: Journal) -> People:
-            return meet_all(targets, state, people, initial, Migrant(model, given[2:], journal))
+def give_birth(women: Floats, year: YearInputs) -> tuple[Events, Floats]:
+    """births = rate × women × the sex's share of births, scaled to any counts (eq 1-2).
 
-        assert given[0].sex_shares is not None
-        births = compute(given[0], women[:, :, None] * given[0].sex_shares)
-        born = _children(model, births.events, journal)
-        cohort = age_on(state.population)
-        cohort[..., 0] += born
-        mortality = compute(given[1], cohort)
-        deaths, survivors = cap([mortality], cohort, journal)
-        migration = [compute(one, survivors) for one in given[2:]]
-        migrants, provisional = _migrate(model, migration, survivors, journal)
-        people, moves = provisional, migrants[-1] if model.scenario.moves else None
-        if moves is not None and model.scenario.drawn_from_groups:
-            people, moves = draw_on_other_groups(
-                model, people, moves, targets, meet_targets, journal
-            )
-        people = meet_targets(people, journal)
-        estimated = estimates.meet(people, Migrant(model, given[2:], journal))
-        every, capped = (births, mortality, *migration), (births.events, *deaths, *migrants)
-        return Pass(every, born, capped, moves, provisional, people, estimated)
+    Women are by run, Group and age, and births by run, mother's Group, child's sex and mother's
+    age. The babies are by run, child's Group and sex, after `Transitions` have sent a share of one
+    Group's births to another.
+    """
+    assert year.fertility.sex_shares is not None
+    births = _events(year.fertility, women[:, :, None] * year.fertility.sex_shares, year)
+    babies: Floats = np.einsum("...a->...", births.events)
+    for group, shares in year.model.transitions.items():
+        sent = (births.events * schedules.rates(shares, year.number)).sum(axis=-1)
+        babies -= sent
+        babies[:, group] += sent.sum(axis=1)
+    return births, np.maximum(babies, 0.0)
 
-    women = state.population[:, :, FEMALE]
-    first = one_pass(women, Journal(journal.year, kept=False), NO_SHOCK).final.population
-    second = one_pass((women + first[:, :, FEMALE]) / 2, journal, shock)
 
+def grow_older(population: Floats, babies: Floats) -> Floats:
+    """S[0] = babies, S[a] = P[a-1], and S[A] = P[A-1] + P[A] at the open top age. By cell."""
+    cohort = age_on(population)
+    cohort[..., 0] += babies
+    return cohort
+
+
+def die(cohort: Floats, year: YearInputs) -> tuple[Events, Floats]:
+    """deaths = rate × S, scaled to any counts (eq 1-2) and at most S. Survivors V = S - deaths.
+
+    Both are by cell, with the age at the end of the year.
+    """
+    (deaths,), survivors = cap([_events(year.mortality, cohort, year)], cohort)
+    return deaths, survivors
+
+
+def migrate(survivors: Floats, year: YearInputs) -> tuple[list[Events], Events | None, Migration]:
+    """The flows, the moves, and P¹ = V + in-flows - out-flows + moves in - moves out.
+
+    Each is rate × V, or × a reference population, scaled to any counts (eq 1-2). A cell's out-flows
+    and moves out are together at most V + in-flows. Flows are by cell, and moves by run, origin,
+    destination, sex and age.
+    """
+    flows = [_events(flow, survivors, year) for flow in year.flows]
+    moves = [_events(year.moves, survivors, year)] if year.moves else []
+    outward = [index for index, flow in enumerate(year.model.scenario.flows) if flow.sign < 0]
+    present = total([survivors, *year.model.inward([flow.events for flow in flows])])
+    leaving, population = cap([*(flows[index] for index in outward), *moves], present)
+    capped_moves = leaving.pop() if moves else None
+    for index, capped in zip(outward, leaving, strict=True):
+        flows[index] = capped
+    if capped_moves:
+        population += capped_moves.events.sum(axis=1)
+    by_pair = capped_moves.events if capped_moves else None
+    provisional = Migration(population, [f.events for f in flows], by_pair, year.model, year.flows)
+    return flows, capped_moves, provisional
+
+
+def meet_targets(migration: Migration, year: YearInputs) -> Migration:
+    """Add the N representative migrants u for which measure(P + N × u) is on target (eq 6-9).
+
+    Targets for different measures lie in different Groups. But an `Excluded` row that spans Groups
+    lets one disturb another, so they are met in turn until the population stops changing.
+    """
+    by_migration = [targets for targets in year.targets if targets.by_migration]
+    for _ in range(_MOST_ROUNDS):
+        before = migration.population
+        for targets in by_migration:
+            migration = targets.meet_by_migration(migration, year.start, year.derived)
+        if len(by_migration) < 2 or not np.abs(migration.population - before).max() > 1e-9:
+            break
+    return migration
+
+
+def meet_population_constraints(
+    migration: Migration, year: YearInputs
+) -> tuple[Migration, EstimatesFit]:
+    """Fit P to the year's estimates, and reach the fitted sums by changing migration (eq 3-5).
+
+    Cells that lie under the same rows form a class. Each class gets the representative migrants
+    that bring it to its fitted sum.
+    """
+    estimates = year.estimates
+    asked = estimates.asked_of(migration.population)
+    migration = estimates.add_steady_cohorts(migration)
+    fit = estimates.fit_to(migration.population, asked)
+    if len(estimates.fit):
+        classes = estimates.fit.classes
+        migration = migration.adjusted_to(Aim(POPULATION, classes, classes.sum(fit.fitted)))
+    return migration, fit
+
+
+def derive(second: Pass, year: YearInputs) -> tuple[dict[str, Derivation], list[Rescaling]]:
+    """Fit the rates of each derived forecast to its counts, and then to its unmet targets.
+
+    A target is met by rates if the scenario says so, or if a population constraint moved the people
+    after migration had met it.
+    """
     population = second.final.population
-    derived = {name: one.counted(population, journal) for name, one in initial.items()}
-    moved = second.final is not second.after_targets
-    for target in targets:
-        if target.forecast and (moved or not target.by_migration):
-            derivation = derived[target.forecast]
-            derived[target.forecast] = target.meet_by_rates(state, population, derivation, journal)
-    lessons = dict(state.lessons)
-    for index, events in enumerate(second.components):
-        if events.given.component.learns_in(journal.year):
-            name, final = events.given.component.name, second.final_events[index]
-            lessons[name] = training.learn(
-                lessons.get(name), events.given, events.at_risk, final, journal.year
+    derived = {name: one.fitted_to_counts(population) for name, one in year.derived.items()}
+    moved_again = second.final is not second.after_targets
+    rescalings = []
+    for targets in year.targets:
+        if (name := targets.forecast) and (moved_again or not targets.by_migration):
+            rescalings.append(targets.rescaling(population, year.start, derived[name]))
+            derived[name] = derived[name].scaled(rescalings[-1].by_group)
+    return derived, rescalings
+
+
+def learn(second: Pass, year: YearInputs) -> dict[str, TrainingTotals]:
+    """Add the final events of each component that is in its training years to its totals."""
+    totals = dict(year.start.training)
+    for index, one in enumerate(second.components):
+        component = one.assumptions.component
+        if component.learns_in(year.number):
+            so_far, final = totals.get(component.name), second.final_events[index]
+            totals[component.name] = training.add_year(
+                so_far, one.assumptions, one.at_risk, final, year.number
             )
-    if journal.kept:
-        # Working out the flows is what reports on them.
-        _ = second.final.flows
-    following = State(journal.year, population, lessons, *_derived_state(derived, population))
-    return Year(following, initial, derived, second, targets, estimates)
+    return totals
 
 
-def _children(model: Model, births: Floats, journal: Journal) -> Floats:
-    """Births by the Group that each child belongs to, and its sex."""
-    born: Floats = np.einsum("...a->...", births)
-    for group, rows in model.transitions.items():
-        sent = (births * schedules.rates(rows, journal)).sum(axis=-1)
-        born -= sent
-        born[:, group] += sent.sum(axis=1)
-    return np.maximum(born, 0.0)
+def _events(assumptions: Assumptions, at_risk: Floats, year: YearInputs) -> Events:
+    """A component's expected events or, in a simulation, those that happen by chance."""
+    expected = components.expected_events(year.model, year.start, assumptions, at_risk)
+    if year.chance is None:
+        return expected
+    happened = year.chance(assumptions.component.name, expected.events)
+    return replace(expected, uncapped=happened, events=happened)
 
 
-def _migrate(
-    model: Model, migration: Sequence[Events], survivors: Floats, journal: Journal
-) -> tuple[list[Floats], People]:
-    """Each flow and any moves, once capped, and the provisional population that they give."""
-    flows, events = model.scenario.flows, [one.events for one in migration]
-    leaving = [
-        index for index in range(len(events)) if index == len(flows) or flows[index].sign < 0
-    ]
-    there = total([survivors, *model.signed(events[: len(flows)], 1)])
-    capped, population = cap([migration[index] for index in leaving], there, journal)
-    for index, some in zip(leaving, capped, strict=True):
-        events[index] = some
-    if model.scenario.moves:
-        population += events[-1].sum(axis=1)
-    return events, People(population, lambda: events[: len(flows)])
-
-
-def _derivations(
-    model: Model, scalings: Mapping[str, Scaling], journal: Journal
-) -> dict[str, Derivation]:
-    return {
-        forecast.name: Derivation.of(
-            model, forecast, scalings.get(forecast.name, UNSCALED), journal
-        )
-        for forecast in model.scenario.forecasts
-    }
-
-
-def _derived_state(
-    derived: Mapping[str, Derivation], population: Floats
-) -> tuple[dict[str, Scaling], dict[str, Floats]]:
-    levels = {m: level for one in derived.values() for m, level in one.levels(population).items()}
-    return {name: one.scaling for name, one in derived.items()}, levels
+def _state(
+    year: int, people: Floats, derived: dict[str, Derivation], totals: dict[str, TrainingTotals]
+) -> State:
+    levels = {m: level for one in derived.values() for m, level in one.levels(people).items()}
+    return State(year, people, totals, {name: one.scaling for name, one in derived.items()}, levels)

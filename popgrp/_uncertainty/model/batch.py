@@ -9,11 +9,11 @@ from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.tolerances import badly_missed
 from popgrp._problems import Place
 from popgrp._projection.engine.assumptions import Shock
-from popgrp._projection.engine.checks import measure_again
-from popgrp._projection.engine.journal import Journal
+from popgrp._projection.engine.diagnostics.checks import measure_again
+from popgrp._projection.engine.diagnostics.log import YearLog
 from popgrp._projection.engine.results import Checks
 from popgrp._projection.engine.state import State, TrainingTotals
-from popgrp._projection.engine.year import advance
+from popgrp._projection.engine.year import project_year
 from popgrp._uncertainty.model.central import measures
 from popgrp._uncertainty.model.chance import by_chance
 from popgrp._uncertainty.model.plan import Plan
@@ -58,11 +58,10 @@ def run_batch(plan: Plan, number: int) -> Batch:
     batch = Batch(np.empty((wanted, len(plan.years), *plan.central.shape[1:])), {}, {})
     shocks = _shocks(plan, number, wanted, batch.limited)
     for index, (year, shock) in enumerate(zip(plan.years, shocks, strict=False)):
-        journal = Journal(year, kept=False)
-        result = advance(model, state, journal, plan.extras.get(year), shock)
+        result = project_year(model, state, plan.steady.get(year), shock)
         figures = measures(model, result)
         batch.figures[:, index] = np.stack([figures[name][:wanted] for name in plan.measures], 1)
-        for checks in measure_again(model, state, result, journal):
+        for checks in measure_again(result, YearLog(year)):
             for goal, miss in _misses(checks, wanted):
                 batch.misses[goal] = miss.also(batch.misses.get(goal, miss))
         state = result.state
@@ -78,7 +77,7 @@ def _side_by_side(state: State, runs: int) -> State:
         repeated(state.population),
         {
             name: TrainingTotals(repeated(one.events), repeated(one.exposure))
-            for name, one in state.lessons.items()
+            for name, one in state.training.items()
         },
         state.scalings,
         {name: repeated(level) for name, level in state.levels.items()},

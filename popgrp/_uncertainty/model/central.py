@@ -1,37 +1,16 @@
-"""The scenario's own run, which the varied ones share at first and are then measured against."""
-
-from collections.abc import Callable, Iterator
+"""The measures that a simulation reports for each year."""
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import by_group
-from popgrp._projection.engine import steady
-from popgrp._projection.engine.estimates import Extra
 from popgrp._projection.engine.indicators import with_sums
 from popgrp._projection.engine.inputs import AgeBand, ScenarioInputs
-from popgrp._projection.engine.journal import Journal
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.record import summarise
-from popgrp._projection.engine.year import Year, advance, start
+from popgrp._projection.engine.stages import Year
 
 _USUAL_BANDS = ((0, 15), (16, 64), (65, None), (85, None))
-
-
-def central_years(
-    model: Model, extras: dict[int, Extra], poll: Callable[[], None]
-) -> Iterator[Year]:
-    """From the base year on. The adjustments of `steady` are kept in `extras` as they are found."""
-    scenario = model.scenario
-    year = start(model, Journal(scenario.base_year, kept=False))
-    yield year
-    for number in scenario.projected_years:
-        poll()
-        journal = Journal(number, kept=False)
-        if scenario.between_estimates == "steady" and number not in extras:
-            extras |= steady.plan(model, year.state, journal, poll)
-        year = advance(model, year.state, journal, extras.get(number))
-        yield year
 
 
 def age_bands(scenario: ScenarioInputs) -> dict[str, slice]:

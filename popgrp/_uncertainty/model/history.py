@@ -19,7 +19,7 @@ from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.measures import POPULATION_TOPIC
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import POPULATION
-from popgrp._projection.engine.year import Year
+from popgrp._projection.engine.stages import ProjectedYear, Year
 
 _NEARLY_ALL = 0.9
 """Counts of a few ages say little of a Group's level."""
@@ -33,10 +33,10 @@ class Standard(NamedTuple):
 
     @classmethod
     def of(cls, events: Events) -> "Standard":
-        given, training = events.given, events.given.component.training
-        assumed = _total(ratio(events.events, given.factors))
-        counted = np.broadcast_to(given.counts.fit.cells.covered, events.events.shape)
-        fixed = _total(events.events * counted) >= _NEARLY_ALL * _total(events.events)
+        given, training = events.assumptions, events.assumptions.component.training
+        assumed = _total(ratio(events.uncapped, given.factors))
+        counted = np.broadcast_to(given.counts.fit.cells.covered, events.uncapped.shape)
+        fixed = _total(events.uncapped * counted) >= _NEARLY_ALL * _total(events.uncapped)
         fixed |= bool(training and training.carry == "counts")
         return cls(events.rates, np.where(fixed, assumed, np.nan))
 
@@ -65,15 +65,17 @@ class Levels:
 class History:
     """Gathers the levels from the years of the scenario's own run."""
 
-    def __init__(self, model: Model, past: Sequence[Row], known: int, following: Year) -> None:
+    def __init__(
+        self, model: Model, past: Sequence[Row], known: int, following: ProjectedYear
+    ) -> None:
         """`following` is the year after the last that is `known`."""
-        assert following.people is not None
         scenario = model.scenario
         self._model, self._past, self._known = model, past, known
         counted = (year for row in past if row.kind != POPULATION for year in row.values)
         self.first_year = min([scenario.base_year + 1, *counted])
         self._standards = {
-            one.given.component.name: Standard.of(one) for one in following.people.components
+            one.assumptions.component.name: Standard.of(one)
+            for one in following.second_pass.components
         }
         groups = len(scenario.dimensions.groups)
         self.levels = {
@@ -87,20 +89,20 @@ class History:
         }
 
     def add(self, year: Year) -> None:
-        scenario, number, people = self._model.scenario, year.state.year, year.people
-        if people is None:
+        if not isinstance(year, ProjectedYear):
             return
+        scenario, number, second = self._model.scenario, year.state.year, year.second_pass
         column = number - self.first_year
-        for events, final in zip(people.components, people.final_events, strict=True):
-            component, factors = events.given.component, events.given.factors
+        for events, final in zip(second.components, second.final_events, strict=True):
+            component, factors = events.assumptions.component, events.assumptions.factors
             levels, standard = self.levels[component.name], self._standards[component.name]
             expected = standard.expected(events)
-            levels.assumed[:, column] = _level(_total(ratio(events.events, factors)), expected)
+            levels.assumed[:, column] = _level(_total(ratio(events.uncapped, factors)), expected)
             if number == scenario.base_year + 1:
-                by_rates = np.isnan(standard.counts) & (events.given.reference is None)
+                by_rates = np.isnan(standard.counts) & (events.assumptions.reference is None)
                 self._add_past(component.name, expected, by_rates)
             if number > self._known:
-                levels.events = np.where(levels.active, levels.events, _total(events.events))
+                levels.events = np.where(levels.active, levels.events, _total(events.uncapped))
                 continue
             seen, own = _covered(component.counts, [number], final)
             if any(f.component is component and f.weight(POPULATION_TOPIC) for f in scenario.flows):

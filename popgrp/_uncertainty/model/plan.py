@@ -7,12 +7,16 @@ from itertools import islice
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
-from popgrp._projection.engine.estimates import Extra
-from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, ScenarioInputs
+from popgrp._projection.engine.estimates import SteadyMigrants
+from popgrp._projection.engine.inputs import FERTILITY, MORTALITY
 from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.engine.run import each_year
+from popgrp._projection.engine.stages import ProjectedYear
 from popgrp._projection.engine.state import State
+from popgrp._projection.engine.steady import Planner
 from popgrp._uncertainty.model.blocks import fit_block
-from popgrp._uncertainty.model.central import central_years, measures
+from popgrp._uncertainty.model.central import measures
 from popgrp._uncertainty.model.fitted import Fitted, limits
 from popgrp._uncertainty.model.history import History, Levels
 from popgrp._uncertainty.model.inputs import SimulationOptions, TypedUncertainty
@@ -33,7 +37,7 @@ class Plan:
     known: KnownYears
     state: State
     """At the end of the last year that all runs share."""
-    extras: Mapping[int, Extra]
+    steady: Mapping[int, SteadyMigrants]
     measures: tuple[str, ...]
     central: Floats
     """The scenario's own figures, by year from the base on, measure and place."""
@@ -63,21 +67,23 @@ class Plan:
 # The scenario's own run has reported any overflow by now.
 @np.errstate(over="ignore", invalid="ignore")
 def make_plan(
-    scenario: ScenarioInputs,
+    own: ProjectionResults,
     given: TypedUncertainty,
     options: SimulationOptions,
     poll: Callable[[], None],
 ) -> Plan:
-    """The scenario must be one that projects without errors."""
+    """`own` is the scenario's own projection."""
+    scenario = own.scenario
     model, known = Model(scenario), find_known(scenario, options.start)
-    extras: dict[int, Extra] = {}
+    planner = Planner(model, poll, own.steady)
     ahead = known.year + 1 - scenario.base_year
-    following = next(islice(central_years(model, extras, poll), ahead, None))
+    following = next(islice(each_year(model, scenario.last_year, planner), ahead, None))
+    assert isinstance(following, ProjectedYear)
     history = History(model, given.past, known.year, following)
     names = tuple(measures(model, following))
     central = np.full((len(scenario.projected_years) + 1, len(names), len(scenario.places)), np.nan)
     states = {}
-    for figures, year in zip(central, central_years(model, extras, poll), strict=True):
+    for figures, year in zip(central, each_year(model, scenario.last_year, planner), strict=True):
         history.add(year)
         for name, values in measures(model, year).items():
             figures[names.index(name)] = values[0]
@@ -92,7 +98,7 @@ def make_plan(
         options,
         known,
         states[min(varying, default=max(states))],
-        extras,
+        planner.migrants,
         names,
         central,
         levels,

@@ -163,7 +163,7 @@ def _simulate(
 ) -> SimulationResults:
     given, problems = read_given(inputs), Problems()
     projection = run.project(inputs, "summary", cancelled=cancelled)
-    plan = make_plan(inputs, given, options, partial(stop_if, cancelled))
+    plan = make_plan(projection, given, options, partial(stop_if, cancelled))
     problems.extend(projection.problems)
     explanations.report_plan(plan, given, problems)
     problems.raise_if_errors()

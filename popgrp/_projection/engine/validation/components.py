@@ -8,8 +8,8 @@ from popgrp._problems import Problems, figure, year_ranges
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.assumptions import death_rates
 from popgrp._projection.engine.counts import Counts
+from popgrp._projection.engine.diagnostics.log import YearLog, largest_at
 from popgrp._projection.engine.inputs import Component
-from popgrp._projection.engine.journal import Journal, worst
 from popgrp._projection.engine.model import Model
 
 _MOST_CHILDREN = 15.0
@@ -21,13 +21,13 @@ def validate(model: Model, years: range, problems: Problems) -> None:
     _special(model, problems)
     sheets = [scenario.transitions, *(rows for one in scenario.components for rows in one.sheets)]
     trained = scenario.mortality.training.last + 1 if scenario.mortality.training else 0
-    last_change = max(years[0], trained, *(rows.settled(years[-1]) for rows in sheets))
+    last_change = max(years[0], trained, *(rows.first_year_like(years[-1]) for rows in sheets))
     for check in (_fertility, _transitions, _death_rates, _flows):
         for year in years[: last_change - years[0] + 1]:
-            journal = Journal(year, kept=False)
-            check(model, journal)
-            problems.extend(journal)
-            if journal.errors:
+            log = YearLog(year)
+            check(model, log)
+            problems.extend(log)
+            if log.errors:
                 break
     for row in scenario.sex_ratio:
         for year, value in row.values.items():
@@ -47,7 +47,7 @@ def _special(model: Model, problems: Problems) -> None:
     special = model.special(scenario.base_year)
     excess = special - scenario.base * (1 + 1e-9)
     if excess.max() > 1e-9:
-        cell = worst(excess)
+        cell = largest_at(excess)
         problems.error(
             schedules.source(scenario.special, scenario.base_year, cell),
             f"The special population of {model.dimensions.describe(cell)} is "
@@ -57,61 +57,61 @@ def _special(model: Model, problems: Problems) -> None:
         )
 
 
-def _fertility(model: Model, journal: Journal) -> None:
+def _fertility(model: Model, log: YearLog) -> None:
     fertility = model.scenario.fertility
-    rates = schedules.rates(fertility.rates, journal) * ~schedules.given(
-        fertility.levels, journal.year
+    rates = schedules.rates(fertility.rates, log.year) * ~schedules.covered(
+        fertility.levels, log.year
     )
     totals = rates.mean(axis=(1, 2)) * (model.dimensions.top_age + 1)
     if totals.max() > _MOST_CHILDREN:
         group = int(totals.argmax())
-        journal.error(
-            schedules.source(fertility.rates, journal.year, (group, *worst(rates[group]))),
-            f"In {journal.year} the rates of {model.dimensions.groups[group]} add up to "
+        log.error(
+            schedules.source(fertility.rates, log.year, (group, *largest_at(rates[group]))),
+            f"In {log.year} the rates of {model.dimensions.groups[group]} add up to "
             f"{figure(totals[group])} children per woman.",
             "Is a Per column missing? A band's rate applies to each single age in it.",
         )
 
 
-def _transitions(model: Model, journal: Journal) -> None:
+def _transitions(model: Model, log: YearLog) -> None:
     groups = np.arange(len(model.dimensions.groups))[:, None, None]
     sent = {
-        rows: schedules.rates(rows, journal) * (groups != to)
+        rows: schedules.rates(rows, log.year) * (groups != to)
         for to, rows in model.transitions.items()
     }
     if sent and (shares := total(sent.values())).max() > 1 + 1e-9:
-        cell = worst(shares)
+        cell = largest_at(shares)
         largest = max(sent, key=lambda rows: float(np.broadcast_to(sent[rows], shares.shape)[cell]))
-        journal.error(
-            schedules.source(largest, journal.year, cell),
-            f"In {journal.year} the shares of births sent from "
+        log.error(
+            schedules.source(largest, log.year, cell),
+            f"In {log.year} the shares of births sent from "
             f"{model.dimensions.groups[cell[0]]} add up to {figure(shares[cell])}.",
             "They can add up to 1 at most. What is not sent stays.",
         )
 
 
-def _death_rates(model: Model, journal: Journal) -> None:
-    mortality, year = model.scenario.mortality, journal.year
+def _death_rates(model: Model, log: YearLog) -> None:
+    mortality, year = model.scenario.mortality, log.year
     training = mortality.training
     if training and training.carry != "level" and year > training.last:
         return
-    missing = np.isnan(death_rates(model, journal))
+    missing = np.isnan(death_rates(model, log.year))
     if not missing.any():
         return
-    counts = Counts.of(mortality.counts, journal)
-    supplied = counts.without_figures((~missing).astype(np.float64)[None])[0]
+    counts = Counts.of(mortality.counts, log.year)
+    supplied = counts.cells_needing_fallback((~missing).astype(np.float64)[None])[0]
     counted = counts.fit.cells.covered
     rows = mortality.rates or mortality.life_table
     place = rows[0].place if rows else mortality.place
     if (missing & ~counted).any():
-        journal.error(
+        log.error(
             place,
             f"In {year} there is no death rate for {_cells(model, missing & ~counted)}.",
             "Type a rate for every sex and age, from the first projected year on. A life table "
             "needs every age up to the top age or beyond, with a last qx above zero.",
         )
     elif (missing & ~supplied).any():
-        journal.warn(
+        log.warn(
             place,
             f"In {year} there is no death rate for {_cells(model, missing & ~supplied)}.",
             "The counted deaths go to the ages that have rates, so nobody dies at these.",
@@ -127,23 +127,25 @@ def _cells(model: Model, cells: Flags) -> str:
     return f"{model.dimensions.groups[group]}, {SEXES[sex]}s aged {ages}{others}"
 
 
-def _flows(model: Model, journal: Journal) -> None:
+def _flows(model: Model, log: YearLog) -> None:
     for flow in model.scenario.flows:
-        source, year = flow.component, journal.year
-        rates = schedules.rates(source.rates, journal)
+        source, year = flow.component, log.year
+        rates = schedules.rates(source.rates, log.year)
         if not source.reference:
             if rates.mean(axis=(-2, -1)).max() > 1:
-                journal.error(
-                    schedules.source(source.rates, year, worst(rates)),
+                log.error(
+                    schedules.source(source.rates, year, largest_at(rates)),
                     f"In {year} {source.name} averages more than one migrant for each person.",
                     "Is a Per column missing? Numbers of migrants belong on the Counts sheet.",
                 )
             continue
         has_value = source.reference.at(year).has_value
-        unserved = (rates > 0) & ~schedules.given(source.reference, year)
+        unserved = (rates > 0) & ~schedules.covered(source.reference, year)
         if unserved.any():
-            silent = not has_value.any() and not source.counts.at(year, holds=False).has_value.any()
-            (journal.error if silent else journal.warn)(
+            no_figures = (
+                not has_value.any() and not source.counts.at(year, holds=False).has_value.any()
+            )
+            (log.error if no_figures else log.warn)(
                 source.reference[0].place,
                 f"In {year} {source.name} has rates but no reference population for "
                 f"{_cells(model, unserved)}.",

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags
+from popgrp._numerics.arrays import Flags, total
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Problems, figure
 from popgrp._projection.engine import schedules
-from popgrp._projection.engine.journal import Journal, worst
+from popgrp._projection.engine.diagnostics.log import largest_at
 from popgrp._projection.engine.measures import SECOND_HOMES, VACANT
 from popgrp._projection.engine.model import Model
 
@@ -15,12 +15,12 @@ def validate(model: Model, years: range, problems: Problems) -> None:
     base_year = model.scenario.base_year
     for forecast in model.scenario.forecasts:
         types = model.types[forecast.name]
-        common = schedules.given(types.common_shares, base_year)
+        common = schedules.covered(types.common_shares, base_year)
         sheets = (*types.rates, types.common_shares, forecast.excluded, *types.conversion.values())
         for rows in dict.fromkeys(sheets):
-            _late(rows, schedules.given(rows, base_year), years, problems)
+            _late_rows(rows, schedules.covered(rows, base_year), years, problems)
         for rows in types.shares:
-            _late(rows, schedules.given(rows, base_year) | common, years, problems)
+            _late_rows(rows, schedules.covered(rows, base_year) | common, years, problems)
         if "" in types.names and len(types.names) > 1:
             problems.warn(
                 types.rates[types.names.index("")][0].place,
@@ -32,8 +32,8 @@ def validate(model: Model, years: range, problems: Problems) -> None:
             _unoccupied(types.conversion, range(base_year, years.stop), problems)
 
 
-def _late(rows: Rows, given: Flags, years: range, problems: Problems) -> None:
-    for index in np.flatnonzero(rows.cells.any(~given)[0] & rows.at(years[-1]).has_value):
+def _late_rows(rows: Rows, covered: Flags, years: range, problems: Problems) -> None:
+    for index in np.flatnonzero(rows.cells.any(~covered)[0] & rows.at(years[-1]).has_value):
         row = rows[index]
         problems.error(
             row.place_in(min(row.values)),
@@ -46,14 +46,11 @@ def _late(rows: Rows, given: Flags, years: range, problems: Problems) -> None:
 def _unoccupied(conversion: dict[str, Rows], years: range, problems: Problems) -> None:
     vacant = conversion[VACANT]
     for year in years:
-        journal = Journal(year, kept=False)
-        empty = schedules.rates(vacant, journal) + schedules.rates(
-            conversion[SECOND_HOMES], journal
-        )
+        empty = total(schedules.rates(conversion[term], year) for term in (VACANT, SECOND_HOMES))
         if empty.max() >= 1:
             rows = vacant or conversion[SECOND_HOMES]
             problems.error(
-                schedules.source(rows, year, worst(empty)),
+                schedules.source(rows, year, largest_at(empty)),
                 f"In {year} Vacant and Second homes add up to {figure(empty.max())}.",
                 "They are shares of all dwellings, so together they must be below 1.",
             )

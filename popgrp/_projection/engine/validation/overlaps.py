@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from popgrp._numerics.cell_sets.boxes import CellSets
+from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Problems, figure
+from popgrp._projection.engine.diagnostics.log import YearLog
+from popgrp._projection.engine.diagnostics.misses import report_misses
 from popgrp._projection.engine.estimates import strengths
-from popgrp._projection.engine.fit import Fit
-from popgrp._projection.engine.journal import Journal
-from popgrp._projection.engine.misses import judge
+from popgrp._projection.engine.fit import RowFit
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.schedules import specificity
 
@@ -30,17 +30,10 @@ def validate(model: Model, years: range, problems: Problems) -> None:
 
 def _equally_specific(rows: Rows, years: range, problems: Problems) -> None:
     rank = specificity(rows)
-    pairs = set()
+    pairs: set[tuple[int, int]] = set()
     for level in np.unique(rank):
         alike = np.flatnonzero(rank == level)
-        tiles = rows.cells.subset(alike).tiled.tiles
-        order = np.argsort(tiles.cells, kind="stable")
-        cells, owner = tiles.cells[order], alike[tiles.owner[order]]
-        for apart in range(1, int(tiles.depth.max())):
-            tied = cells[apart:] == cells[:-apart]
-            pairs |= set(
-                zip(owner[:-apart][tied].tolist(), owner[apart:][tied].tolist(), strict=True)
-            )
+        pairs |= set(map(tuple, alike[rows.cells.subset(alike).overlapping_pairs()].tolist()))
     for year in years if pairs else ():
         values = rows.at(year).value
         for one, other in sorted(pairs):
@@ -59,17 +52,17 @@ def _equally_specific(rows: Rows, years: range, problems: Problems) -> None:
 def conflicting_counts(model: Model, years: Iterable[int], problems: Problems) -> None:
     """Fit typed counts and estimates to one another alone. A run does so as it goes."""
     for year in years:
-        journal = Journal(year)
-        for rows, cover, first_year in _counts(model):
+        log = YearLog(year)
+        for rows, cells, first_year in _counts(model):
             values = rows.at(year, holds=False)
             firm = values.typed & (strengths(rows) == 1)
-            if year < first_year or len((fit := Fit.of(rows, firm, firm, cover)).layers) < 2:
+            if year < first_year or not (fit := RowFit.of(rows, firm, firm, cells)).has_overlaps:
                 continue
             asked = values.value[fit.chosen][None]
             # The base population is a start of about the right pattern for any of them.
             start = np.broadcast_to(model.scenario.base + 1e-3, (1, *fit.cells.shape))
-            judge(fit, asked, fit.cells.sum(fit(start, asked)), journal, fit.typed)
-        problems.extend(journal)
+            report_misses(fit, asked, fit.cells.sum(fit(start, asked)), fit.typed, log)
+        problems.extend(log)
 
 
 def _counts(model: Model) -> Iterator[tuple[Rows, CellSets | None, int]]:

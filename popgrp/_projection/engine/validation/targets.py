@@ -6,7 +6,7 @@ from string import ascii_uppercase
 import numpy as np
 
 from popgrp._problems import Problems, figure, listed
-from popgrp._projection.engine.journal import Journal
+from popgrp._projection.engine.diagnostics.log import YearLog
 from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.targets import Targets
@@ -28,14 +28,14 @@ def validate(model: Model, years: range, problems: Problems) -> None:
             )
     found: set[object] = set()
     for year in years:
-        journal = Journal(year, kept=False)
-        targets = Targets.all_of(model, journal)
+        log = YearLog(year)
+        targets = Targets.all_of(model, year)
         for one, other in combinations(targets, 2):
-            _two_measures(model, one, other, journal)
+            _two_measures(model, one, other, log)
         for one in targets:
-            _same_measure(one, journal)
-            _beside_counts(model, one, journal)
-        for problem in journal:
+            _same_measure(one, log)
+            _beside_counts(model, one, log)
+        for problem in log:
             # The same conflict in each of twenty years needs saying once.
             key = (
                 problem.place.workbook,
@@ -47,8 +47,8 @@ def validate(model: Model, years: range, problems: Problems) -> None:
             found.add(key)
 
 
-def _two_measures(model: Model, one: Targets, other: Targets, journal: Journal) -> None:
-    shared = np.flatnonzero((one.row_of >= 0) & (other.row_of >= 0))
+def _two_measures(model: Model, one: Targets, other: Targets, log: YearLog) -> None:
+    shared = np.flatnonzero((one.row_of_group >= 0) & (other.row_of_group >= 0))
     if not len(shared):
         return
     if one.forecast == other.forecast:
@@ -60,60 +60,62 @@ def _two_measures(model: Model, one: Targets, other: Targets, journal: Journal) 
     else:
         return
     group = shared[0]
-    journal.error(
-        one.place(one.row_of[group]),
-        f"In {journal.year} {model.dimensions.groups[group]} has this target for {one.measure}, "
-        f"and one for {other.measure} at {other.place(other.row_of[group])}.",
+    log.error(
+        one.place_of_row(one.row_of_group[group]),
+        f"In {log.year} {model.dimensions.groups[group]} has this target for {one.measure}, "
+        f"and one for {other.measure} at {other.place_of_row(other.row_of_group[group])}.",
         remedy,
     )
 
 
-def _same_measure(targets: Targets, journal: Journal) -> None:
-    fit, year = targets.fit, journal.year
-    for position in np.setdiff1d(np.arange(len(fit)), targets.leading):
-        teams = np.unique(targets.set_of[targets.groups.members(position)])
-        asked, given = targets.change[position], targets.parts[teams].sum()
+def _same_measure(targets: Targets, log: YearLog) -> None:
+    fit, year = targets.fit, log.year
+    for position in np.setdiff1d(np.arange(len(fit)), targets.row_of_target):
+        within = np.unique(targets.target_of_group[targets.groups_by_row.members(position)])
+        asked, given = targets.change_by_row[position], targets.change_by_target[within].sum()
         if abs(asked - given) <= 1e-9 * (1 + abs(asked)):
             continue
-        leaders = targets.leading[teams]
-        twin = fit.rows.breadth[fit.chosen[position]] == fit.rows.breadth[fit.chosen[leaders[0]]]
-        if twin:
+        rivals = targets.row_of_target[within]
+        same_area = (
+            fit.rows.breadth[fit.chosen[position]] == fit.rows.breadth[fit.chosen[rivals[0]]]
+        )
+        if same_area:
             # A typed value overrules one that was filled in. Between equals there is no choosing.
-            serious = fit.typed[position] == fit.typed[leaders[0]]
+            serious = fit.typed[position] == fit.typed[rivals[0]]
         else:
             serious = abs(asked - given) > _AGREEMENT * abs(asked)
-        (journal.error if serious else journal.warn)(
-            targets.place(position),
+        (log.error if serious else log.warn)(
+            targets.place_of_row(position),
             f"In {year} this row asks for {figure(asked)}, against {figure(given)} from "
-            f"{listed([str(targets.place(leader)) for leader in leaders], 5)}.",
+            f"{listed([str(targets.place_of_row(rival)) for rival in rivals], 5)}.",
             "Two targets for the same Groups must agree, though one that was typed overrules one "
             "that was filled in. Give each a Site if they are to be added up."
-            if twin
+            if same_area
             else "When every Group has its own target, one for all Groups must agree within 0.5%.",
         )
-    whole = targets.change[targets.leading]
-    for team in np.flatnonzero((targets.parts * whole < 0) | ((whole == 0) & (targets.parts != 0))):
-        journal.warn(
-            targets.place(targets.leading[team]),
-            f"In {year} this target of {figure(whole[team])} leaves {figure(targets.parts[team])} "
+    whole, left = targets.change_by_row[targets.row_of_target], targets.change_by_target
+    for target in np.flatnonzero((left * whole < 0) | ((whole == 0) & (left != 0))):
+        log.warn(
+            targets.place_of_target(target),
+            f"In {year} this target of {figure(whole[target])} leaves {figure(left[target])} "
             "for the Groups that have none of their own.",
             "It includes the Groups that have their own targets. Check that this was meant.",
         )
 
 
-def _beside_counts(model: Model, targets: Targets, journal: Journal) -> None:
+def _beside_counts(model: Model, targets: Targets, log: YearLog) -> None:
     for forecast in model.scenario.forecasts:
         if forecast.name != targets.forecast:
             continue
         counts = forecast.counts
-        for index in np.flatnonzero(counts.at(journal.year, holds=False).has_value):
-            rows = targets.row_of[list(counts[index].area.groups)]
+        for index in np.flatnonzero(counts.at(log.year, holds=False).has_value):
+            rows = targets.row_of_group[list(counts[index].area.groups)]
             if rows.max() >= 0:
-                journal.error(
-                    targets.place(rows.max()),
-                    f"In {journal.year} this target for {targets.measure} covers people whose "
+                log.error(
+                    targets.place_of_row(rows.max()),
+                    f"In {log.year} this target for {targets.measure} covers people whose "
                     f"{forecast.name.lower()} are also counted, at "
-                    f"{counts[index].place_in(journal.year)}.",
+                    f"{counts[index].place_in(log.year)}.",
                     "Keep either the count or the target for that year.",
                 )
                 return

@@ -8,7 +8,7 @@ import numpy as np
 
 from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, WHOLE
 from popgrp._numerics.arrays import Floats, ratio
-from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.dimensions import SEXES
 from popgrp._projection.engine.indicators import with_sums
 from popgrp._projection.engine.measures import HOUSEHOLDS, NET_MIGRATION

@@ -1,0 +1,153 @@
+"""What is checked on every run: the accounts balance, and all that was asked for was reached."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats
+from popgrp._numerics.dimensions import age_on, by_group
+from popgrp._numerics.tolerances import badly_missed, missed
+from popgrp._problems import Place, figure
+from popgrp._projection.engine.counts import Counts
+from popgrp._projection.engine.diagnostics.log import YearLog, flagged, largest_at
+from popgrp._projection.engine.measures import NET_MIGRATION
+from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION, Checks
+from popgrp._projection.engine.stages import Pass, ProjectedYear, Year
+from popgrp._projection.engine.targets import Targets
+
+_MOST_PEOPLE = 1e12
+
+
+def check_balance(year: ProjectedYear, log: YearLog) -> None:
+    """Every cell is what its components make it, and no figure is negative or not a number."""
+    model, second, result = year.inputs.model, year.second_pass, year.state.population
+    workbook = Place(model.scenario.fertility.place.workbook)
+    figures = (result, *second.final_events, *year.state.levels.values())
+    # NaN fails the first test, and an infinite flow shows in the population or the balance.
+    largest = max(some.max() for some in (result, *year.state.levels.values()))
+    if not (all(some.min() >= 0 for some in figures) and largest < _MOST_PEOPLE):
+        log.error(
+            workbook,
+            f"In {log.year} the projection's figures grow beyond all reason.",
+            "Look for a rate, differential, factor or count that is far too large.",
+        )
+        return
+    gains, losses = model.inward(second.final.flows), model.outward(second.final.flows)
+    if second.moves:
+        moves_in, moves_out = second.moves_in_and_out
+        gains, losses = [*gains, moves_in], [*losses, moves_out]
+    gaps = age_on(year.inputs.start.population)
+    gaps[..., 0] += second.babies
+    for gained in gains:
+        gaps += gained
+    largest = gaps.max()
+    for lost in (second.deaths.events, *losses, result):
+        gaps -= lost
+    if not max(gaps.max(), -gaps.min()) <= 1e-9 + 1e-12 * largest:
+        log.error(
+            workbook,
+            f"In {log.year} the components of change do not add up to the population of "
+            f"{model.dimensions.describe(largest_at(np.abs(gaps)))}.",
+            "This is a fault in popgrp, not in the workbooks. Please report it.",
+        )
+
+
+def measure_again(year: Year, log: YearLog) -> Iterator[Checks]:
+    """Every count, estimate and target of the year, against the final result."""
+    if isinstance(year, ProjectedYear):
+        yield from _component_counts(year.second_pass, log)
+        if len(year.inputs.estimates.fit):
+            yield _estimates(year)
+        for targets in year.inputs.targets:
+            yield _targets(year, targets, log)
+    for name, derivation in year.derived.items():
+        if len(derivation.counts.fit):
+            initial = year.initial_derived[name].by_type(year.state.population)
+            final = derivation.by_type(year.state.population)
+            yield _counts(derivation.counts, name, log.year, initial, final, final)
+
+
+def _counts(
+    counts: Counts, measure: str, year: int, initial: Floats, counted: Floats, final: Floats
+) -> Checks:
+    fit = counts.fit
+    before, after = fit.cells.sum(initial), fit.cells.sum(counted)
+    reached = after if final is counted else fit.cells.sum(final)
+    figures = np.broadcast_to(counts.asked, before.shape), before, after - before, reached
+    how = ("Scaling",) * len(fit)
+    return Checks(year, measure, "Count", fit.rows, fit.chosen, fit.typed, *figures, how)
+
+
+def _component_counts(second: Pass, log: YearLog) -> Iterator[Checks]:
+    names = (BIRTHS, DEATHS, *(one.assumptions.component.name for one in second.migration))
+    for name, one, final in zip(names, second.components, second.final_events, strict=True):
+        counts = one.assumptions.counts
+        if not len(counts.fit):
+            continue
+        checks = _counts(counts, name, log.year, one.initial, one.events, final)
+        altered = badly_missed(checks.before + checks.moved, checks.reached) & checks.typed
+        for run, position in flagged(altered, 1):
+            log.warn(
+                counts.fit.place(position, log.year),
+                f"In {log.year} constraints or targets change this count of {name} from "
+                f"{figure(checks.asked[run, position])} to "
+                f"{figure(checks.reached[run, position])}.",
+                f"They are met by changing migration. To keep the counts, give {name} a weight of "
+                "0.",
+            )
+        yield checks
+
+
+def _estimates(year: ProjectedYear) -> Checks:
+    second, fit, special = (
+        year.second_pass,
+        year.inputs.estimates.fit,
+        year.inputs.estimates.special,
+    )
+    before = fit.cells.sum(second.after_targets.population) + special
+    reached = fit.cells.sum(second.final.population) + special
+    figures = second.estimates.asked + special, before, reached - before, reached
+    how = ("Migration",) * len(fit)
+    return Checks(
+        year.state.year, POPULATION, "Estimate", fit.rows, fit.chosen, fit.typed, *figures, how
+    )
+
+
+def _targets(year: ProjectedYear, targets: Targets, log: YearLog) -> Checks:
+    second, fit, groups = year.second_pass, targets.fit, targets.groups_by_row
+    if targets.forecast is None:
+        net, stages = year.inputs.model.net, (second.provisional, second.final)
+        before, reached = (net([by_group(flow) for flow in stage.flows]) for stage in stages)
+        rescaled = np.zeros(len(fit), dtype=np.bool_)
+    else:
+        initial, final = year.initial_derived[targets.forecast], year.derived[targets.forecast]
+        last_level = year.inputs.start.levels[targets.measure]
+        unmet = second.provisional if targets.by_migration else second.final
+        before = initial.levels(unmet.population)[targets.measure] - last_level
+        reached = year.state.levels[targets.measure] - last_level
+        changed = (initial.scaling.factor != final.scaling.factor).any(axis=(0, 1, 3, 4))
+        rescaled = groups.any(np.broadcast_to(changed, groups.extent))[0]
+    moved = by_group(second.after_targets.population) - by_group(second.provisional.population)
+    moved *= targets.by_migration
+    if not log.errors:
+        _report_missed(targets, targets.groups_by_target.sum(reached), log)
+    by_migration = np.where(rescaled, "Migration and rates", "Migration").tolist()
+    how = tuple(by_migration if targets.by_migration else ["Rates"] * len(fit))
+    asked = np.broadcast_to(targets.change_by_row, (len(reached), len(fit)))
+    figures = asked, groups.sum(before), groups.sum(moved), groups.sum(reached)
+    return Checks(
+        log.year, targets.measure, "Target", fit.rows, fit.chosen, fit.typed, *figures, how
+    )
+
+
+def _report_missed(targets: Targets, reached: Floats, log: YearLog) -> None:
+    asked, overridden = targets.change_by_target, targets.measure == NET_MIGRATION
+    for run, target in flagged(missed(asked[None], reached), 5):
+        (log.warn if overridden else log.error)(
+            targets.place_of_target(target),
+            f"In {log.year} this target asks for {figure(asked[target])}, and the "
+            f"projection gives {figure(reached[run, target])}.",
+            "A population constraint overrides a net migration target. Remove one of them."
+            if overridden
+            else "No population or rates were found that meet it. Check the target and the rates.",
+        )
