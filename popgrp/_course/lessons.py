@@ -33,6 +33,7 @@ from popgrp._uncertainty.workbook.layouts import UNCERTAINTY
 from popgrp._workbooks.templates import Form, FormLine, Frame
 
 Forms = dict[str, Form]
+Lines = Sequence[FormLine]
 
 _PURPOSE = "A workbook of the course. Its lesson says what to type here."
 _ON_TREND = {"Based on": "../trend.xlsx"}
@@ -60,21 +61,18 @@ def shared(county: County) -> Forms:
 
 
 def _scenario(
-    file: str,
-    name: str,
-    settings: Mapping[str, str],
-    inputs: Sequence[FormLine] = (),
-    factors: Sequence[FormLine] = (),
-) -> Forms:
-    form = scenarios.scenario(file, name, _PURPOSE, settings, inputs, factors)[file]
-    return {file: replace(form, steps=())}
+    name: str, settings: Mapping[str, str], inputs: Lines = (), factors: Lines = ()
+) -> Form:
+    """A scenario workbook without the example's instructions, since the lesson gives its own."""
+    [form] = scenarios.scenario("", name, _PURPOSE, settings, inputs, factors).values()
+    return replace(form, steps=())
 
 
-def _with_sheets(form: Form, **sheets: Sequence[FormLine]) -> Form:
+def _with_sheets(form: Form, **sheets: Lines) -> Form:
     return replace(form, lines={**form.lines, **sheets}, purpose=_PURPOSE)
 
 
-def _blanked(filled: Sequence[FormLine]) -> list[FormLine]:
+def _blanked(filled: Lines) -> list[FormLine]:
     """The lines without their figures, for the learner to type."""
     keys = ("Input", "Measure", "Group", "Sex", "Age")
     return [{key: line[key] for key in keys if key in line} for line in filled]
@@ -85,31 +83,25 @@ def _first_projection(county: County, solved: bool) -> Forms:
     inputs = inputs_in("../latest", "Population", "Fertility", "Mortality", *FLOWS)
     fewer: list[FormLine] = [{"Input": "Fertility", "Value": 0.9}]
     return {
-        **_scenario("first", "My first projection", years, inputs if solved else []),
-        **_scenario(
-            "fewer-births", "Fewer births", {"Based on": "first.xlsx"}, (), fewer if solved else []
+        "first": _scenario("My first projection", years, inputs if solved else []),
+        "fewer-births": _scenario(
+            "Fewer births", {"Based on": "first.xlsx"}, (), fewer if solved else []
         ),
     }
 
 
 def _counts(county: County, solved: bool) -> Forms:
     births = lines(summed(county.events["Births"], PAST[-3:], axis=(1, 2)), Group=DISTRICTS)
-    sheets = {
-        "Rates": components.birth_rates(model_schedules.fertility(1.8, 30.5)),
-        "Differentials": components.FERTILITY_TREND,
-        "Counts": births if solved else _blanked(births),
-    }
+    rates = components.birth_rates(model_schedules.fertility(1.8, 30.5))
+    sheets = components.fertility_sheets(rates, births if solved else _blanked(births))
     fertility: FormLine = input_line("Fertility", "fertility")
     if solved:
         fertility = {**trained_inputs("", PAST[-3], "Fertility")[0], **fertility}
-    flows = with_weights(
-        trained_inputs("../county", TEN_YEAR_START if solved else FIVE_YEAR_START, *FLOWS)
-    )
+    first = TEN_YEAR_START if solved else FIVE_YEAR_START
+    flows = with_weights(trained_inputs("../county", first, *FLOWS))
     return {
-        **_scenario(
-            "counts", "National rates, local births", _ON_TREND, [fertility, _NO_ESTIMATES]
-        ),
-        **_scenario("ten-years", "Ten-year trend", {"Based on": "counts.xlsx"}, flows),
+        "counts": _scenario("National rates, local births", _ON_TREND, [fertility, _NO_ESTIMATES]),
+        "ten-years": _scenario("Ten-year trend", {"Based on": "counts.xlsx"}, flows),
         "fertility": Form(layouts.FERTILITY, "National fertility", sheets, _PURPOSE),
     }
 
@@ -124,7 +116,7 @@ def _estimates(county: County, solved: bool) -> Forms:
     settings = {**_ON_TREND, "Last year": "2035", "Between estimates": between}
     inputs = [input_line("Constraints: Estimates", "census") if solved else _NO_ESTIMATES]
     sheets = {"Population": census if solved else _blanked(census)}
-    (form,) = _scenario("estimates", "Meeting a census", settings, inputs).values()
+    form = _scenario("Meeting a census", settings, inputs)
     bands: list[FormLine] = [{"Name": name, "Age": age} for name, age in ages.items()]
     return {
         "estimates": _with_sheets(form, **{"Age bands": bands}),
@@ -136,17 +128,12 @@ def _households(county: County, solved: bool) -> Forms:
     form = forecasts.workbooks(county)["county/households"]
     conversion = form.lines["Conversion"]
     recovery: list[FormLine] = [{"Input": "Households", "Age": "25-34", PLAN[0]: 1.01, 2035: 1.1}]
+    factors = recovery if solved else []
     return {
-        **_scenario(
-            "homes", "Homes for the trend", _ON_TREND, [input_line("Households", "households")]
+        "homes": _scenario(
+            "Homes for the trend", _ON_TREND, [input_line("Households", "households")]
         ),
-        **_scenario(
-            "recovery",
-            "Headship recovers",
-            {"Based on": "homes.xlsx"},
-            (),
-            recovery if solved else [],
-        ),
+        "recovery": _scenario("Headship recovers", {"Based on": "homes.xlsx"}, factors=factors),
         "households": _with_sheets(form, Conversion=conversion if solved else _blanked(conversion)),
     }
 
@@ -159,7 +146,7 @@ def _housing_led(county: County, solved: bool) -> Forms:
     ]
     inputs = [input_line("Constraints: Housing", "housing")]
     return {
-        **_scenario("housing-led", "Housing-led", _ON_TREND, inputs if solved else []),
+        "housing-led": _scenario("Housing-led", _ON_TREND, inputs if solved else []),
         "housing": _with_sheets(form, Targets=homes if solved else _blanked(homes)),
     }
 
@@ -179,24 +166,24 @@ def _jobs_led(county: County, solved: bool) -> Forms:
     jobs = form.lines["Targets"]
     homes = [input_line("Constraints: Housing", "../plans/housing")]
     return {
-        **_scenario("jobs-led", "Jobs-led", _ON_TREND, inputs),
-        **_scenario("both", "Homes and jobs", both, homes),
+        "jobs-led": _scenario("Jobs-led", _ON_TREND, inputs),
+        "both": _scenario("Homes and jobs", both, homes),
         "jobs": _with_sheets(form, Targets=jobs if solved else _blanked(jobs)),
         "labour-force": _with_sheets(workers, Conversion=conversion),
     }
 
 
 def _comparing(county: County, solved: bool) -> Forms:
-    def led(file: str, name: str, plan: str, typed: bool = True) -> Forms:
+    def led(name: str, plan: str, typed: bool = True) -> Form:
         inputs = [input_line("Constraints: Plan", f"../plans/{plan}")]
-        return _scenario(file, name, _ON_TREND, inputs if typed else [])
+        return _scenario(name, _ON_TREND, inputs if typed else [])
 
     period = {"Plan from": str(LATEST_YEAR), "Plan to": "2040" if solved else str(LAST_YEAR)}
     return {
-        **_scenario("benchmark", "Five-year trend", _ON_TREND | period),
-        **led("housing-led", "Housing-led", "housing"),
-        **led("jobs-led", "Jobs-led", "jobs"),
-        **led("net-nil", "Net-nil", "net-nil", solved),
+        "benchmark": _scenario("Five-year trend", _ON_TREND | period),
+        "housing-led": led("Housing-led", "housing"),
+        "jobs-led": led("Jobs-led", "jobs"),
+        "net-nil": led("Net-nil", "net-nil", solved),
     }
 
 
@@ -205,15 +192,13 @@ def _moves(county: County, solved: bool) -> Forms:
     settings = {"Based on": "linked.xlsx", "Share drawn from other Groups": "0.4" if solved else ""}
     moving, *flows = scenarios.with_moves("../moves")
     return {
-        **_scenario(
-            "linked", "Trend, with moves", _ON_TREND, [*flows, moving] if solved else flows
-        ),
-        **_scenario("building", "Millhaven builds more", settings, housing),
+        "linked": _scenario("Trend, with moves", _ON_TREND, [*flows, moving] if solved else flows),
+        "building": _scenario("Millhaven builds more", settings, housing),
     }
 
 
 def _uncertainty(county: County, solved: bool) -> Forms:
-    (form,) = _scenario("ranges", "Five-year trend", _ON_TREND).values()
+    form = _scenario("Five-year trend", _ON_TREND)
     spreads: list[FormLine] = [
         {"Input": "Fertility", "Spread": 0.1},
         {"Input": "Mortality", "Spread": 0.05},

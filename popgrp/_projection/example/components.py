@@ -18,8 +18,8 @@ from popgrp._projection.example.county import (
 from popgrp._projection.example.lines import AGE_LABELS, SEXES, lines, summed
 from popgrp._workbooks.templates import Form, FormLine
 
-FERTILITY_TREND: list[FormLine] = [{**made_up.FERTILITY_TREND, "Notes": "The national trend."}]
-MORTALITY_TREND: list[FormLine] = [{**made_up.MORTALITY_TREND, "Notes": "The national trend."}]
+_FERTILITY_TREND: list[FormLine] = [{**made_up.FERTILITY_TREND, "Notes": "The national trend."}]
+_MORTALITY_TREND: list[FormLine] = [{**made_up.MORTALITY_TREND, "Notes": "The national trend."}]
 _CELLS = {"Group": DISTRICTS, "Sex": SEXES, "Age": AGE_LABELS}
 
 
@@ -32,8 +32,15 @@ def birth_rates(rates: Floats, **keys: Sequence[str]) -> list[FormLine]:
     return [{**line, "Per": 1000} for line in by_age]
 
 
-def death_rates() -> list[FormLine]:
-    return lines(model_schedules.death_rates(), 6, Sex=SEXES, Age=AGE_LABELS)
+def fertility_sheets(rates: list[FormLine], counts: list[FormLine]) -> dict[str, list[FormLine]]:
+    """Birth rates, the national trend in them, and counts of births."""
+    return {"Rates": rates, "Differentials": _FERTILITY_TREND, "Counts": counts}
+
+
+def mortality_sheets(counts: list[FormLine]) -> dict[str, list[FormLine]]:
+    """The national death rates and their trend, and counts of deaths."""
+    rates = lines(model_schedules.death_rates(), 6, Sex=SEXES, Age=AGE_LABELS)
+    return {"Rates": rates, "Differentials": _MORTALITY_TREND, "Counts": counts}
 
 
 def arrivals(rates: Floats, **keys: Sequence[str]) -> dict[str, list[FormLine]]:
@@ -87,22 +94,15 @@ def _population(county: County) -> Form:
 
 def _fertility(county: County, years: range, source: str) -> Form:
     births = summed(county.events["Births"], years, axis=2)
-    sheets = {
-        "Rates": birth_rates(made_up.FERTILITY, Group=DISTRICTS),
-        "Differentials": FERTILITY_TREND,
-        "Counts": lines(births, Group=DISTRICTS, Sex=SEXES),
-    }
+    rates = birth_rates(made_up.FERTILITY, Group=DISTRICTS)
+    sheets = fertility_sheets(rates, lines(births, Group=DISTRICTS, Sex=SEXES))
     purpose = f"Each district's rates, a national trend, and births: made-up {source}."
     return Form(layouts.FERTILITY, "Wyndshire's fertility", sheets, purpose)
 
 
 def _mortality(county: County, years: range, source: str) -> Form:
     deaths = summed(county.events["Deaths"], years, axis=2)
-    sheets = {
-        "Rates": death_rates(),
-        "Differentials": MORTALITY_TREND,
-        "Counts": lines(deaths, Group=DISTRICTS, Sex=SEXES),
-    }
+    sheets = mortality_sheets(lines(deaths, Group=DISTRICTS, Sex=SEXES))
     purpose = f"National rates and their trend, and each district's deaths: made-up {source}."
     return Form(layouts.MORTALITY, "Wyndshire's mortality", sheets, purpose)
 

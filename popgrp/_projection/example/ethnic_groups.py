@@ -39,10 +39,7 @@ _GROUPS = {
 }
 GROUPS = tuple(_GROUPS)
 _MIXED_BIRTHS = {"White": 0.035, "Asian": 0.06, "Black": 0.2, "Other": 0.2}
-_TOTAL_FERTILITY = {
-    PLAN[0]: (1.51, 2.02, 1.58, 1.3, 1.47),
-    LAST_YEAR: (1.56, 1.8, 1.6, 1.5, 1.55),
-}
+_TOTAL_FERTILITY = {PLAN[0]: (1.51, 2.02, 1.58, 1.3, 1.47), LAST_YEAR: (1.56, 1.8, 1.6, 1.5, 1.55)}
 _LIFE_EXPECTANCY = {PLAN[0]: (78.6, 82.9), LAST_YEAR: (80.8, 85.0)}
 _FROM_ABROAD = np.array((0.42, 0.33, 0.14, 0.02, 0.09))
 _SURVEY = np.array((133_000, 23_200, 5_800, 4_100, 2_400))

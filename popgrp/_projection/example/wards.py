@@ -53,16 +53,7 @@ def workbooks(county: County) -> dict[str, Form]:
     estimates = {y: banded(wards.population[y], FIVE_YEAR_BANDS) for y in (2020, LATEST_YEAR)}
     starts = sorted({*FIVE_YEAR_BANDS, 18, 19, 22})
     base = banded(wards.population[BASE_YEAR], starts)
-    fertility = {
-        "Rates": components.birth_rates(FERTILITY[_DISTRICT]),
-        "Differentials": components.FERTILITY_TREND,
-        "Counts": lines(wards.births, Group=WARDS),
-    }
-    mortality = {
-        "Rates": components.death_rates(),
-        "Differentials": components.MORTALITY_TREND,
-        "Counts": lines(wards.deaths, Group=WARDS),
-    }
+    birth_rates = components.birth_rates(FERTILITY[_DISTRICT])
     households = forecasts.household_sheets(dict(zip(WARDS, _STUDENTS, strict=True)), WARDS[0])
     households["Conversion"] = [{"Measure": VACANT, "Value": 0.026}]
     return {
@@ -79,13 +70,13 @@ def workbooks(county: County) -> dict[str, Form]:
         "wards/fertility": Form(
             layouts.FERTILITY,
             "The wards' fertility",
-            fertility,
+            components.fertility_sheets(birth_rates, lines(wards.births, Group=WARDS)),
             "The district's rates, the national trend and each ward's made-up births.",
         ),
         "wards/mortality": Form(
             layouts.MORTALITY,
             "The wards' mortality",
-            mortality,
+            components.mortality_sheets(lines(wards.deaths, Group=WARDS)),
             "National rates and their trend, and each ward's made-up deaths.",
         ),
         **_migration(wards),
