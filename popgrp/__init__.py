@@ -11,12 +11,14 @@ from popgrp._version import __version__
 
 if TYPE_CHECKING:
     from popgrp._accounts.task import PopulationAccounts, build_accounts, run_accounts
+    from popgrp._evaluation.task import Evaluated, evaluate
     from popgrp._input_output.task import InputOutput, input_output, run_input_output
     from popgrp._interaction.task import (
         SpatialInteraction,
         run_spatial_interaction,
         spatial_interaction,
     )
+    from popgrp._official.task import Imported, import_files
     from popgrp._projection.tasks.check import check
     from popgrp._projection.tasks.compare import compare
     from popgrp._projection.tasks.projection import Projection, project
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Cancelled",
+    "Evaluated",
+    "Imported",
     "InputError",
     "InputOutput",
     "PopulationAccounts",
@@ -40,6 +44,8 @@ __all__ = [
     "build_accounts",
     "check",
     "compare",
+    "evaluate",
+    "import_files",
     "input_output",
     "load_scenario",
     "project",
@@ -58,8 +64,10 @@ __all__ = [
 # Loaded on first use, so that `popgrp --help` does not wait for numpy.
 _HOMES = {
     "_accounts.task": ["PopulationAccounts", "build_accounts", "run_accounts"],
+    "_evaluation.task": ["Evaluated", "evaluate"],
     "_input_output.task": ["InputOutput", "input_output", "run_input_output"],
     "_interaction.task": ["SpatialInteraction", "run_spatial_interaction", "spatial_interaction"],
+    "_official.task": ["Imported", "import_files"],
     "_projection.tasks.check": ["check"],
     "_projection.tasks.compare": ["compare"],
     "_projection.tasks.projection": ["Projection", "project"],

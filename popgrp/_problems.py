@@ -27,7 +27,12 @@ class Place:
 
 @dataclass(frozen=True)
 class Problem:
-    """An error stops the run, a warning deserves a look, and a note says what was filled in."""
+    """An error stops the run, a warning deserves a look, and a note says what was filled in.
+
+    >>> problem = popgrp.check("absent.xlsx")[0]
+    >>> problem.severity, problem.place.workbook
+    ('error', 'absent.xlsx')
+    """
 
     place: Place
     cause: str
@@ -56,7 +61,14 @@ def cause_with_repeats(problem: Problem, most_cells: int = _MOST_CELLS_LISTED) -
 
 
 class InputError(Exception):
-    """The inputs cannot give a result. `problems` holds every error and warning found."""
+    """The inputs cannot give a result. `problems` holds every error and warning found.
+
+    >>> try:
+    ...     popgrp.load_scenario("absent.xlsx")
+    ... except popgrp.InputError as refusal:
+    ...     print(refusal.problems[0].place)
+    absent.xlsx
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = fold(problems)
@@ -67,7 +79,14 @@ class InputError(Exception):
 
 
 class Cancelled(Exception):
-    """The caller's `cancelled` hook stopped the run."""
+    """The caller's `cancelled` hook stopped the run.
+
+    >>> try:
+    ...     popgrp.project("demo/scenario.xlsx", cancelled=lambda: True)
+    ... except popgrp.Cancelled:
+    ...     print("Stopped")
+    Stopped
+    """
 
 
 class Problems:

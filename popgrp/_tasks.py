@@ -6,6 +6,7 @@ app call, which gives an `Outcome`, and the public functions and classes.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
@@ -90,6 +91,19 @@ def results_folder(workbook: AnyPath, out: AnyPath | None = None) -> Path:
     path = Path(workbook)
     path = path if path.name not in ("", "..") else path.resolve()
     return path.parent / "results" / (path.name if path.is_dir() else path.stem)
+
+
+def files_named(names: AnyPath | Iterable[AnyPath]) -> list[str]:
+    """A folder stands for the files in it, as planners keep their downloads together."""
+    paths = [Path(name) for name in ([names] if isinstance(names, str | PathLike) else names)]
+    found = []
+    for path in paths:
+        if path.is_dir():
+            inside = (file for file in sorted(path.iterdir()) if not file.is_dir())
+            found += [file for file in inside if not file.name.startswith((".", "~$"))]
+        else:
+            found.append(path)
+    return list(map(str, found or paths))
 
 
 def _left_over(file: Path) -> Problem:

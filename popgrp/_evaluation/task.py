@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from functools import partial
-from os import PathLike
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,9 +20,12 @@ from popgrp._progress import Progress, silent
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.run import project
 from popgrp._projection.reading.kept import kept_by
-from popgrp._projection.tasks.scenario import Scenario, inputs_of
+from popgrp._projection.tasks.scenario import Scenario, inputs_of, path_of
 from popgrp._provenance import File
-from popgrp._tasks import Destination, results_folder
+from popgrp._tasks import Destination, files_named, results_folder
+
+if TYPE_CHECKING:
+    import pandas
 
 EVALUATION = "evaluation.xlsx"
 _USUAL_SPAN, _LONGEST_SPAN = 5, 10
@@ -30,24 +33,52 @@ _NOTABLE_REVISION = 1e-3
 
 
 class Evaluated(NamedTuple):
+    """The result of `evaluate`: its `scores`, the `file` written, its `notes` and `problems`.
+
+    >>> imported = popgrp.import_files("downloads", "past", areas="Alderwick", last_year=2025)
+    >>> popgrp.evaluate(imported.scenario, "later-estimates.csv").scores().columns.tolist()
+    ['method', 'year', 'total_error', 'age_error']
+    """
+
     evaluation: scoring.Evaluation
     file: Path
     notes: tuple[tuple[str, str], ...]
     problems: tuple[Problem, ...]
 
+    def scores(self) -> "pandas.DataFrame":
+        """Each method's mean errors over Groups in each year, as shares of the estimates.
+
+        `age_error` is by sex and age. It is missing if the estimates have no ages.
+        """
+        import pandas
+
+        evaluation, lines = self.evaluation, []
+        for method, year in product(evaluation.methods, evaluation.estimates):
+            score = evaluation.score(method, year)
+            by_age = score.age_error if evaluation.by_age else np.nan
+            lines.append((method, year, score.total_error, by_age))
+        return pandas.DataFrame(lines, columns=["method", "year", "total_error", "age_error"])
+
 
 def evaluate(
-    scenario: AnyPath,
+    scenario: Scenario | AnyPath,
     against: AnyPath | Iterable[AnyPath],
     out: AnyPath | None = None,
     *,
     progress: Progress = silent,
 ) -> Evaluated:
-    """Do what `popgrp evaluate` does. Raises `InputError`, with nothing written, if it cannot."""
-    path, problems = Path(scenario), Problems()
-    files = [against] if isinstance(against, str | PathLike) else list(against)
+    """Do what `popgrp evaluate` does. Raises `InputError`, with nothing written, if it cannot.
+
+    `against` names later estimates, and `progress` is called, as for `import_files`.
+
+    >>> imported = popgrp.import_files("downloads", "trial", areas="Alderwick", last_year=2025)
+    >>> popgrp.evaluate(imported.scenario, "later-estimates.csv", "scores").file.name
+    'evaluation.xlsx'
+    """
+    path, problems = path_of(scenario), Problems()
+    files = files_named(against)
     progress("Reading", 0.0)
-    inputs = inputs_of(path)
+    inputs = inputs_of(scenario)
     tables = read_files(files, problems)
     problems.raise_if_errors()
     groups = kept_by(inputs).groups
@@ -56,7 +87,7 @@ def evaluate(
     problems.raise_if_errors()
     years = _years_to_score(inputs, published, Place(tables[0].file), problems)
     folder = results_folder(path, out)
-    later = (File(str(file), str(path_and_year(str(file))[0].resolve()), "") for file in files)
+    later = (File(file, str(path_and_year(file)[0].resolve()), "") for file in files)
     destination = Destination(folder, [EVALUATION], [*inputs.provenance.files, *later])
     progress("Reading", 1.0)
 
@@ -94,7 +125,7 @@ def evaluate(
 def _years_to_score(
     scenario: ScenarioInputs, published: dict[str, YearlyFigures], place: Place, problems: Problems
 ) -> list[int]:
-    """Those with estimates by age, or failing that with totals."""
+    """The later years that have estimates by age, or failing that those with totals."""
     shared = sorted(set.intersection(*map(set, published.values())))
     later = [year for year in shared if year > scenario.base_year]
     if not later:
@@ -110,7 +141,7 @@ def _years_to_score(
 
 
 def _known_years(scenario: ScenarioInputs, last: int, problems: Problems) -> tuple[int, int]:
-    """The two years from which the simple methods start, so that they know what it knew."""
+    """The two years that the simple methods start from. They know no more than the scenario."""
     top = scenario.dimensions.top_age
     typed = {year for row in scenario.estimates for year in row.values}
     banded = (r for r in scenario.estimates if r.youngest or (r.oldest or top) < top)

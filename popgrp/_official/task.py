@@ -1,10 +1,10 @@
 """From official downloads to a folder of workbooks that is ready to run."""
 
 from collections.abc import Iterable, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
+from popgrp._files import AnyPath
 from popgrp._files.starting import fill
 from popgrp._official import report
 from popgrp._official.areas import LEVELS
@@ -13,12 +13,20 @@ from popgrp._official.scenarios import MAIN, ImportedWorkbooks, build
 from popgrp._official.study import gather
 from popgrp._problems import Problem, Problems, fold, suggestion
 from popgrp._progress import Progress, silent
+from popgrp._tasks import files_named
 from popgrp._workbooks.templates import write_form
 
 
 class Imported(NamedTuple):
+    """The result of `import_files`: the scenarios that it wrote, and what it found and assumed.
+
+    >>> imported = popgrp.import_files("downloads", "alderwick", areas="Alderwick", last_year=2025)
+    >>> imported.groups, imported.scenario.name
+    (('Alderwick',), 'scenario.xlsx')
+    """
+
     scenario: Path
-    """scenario.xlsx."""
+    """The path of scenario.xlsx."""
     scenarios: dict[str, Path]
     """Every scenario, by its name."""
     groups: tuple[str, ...]
@@ -26,13 +34,13 @@ class Imported(NamedTuple):
     """What each file holds."""
     assumptions: tuple[str, ...]
     downloads: dict[str, str]
-    """Those that would improve the model, with what each does."""
+    """The downloads that would improve the scenarios, with what each does."""
     problems: tuple[Problem, ...]
 
 
 def import_files(
-    files: Iterable[str | PathLike[str]],
-    out: str | PathLike[str],
+    files: AnyPath | Iterable[AnyPath],
+    out: AnyPath,
     *,
     areas: Sequence[str] = (),
     level: str | None = None,
@@ -40,12 +48,20 @@ def import_files(
     other_change: bool = False,
     progress: Progress = silent,
 ) -> Imported:
-    """Do what `popgrp import` does. Raises `InputError`, with nothing written, if it cannot."""
+    """Do what `popgrp import` does. Raises `InputError`, with nothing written, if it cannot.
+
+    `files` are official downloads, or folders of them. Write FILE@2011 for one that does not state
+    its year. `progress` is called with the name of a stage and the share of it that is done.
+
+    >>> imported = popgrp.import_files("downloads", "imported", level="district", last_year=2025)
+    >>> popgrp.load_scenario(imported.scenario).groups
+    ('Alderwick', 'Brayford')
+    """
     if level is not None and level not in LEVELS:
         raise ValueError(f"'{level}' is not a level. {suggestion(level, LEVELS)}")
     problems = Problems()
     progress("Reading", 0.0)
-    tables = read_files([files] if isinstance(files, str | PathLike) else files, problems)
+    tables = read_files(files_named(files), problems)
     problems.raise_if_errors()
     study = gather(tables, [areas] if isinstance(areas, str) else areas, level, problems)
     model = build(study, last_year, other_change)

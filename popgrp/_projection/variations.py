@@ -1,34 +1,57 @@
-"""Vary a scenario in memory. Each change is recorded for the audit trail."""
+"""Vary a scenario in memory, for the Python API and the what-if. The audit records each change."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Place, figure
 from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._provenance import Entry
 
 IN_MEMORY = "Changed in Python"
 
 
 def with_setting(scenario: ScenarioInputs, name: str, value: object) -> ScenarioInputs:
-    """Only the record of a setting. The caller changes the setting itself."""
+    """Record a new value of a setting. The caller changes the field that holds it."""
     provenance, entry = scenario.provenance, Entry(name, str(value), Place(IN_MEMORY))
     settings = tuple(entry if old.name == name else old for old in provenance.settings)
     return replace(scenario, provenance=replace(provenance, settings=settings))
 
 
-def with_factor(scenario: ScenarioInputs, row: Row) -> ScenarioInputs:
-    """With one more row of `Factors`."""
-    factors = Rows(scenario.dimensions, [*scenario.factors, row])
-    return _recorded(replace(scenario, factors=factors), "Factor on", row)
+def with_factors(scenario: ScenarioInputs, rows: Sequence[Row]) -> ScenarioInputs:
+    """Add rows to `Factors`."""
+    factors = Rows(scenario.dimensions, [*scenario.factors, *rows])
+    return _recorded(replace(scenario, factors=factors), "Factor on", rows)
 
 
-def with_target(scenario: ScenarioInputs, row: Row) -> ScenarioInputs:
-    """With a target in place of all those for its measure within its Groups."""
-    kept = _targets_besides(scenario, row)
-    targets = Rows(scenario.dimensions, [*kept, row])
-    return _recorded(replace(scenario, targets=targets), "Target for", row)
+def with_targets(
+    scenario: ScenarioInputs, rows: Sequence[Row], start: int | None
+) -> ScenarioInputs:
+    """Add targets. Those that they replace are dropped, or end before `start` if it is given."""
+    old = replaced_targets(scenario, rows, start)
+    kept = [row for row in scenario.targets if row not in old]
+    ended = [] if start is None else [_until(row, start, scenario) for row in old]
+    targets = Rows(scenario.dimensions, [*kept, *(row for row in ended if row.values), *rows])
+    what = "Target for" if start is None else f"Target from {start} for"
+    return _recorded(replace(scenario, targets=targets), what, rows)
+
+
+def replaced_targets(scenario: ScenarioInputs, rows: Sequence[Row], start: int | None) -> list[Row]:
+    """The targets within the Groups of `rows` that are for the same measure.
+
+    With a `start`, those for any measure that cannot be met beside it are replaced too.
+    """
+    groups = {group for row in rows for group in row.area.groups}
+    clashes = operator.eq if start is None else scenario.are_rivals
+    return [
+        old
+        for old in scenario.targets
+        if groups >= set(old.area.groups) and clashes(old.kind, rows[0].kind)
+    ]
 
 
 def place_for(scenario: ScenarioInputs, sheet: str) -> Place:
@@ -37,16 +60,35 @@ def place_for(scenario: ScenarioInputs, sheet: str) -> Place:
     return Place(IN_MEMORY, f"{sheet} {changes + 1}")
 
 
-def _targets_besides(scenario: ScenarioInputs, row: Row) -> list[Row]:
-    within = set(row.area.groups)
-    return [r for r in scenario.targets if r.kind != row.kind or not within >= set(r.area.groups)]
+def _until(row: Row, start: int, scenario: ScenarioInputs) -> Row:
+    """The target with its values before `start`, and none from then on."""
+    years = range(scenario.base_year + 1, start)
+
+    def by_year(rows: Sequence[Row]) -> dict[int, float]:
+        total = add_up_sites(Rows(scenario.dimensions, rows), scenario.base_year)
+        values = {year: float(total.at(year, holds=False).value[0]) for year in years}
+        return {year: value for year, value in values.items() if not np.isnan(value)}
+
+    values = by_year([row])
+    if row.site:
+        # A year in which no site has completions is a target of none.
+        sites = [r for r in scenario.targets if r.site and (r.kind, r.area) == (row.kind, row.area)]
+        values = dict.fromkeys(by_year(sites), 0.0) | values
+    elif EVERY_YEAR not in row.values:
+        # Years that were filled in stay so, because a typed value can overrule them.
+        typed = {*row.values, min(values, default=0), max(values, default=0)}
+        values = {year: value for year, value in values.items() if year in typed}
+    return row._replace(values=values, continues=False)
 
 
-def _recorded(scenario: ScenarioInputs, what: str, row: Row) -> ScenarioInputs:
-    people = Rows(scenario.dimensions, [row]).describe(0)
-    entry = Entry(f"{what} {row.kind}: {people}", _values(row.values), row.place)
-    provenance = scenario.provenance
-    return replace(scenario, provenance=replace(provenance, settings=(*provenance.settings, entry)))
+def _recorded(scenario: ScenarioInputs, what: str, rows: Sequence[Row]) -> ScenarioInputs:
+    added = Rows(scenario.dimensions, rows)
+    entries = (
+        Entry(f"{what} {row.kind}: {added.describe(index)}", _values(row.values), row.place)
+        for index, row in enumerate(added)
+    )
+    provenance = replace(scenario.provenance, settings=(*scenario.provenance.settings, *entries))
+    return replace(scenario, provenance=provenance)
 
 
 def _values(values: Mapping[int, float]) -> str:

@@ -32,12 +32,12 @@ class Catalogue:
         self._stamps: dict[Path, str] = {}
         self._kinds: dict[tuple[Path, str], bool] = {}
         self._outside: set[Path] = set()
-        self._library = WorkbookCache()
+        self._cache = WorkbookCache()
         self.scenarios: dict[str, Path] = {}
-        """By their paths from the folder."""
+        """Each scenario, under its path from the folder."""
         self.checked: dict[str, Checked] = {}
         self.version = 0
-        """Rises whenever a file is saved."""
+        """A number that rises whenever a file is saved."""
 
     def refresh(self) -> None:
         with self._lock:
@@ -45,18 +45,19 @@ class Catalogue:
             stamps = {path: stamp(path) for path in (*inside, *self._outside)}
             if stamps == self._stamps:
                 return
-            self._stamps, self._library, self.checked = stamps, WorkbookCache(), {}
+            self._stamps, self._cache, self.checked = stamps, WorkbookCache(), {}
             self.version += 1
             found = []
             for path in inside:
                 if path.suffix.lower() != ".csv":
-                    found += [path] * self._is_scenario(path, stamps[path])
+                    found.append((path, stamps[path]))
                 elif name_key(path.stem) == "settings" and path.parent != self._folder.root:
-                    found += [path.parent] * self._is_scenario(path.parent, stamps[path])
-            self.scenarios = {self._folder.label(path): path for path in found}
+                    found.append((path.parent, stamps[path]))
+            scenarios = [path for path, saved in found if self._is_scenario(path, saved)]
+            self.scenarios = {self._folder.label(path): path for path in scenarios}
 
     def check_some(self, seconds: float) -> None:
-        """A few at a time, so that a large folder never holds up a page for long."""
+        """Check scenarios for about this long, so that a large folder never holds up a page."""
         until = time.monotonic() + seconds
         for label in self.scenarios:
             if time.monotonic() < until:
@@ -71,12 +72,12 @@ class Catalogue:
     def _check(self, path: Path) -> Checked:
         problems = Problems()
         try:
-            if scenario := read_scenario(path, problems, self._library):
+            if scenario := read_scenario(path, problems, self._cache):
                 run.check(scenario, problems)
         except Exception as fault:  # One scenario must not take the list of them down.
             return Checked(tuple(explained(fault)))
         # A scenario may name inputs elsewhere, and saving one of those counts too.
-        read = {file for book in self._library.workbooks.values() for file, _ in book.files}
+        read = {file for book in self._cache.workbooks.values() for file, _ in book.files}
         self._outside |= read - self._stamps.keys()
         if scenario is None:
             return Checked(fold(problems))

@@ -11,7 +11,7 @@ _NUMBER = re.compile(r"[-+]?([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?")
 
 
 def number(field: str, called: str, least: int, most: int) -> float | None:
-    """None if it was left blank."""
+    """The number in a field of the form, or None if it was left blank."""
     typed = request.form.get(field, "").strip().replace("−", "-")
     if not typed:
         return None

@@ -39,7 +39,7 @@ def is_hidden(name: str) -> bool:
 
 
 def stamp(path: Path) -> str:
-    """Changes whenever the file is saved."""
+    """A text that changes whenever the file is saved."""
     try:
         found = path.stat()
     except OSError:
@@ -54,7 +54,10 @@ def unused(path: Path) -> Path:
 
 
 def _is_as_written(result: Path) -> bool:
-    """A program that saves a workbook records its own release. XlsxWriter claims Excel 2007's."""
+    """Whether nobody has saved a result since popgrp wrote it.
+
+    A program that saves a workbook records its own release, and XlsxWriter claims Excel 2007's.
+    """
     try:
         with ZipFile(result) as parts:
             return all(mark in parts.read(part) for part, mark in _OUR_MARKS.items())
@@ -85,7 +88,7 @@ class Folder:
         return path
 
     def for_results(self, folder: Path, names: Iterable[str]) -> Path:
-        """A run replaces earlier results, but not one that has become the user's own work."""
+        """The folder, unless a result would replace a workbook there that someone has saved."""
         for path in (self.inside(folder) / name for name in names):
             if path.is_file() and not _is_as_written(path):
                 raise refusal(
@@ -122,7 +125,8 @@ class Folder:
                     continue
                 if entry.is_dir(follow_symlinks=False):
                     near = len(path.parts) - len(self.root.parts) <= _DEEPEST
-                    queue += [path] * (near and len(queue) < _MOST_FOLDERS and self.holds(path))
+                    if near and len(queue) < _MOST_FOLDERS and self.holds(path):
+                        queue.append(path)
                 elif path.suffix.lower() in TABLES and (not entry.is_symlink() or self.holds(path)):
                     yield path
 

@@ -61,14 +61,14 @@ class Jobs:
             self._thread.join(seconds)
 
     def stop(self) -> None:
-        """Lets a task tidy up before the program ends."""
+        """Cancel any running task, and give it time to tidy up before the program ends."""
         if job := self.running:
             job.cancelling = True
         self.wait(10)
 
 
 def explained(fault: BaseException) -> Sequence[Problem]:
-    """Any failure, in the user's terms."""
+    """The problems that explain any failure to the user."""
     if isinstance(fault, InputError):
         return fault.problems
     if isinstance(fault, MemoryError):

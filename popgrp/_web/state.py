@@ -24,14 +24,14 @@ class AppState:
         self._asked: WhatIf | None = None
 
     def scenario(self, label: str) -> Path:
-        """Only what the catalogue lists, so that no request can name a path of its own."""
+        """The path of a scenario in the catalogue. No request can name a path of its own."""
         self.catalogue.refresh()
         absent = "That scenario is not in this folder. It may have been moved or renamed."
         return self.catalogue.scenarios.get(label) or abort(404, absent)
 
     @contextmanager
     def what_if(self, label: str) -> Iterator[WhatIf]:
-        """Kept between questions, which is what makes them quick, until an input changes."""
+        """A scenario's what-if. For speed it is kept between requests, until an input changes."""
         path = self.scenario(label)
         with self._asking:
             asked = self._asked

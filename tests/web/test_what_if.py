@@ -158,3 +158,10 @@ def test_the_example_countys_sites(tmp_path):
     trial = saved_as_shown(asked, Changes(2030, "Jobs", {"Millhaven": 500}, {"Fertility": -5}))
     assert added(trial.projection, "Jobs", 1)[2045] == pytest.approx(500)
     assert added(trial.projection, "Dwellings", 0)[2045] == pytest.approx(380)
+
+
+def test_a_what_if_gives_the_figures_of_the_python_api(tmp_path, books):
+    asked = asking(tmp_path, books)
+    trial = asked.trial(Changes(2024, "Jobs", {"North": 25}))
+    varied = popgrp.load_scenario(asked.path).with_target("Jobs", 25, group="North", start=2024)
+    assert fingerprint(popgrp.project(varied)._results) == fingerprint(trial.projection)

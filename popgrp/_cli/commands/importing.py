@@ -67,7 +67,7 @@ def import_files(
 
     with progress_bars() as progress:
         imported = import_files(
-            _expanded(files),
+            files,
             out,
             areas=area or (),
             level=level and level.value,
@@ -97,7 +97,7 @@ def evaluate(
     from popgrp._evaluation.task import evaluate
 
     with progress_bars() as progress:
-        evaluated = evaluate(scenario, _expanded(against), out, progress=progress)
+        evaluated = evaluate(scenario, against, out, progress=progress)
     show_problems(evaluated.problems)
     evaluation = evaluated.evaluation
     year = max(evaluation.estimates)
@@ -113,16 +113,6 @@ def evaluate(
     say()
     _section("Notes", (note for label, note in evaluated.notes if label != "Warning"))
     say(f"Wrote {evaluated.file}")
-
-
-def _expanded(files: list[str]) -> list[str]:
-    """A folder stands for the files in it, as planners keep their downloads together."""
-    return [
-        str(path)
-        for typed in files
-        for path in (sorted(Path(typed).iterdir()) if Path(typed).is_dir() else [Path(typed)])
-        if not (Path(typed).is_dir() and (path.is_dir() or path.name.startswith((".", "~$"))))
-    ] or files
 
 
 def _section(heading: str, items: Iterable[str]) -> None:

@@ -40,7 +40,7 @@ def examine(path: Path, cache: WorkbookCache) -> Problems:
 
 
 def mark(found: Problems, cache: WorkbookCache, folder: Path) -> tuple[list[Path], list[Problem]]:
-    """Write all the copies or none. Returns them, with a warning for each outdated one."""
+    """Write all the marked copies or none. Returns their paths, and warnings of outdated ones."""
     # openpyxl is slow to import, and most checks mark nothing.
     from popgrp._workbooks.marking import is_marked_copy, write_marked
 

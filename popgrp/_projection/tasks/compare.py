@@ -15,7 +15,7 @@ from popgrp._progress import Progress, silent
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._projection.reports.comparison import check_comparable, comparison
-from popgrp._projection.tasks.scenario import Scenario, inputs_of
+from popgrp._projection.tasks.scenario import Scenario, inputs_of, path_of
 from popgrp._tasks import Destination, Outcome, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache, located
 
@@ -45,7 +45,7 @@ def compare_scenarios(
 ) -> Outcome[list[ProjectionResults]]:
     if len(scenarios) < 2:
         raise ValueError("Name at least two scenarios to compare.")
-    paths = [_path_of(scenario) for scenario in scenarios]
+    paths = [path_of(scenario) for scenario in scenarios]
     out = results_folder(paths[0]).with_name(COMPARISON) if out is None else Path(out)
     if out.suffix.lower() != ".xlsx":
         cause = "A comparison is a workbook, so its name must end in .xlsx."
@@ -72,15 +72,6 @@ def compare_scenarios(
     writers = {out.name: partial(write_workbook, report), page.name: partial(write_page, report)}
     outcome = destination.write(projections, writers, dict.fromkeys(problems))
     return outcome._replace(findings=[report.subject, *report.findings], report=report)
-
-
-def _path_of(scenario: Scenario | AnyPath) -> Path:
-    """The workbook or folder that it is read from. One that was built in Python has a stand-in."""
-    if not isinstance(scenario, Scenario):
-        return Path(scenario)
-    files = inputs_of(scenario).provenance.files
-    path = Path(files[0].path if files and files[0].path else "scenario")
-    return path.parent if path.suffix.lower() == ".csv" else path
 
 
 def _labels(paths: Sequence[Path]) -> list[str]:

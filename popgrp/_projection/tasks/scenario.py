@@ -21,7 +21,12 @@ _MOST_YEARS = 300
 
 
 class Scenario:
-    """All the inputs of one projection, from `load_scenario`. Its methods return varied copies."""
+    """All the inputs of one projection, from `load_scenario`. Its methods return varied copies.
+
+    >>> scenario = popgrp.load_scenario("demo/scenario.xlsx")
+    >>> "Millhaven" in scenario.groups, scenario.base_year < scenario.last_year
+    (True, True)
+    """
 
     def __init__(self, inputs: ScenarioInputs) -> None:
         self._inputs = inputs
@@ -60,24 +65,38 @@ class Scenario:
 
     @property
     def name(self) -> str:
+        """The name that its results show."""
         return self._inputs.name
 
     @property
     def groups(self) -> tuple[str, ...]:
+        """The names of its Groups, in order."""
         return self._inputs.dimensions.groups
 
     @property
     def base_year(self) -> int:
+        """The year of its base population."""
         return self._inputs.base_year
 
     @property
     def last_year(self) -> int:
+        """The last year that it projects."""
         return self._inputs.last_year
 
     def with_name(self, name: str) -> "Scenario":
+        """A copy with another name.
+
+        >>> popgrp.load_scenario("demo/scenario.xlsx").with_name("Low").name
+        'Low'
+        """
         return Scenario(variations.with_setting(replace(self._inputs, name=name), "Name", name))
 
     def with_last_year(self, year: int) -> "Scenario":
+        """A copy that ends in another year.
+
+        >>> popgrp.load_scenario("demo/scenario.xlsx").with_last_year(2050).last_year
+        2050
+        """
         if not self.base_year < year <= self.base_year + _MOST_YEARS or year != int(year):
             raise ValueError(
                 f"The last year must be 1 to {_MOST_YEARS} years after {self.base_year}."
@@ -94,7 +113,11 @@ class Scenario:
         sex: str | None = None,
         age: str | int | None = None,
     ) -> "Scenario":
-        """With one more row of `Factors`: one figure for every year, or figures by year."""
+        """A copy with one more row of `Factors`: one figure for every year, or figures by year.
+
+        >>> scenario = popgrp.load_scenario("demo/scenario.xlsx")
+        >>> longer_lives = scenario.with_factor("Mortality", {2026: 1.0, 2035: 0.9}, age="65+")
+        """
         inputs = self._inputs
         known = [c.name for c in inputs.components] + [f.input for f in inputs.forecasts]
         try:
@@ -108,18 +131,39 @@ class Scenario:
         place = variations.place_for(inputs, "Factor")
         kind = one_of(input, [*known, MIGRATION])
         row = Row(place, self._area(group), values, {}, of_sex, youngest, oldest, kind)
-        return Scenario(variations.with_factor(inputs, row))
+        return Scenario(variations.with_factors(inputs, [row]))
 
     def with_target(
-        self, measure: str, change: float | Mapping[int, float], *, group: str | None = None
+        self,
+        measure: str,
+        change: float | Mapping[int, float],
+        *,
+        group: str | None = None,
+        start: int | None = None,
     ) -> "Scenario":
-        """With a yearly change in a measure, in place of its targets in that Group, or in all."""
-        place, kind = (
-            variations.place_for(self._inputs, "Target"),
-            one_of(measure, MEASURES),
-        )
+        """A copy with a yearly change in a measure, in place of its targets in a Group or in all.
+
+        `change` is one figure for every year, or figures by year. With `start`, the original's
+        targets hold before that year. From then on this one replaces them, as in the app's
+        what-if, along with any for another measure that cannot be met beside it.
+
+        >>> scenario = popgrp.load_scenario("demo/scenario.xlsx")
+        >>> totals = popgrp.project(scenario.with_target("Dwellings", 500, start=2026)).summary()
+        >>> dwellings = totals.query("group == 'All' and measure == 'dwellings'").value
+        >>> int(round(dwellings.diff().iloc[-1]))
+        500
+        """
+        place, kind = variations.place_for(self._inputs, "Target"), one_of(measure, MEASURES)
         row = Row(place, self._area(group), _by_year(change), {}, kind=kind)
-        return Scenario(variations.with_target(self._inputs, row))
+        if start is not None:
+            if start not in range(self.base_year + 1, self.last_year + 1):
+                raise ValueError(f"start must be from {self.base_year + 1} to {self.last_year}.")
+            start = int(start)
+            if EVERY_YEAR in row.values:
+                row = row._replace(values={start: row.values[EVERY_YEAR]}, continues=True)
+            elif min(row.values) < start:
+                raise ValueError(f"There is a figure for {min(row.values)}, which is before start.")
+        return Scenario(variations.with_targets(self._inputs, [row], start))
 
     def _area(self, group: str | None) -> Area:
         dimensions, name = self._inputs.dimensions, one_of(group or ALL, [*self.groups, ALL])
@@ -146,6 +190,15 @@ def inputs_of(scenario: Scenario | AnyPath, cache: WorkbookCache | None = None) 
     problems.raise_if_errors()
     assert inputs is not None
     return inputs
+
+
+def path_of(scenario: Scenario | AnyPath) -> Path:
+    """The workbook or folder that it is read from. One made from tables stands in this folder."""
+    if not isinstance(scenario, Scenario):
+        return Path(scenario)
+    files = scenario._inputs.provenance.files
+    path = Path(files[0].path if files and files[0].path else "scenario")
+    return path.parent if path.suffix.lower() == ".csv" else path
 
 
 def place_named(inputs: ScenarioInputs, name: str) -> Area:

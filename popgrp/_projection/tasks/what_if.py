@@ -1,12 +1,12 @@
 """Try a few changes to a scenario, and keep them as a workbook that is based on it.
 
-A trial is written as workbooks and read back like any other scenario, so there is no second
-way of varying one that could disagree with what is saved.
+A trial varies the scenario in memory, as the Python API does. What is saved is read back and
+projected, and is kept only if it gives the figures of the trial.
 """
 
 import hashlib
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import count
@@ -17,26 +17,21 @@ import numpy as np
 
 from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.dimensions import ALL
-from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
-from popgrp._problems import InputError, Place, Problem, Problems, listed, year_ranges
-from popgrp._projection import layouts
+from popgrp._numerics.rows import Row, Rows
+from popgrp._problems import InputError, Place, Problem, listed, year_ranges
+from popgrp._projection import layouts, variations
 from popgrp._projection.engine.inputs import FERTILITY, ScenarioInputs
-from popgrp._projection.engine.measures import (
-    CONVERTED,
-    DWELLINGS,
-)
+from popgrp._projection.engine.measures import CONVERTED, DWELLINGS
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
-from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._projection.reports.summaries import label
 from popgrp._projection.tasks.scenario import inputs_of
-from popgrp._workbooks.cells import open_workbook
-from popgrp._workbooks.reading.opening import WorkbookCache, located
+from popgrp._workbooks.reading.opening import located
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form
 
 INPUTS = "what-if"
 """The folder, beside the scenario, for the input workbooks of those that are saved."""
-TRIAL, UNSAVED = "What if", "What if (not saved)"
+TRIAL, _UNSAVED = "What if", Place("In the what-if")
 ARRIVALS, DEPARTURES = "Migration in", "Migration out"
 
 
@@ -48,7 +43,7 @@ class Changes:
     figures: Mapping[str, float] = field(default_factory=dict)
     """The yearly change in `measure`, by the name of a Group or `ALL`."""
     per_cent: Mapping[str, float] = field(default_factory=dict)
-    """Added to `FERTILITY`, `ARRIVALS` or `DEPARTURES`."""
+    """The percentage by which to raise `FERTILITY`, `ARRIVALS` or `DEPARTURES`."""
 
 
 class WhatIfResult(NamedTuple):
@@ -67,9 +62,9 @@ class WhatIf:
     """One scenario, read once. It is for one thread, and does not notice a file that changes."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._library = located(path), WorkbookCache()
-        self.original = _projected(self.path, self._library)
-        self.scenario = scenario = self.original.scenario
+        self.path = located(path)
+        self.scenario = scenario = inputs_of(self.path)
+        self.original = project(scenario, "summary")
         self.places = {
             name: scenario.places[i] for i, name in enumerate(scenario.dimensions.groups)
         }
@@ -77,18 +72,13 @@ class WhatIf:
             self.places = {ALL: scenario.dimensions.everywhere} | self.places
         self.measures = [m for m in CONVERTED if m in self.original.summary]
         self.starts = range(_end_of_history(scenario) + 1, scenario.last_year + 1)
-        """Estimates would undo a change in any earlier year."""
+        """The years in which a change may start. Estimates would undo one in any earlier year."""
         self.usual_start = max(self.starts[0], (scenario.reporting.plan_from or 0) + 1)
 
     def trial(self, changes: Changes) -> WhatIfResult:
-        with tempfile.TemporaryDirectory() as draft:
-            # The drafts stand in for files beside the scenario, where nothing is yet written.
-            for file, path in self._write(changes, UNSAVED, Path(draft), self.path.parent).items():
-                workbook = open_workbook(path, file, Place(), Problems())
-                assert workbook is not None
-                self._library.workbooks[located(self.path.parent / file), file] = workbook
-            projection = _projected(self.path.with_name(f"{UNSAVED}.xlsx"), self._library)
-        cautions = _cautions(projection, changes, self._groups(changes))
+        projection = project(self._varied(changes), "summary")
+        groups = {group for row in self._targets(changes) for group in row.area.groups}
+        cautions = _cautions(projection, changes, groups)
         return WhatIfResult(projection, list(self._described(changes)), list(cautions))
 
     def save(self, changes: Changes, name: str, shown: str) -> Path:
@@ -96,14 +86,15 @@ class WhatIf:
         folder, made = self.path.parent, list[Path]()
         try:
             with tempfile.TemporaryDirectory() as draft:
-                for file, path in self._write(changes, name, Path(draft), Path()).items():
+                for file, path in self._write(changes, name, Path(draft)).items():
                     if not (folder / file).parent.exists():
                         (folder / file).parent.mkdir()
                         made.append((folder / file).parent)
                     with (folder / file).open("xb") as new:
                         made.append(folder / file)
                         new.write(path.read_bytes())
-            if fingerprint(_projected(made[-1], WorkbookCache())) != shown:
+            tried, saved = self.trial(changes).projection, project(inputs_of(made[-1]), "summary")
+            if fingerprint(tried) != shown or not _agree(saved, tried):
                 cause = "The form or a workbook has changed since these figures were worked out."
                 raise _refusal(name, cause, "Nothing was saved. Show the result again, then save.")
         except BaseException as fault:
@@ -115,20 +106,23 @@ class WhatIf:
             raise
         return made[-1]
 
-    def _write(self, changes: Changes, name: str, draft: Path, home: Path) -> dict[str, Path]:
-        """Each workbook by its path from the scenario's folder. The scenario's comes last."""
+    def _write(self, changes: Changes, name: str, draft: Path) -> dict[str, Path]:
+        """Write the drafts, and list each under its future path. The scenario is last."""
         scenario, forms, inputs = self.scenario, dict[str, Form](), list[FormLine]()
         for number, (input, form) in enumerate(self._constraints(changes).items(), 1):
-            file = f"{INPUTS}/{name} - targets{f' {number}' * (number > 1)}.xlsx"
-            inputs.append(
-                {"Input": input, "Workbook": (home / file).as_posix() if form else "none"}
-            )
-            forms |= {file: form} if form else {}
+            file = f"{INPUTS}/{name} - targets{_suffix(number)}.xlsx"
+            inputs.append({"Input": input, "Workbook": file if form else "none"})
+            if form:
+                forms[file] = form
         settings: list[FormLine] = [
             {"Setting": "Name", "Value": name},
-            {"Setting": "Based on", "Value": (home / self.path.name).as_posix()},
+            {"Setting": "Based on", "Value": self.path.name},
         ]
-        lines = {"Settings": settings, "Inputs": inputs, "Factors": list(self._factors(changes))}
+        factors: list[FormLine] = [
+            {"Input": row.kind, changes.start: row.values[changes.start]}
+            for row in self._factors(changes)
+        ]
+        lines = {"Settings": settings, "Inputs": inputs, "Factors": factors}
         purpose = " ".join([f"Like {self.path.name}, but for this.", *self._described(changes)])
         forms[f"{name}.xlsx"] = Form(layouts.SCENARIO, name, lines, purpose)
         dimensions = scenario.dimensions
@@ -138,23 +132,37 @@ class WhatIf:
             for number, (file, form) in enumerate(forms.items())
         }
 
-    def _factors(self, changes: Changes) -> Iterator[FormLine]:
+    def _varied(self, changes: Changes) -> ScenarioInputs:
+        scenario = variations.with_factors(self.scenario, self._factors(changes))
+        return variations.with_targets(scenario, self._targets(changes), changes.start)
+
+    def _factors(self, changes: Changes) -> list[Row]:
         named = {entry.name for entry in self.scenario.provenance.inputs}
         kinds = {FERTILITY: FERTILITY} | {
             flow.component.name: ARRIVALS if flow.sign > 0 else DEPARTURES
             for flow in self.scenario.flows
         }
-        for input, kind in kinds.items():
-            if input in named and changes.per_cent.get(kind):
-                yield {"Input": input, changes.start: (100 + changes.per_cent[kind]) / 100}
+        everywhere = self.scenario.dimensions.everywhere
+        return [
+            Row(_UNSAVED, everywhere, {changes.start: (100 + per_cent) / 100}, {}, kind=input)
+            for input, kind in kinds.items()
+            if input in named and (per_cent := changes.per_cent.get(kind))
+        ]
+
+    def _targets(self, changes: Changes) -> list[Row]:
+        start, measure = changes.start, changes.measure
+        return [
+            Row(_UNSAVED, self.places[name], {start: figure}, {}, kind=measure, continues=True)
+            for name, figure in changes.figures.items()
+        ]
 
     def _constraints(self, changes: Changes) -> dict[str, Form | None]:
-        """By input: the new targets, and what is left of each workbook whose targets they end."""
+        """The Constraints inputs that change: the new targets, and those that they cut short."""
         if not changes.figures:
             return {}
-        scenario, ended = self.scenario, self._ended(changes)
+        scenario, ended, kept = self.scenario, self._ended(changes), self._varied(changes).targets
         taken = {entry.name.casefold() for entry in scenario.provenance.inputs}
-        free = (f"Constraints: {TRIAL}{f' {n}' * (n > 1)}" for n in count(1))
+        free = (f"Constraints: {TRIAL}{_suffix(n)}" for n in count(1))
         targets: list[FormLine] = [
             {"Measure": changes.measure, "Group": group, "Continue": "yes", changes.start: figure}
             for group, figure in changes.figures.items()
@@ -165,15 +173,11 @@ class WhatIf:
             )
         }
         for workbook in dict.fromkeys(row.place.workbook for row in ended):
-            rows = (
-                _until(row, changes.start, scenario) if row in ended else row
-                for row in scenario.targets
-                if row.place.workbook == workbook
-            )
+            rows = (row for row in kept if row.place.workbook == workbook)
             estimates = (row for row in scenario.estimates if row.place.workbook == workbook)
             left = {
                 "Population": _lines(Rows(scenario.dimensions, estimates)),
-                "Targets": _lines(Rows(scenario.dimensions, (row for row in rows if row.values))),
+                "Targets": _lines(Rows(scenario.dimensions, rows)),
             }
             purpose = (
                 f"A copy of {workbook}, less the targets that were replaced from "
@@ -186,17 +190,8 @@ class WhatIf:
                     forms[entry.name] = form if any(left.values()) else None
         return forms
 
-    def _groups(self, changes: Changes) -> set[int]:
-        return {group for name in changes.figures for group in self.places[name].groups}
-
     def _ended(self, changes: Changes) -> list[Row]:
-        """The inherited targets that could not be met as well as the new ones."""
-        scenario, groups = self.scenario, self._groups(changes)
-        return [
-            row
-            for row in scenario.targets
-            if groups >= set(row.area.groups) and scenario.are_rivals(row.kind, changes.measure)
-        ]
+        return variations.replaced_targets(self.scenario, self._targets(changes), changes.start)
 
     def _described(self, changes: Changes) -> Iterator[str]:
         since = f"from {flow_year(changes.start)} on"
@@ -212,37 +207,18 @@ class WhatIf:
                 yield f"{kind} is {abs(change):g}% {'higher' if change > 0 else 'lower'} {since}."
 
 
-def _projected(path: Path, library: WorkbookCache) -> ProjectionResults:
-    return project(inputs_of(path, library), "summary")
+def _agree(one: ProjectionResults, other: ProjectionResults) -> bool:
+    """Whether the figures are the same, but for the last digits, which a workbook does not keep."""
+    a, b = (np.concatenate([*each.summary.values()], axis=None) for each in (one, other))
+    return a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=1e-6, equal_nan=True)
 
 
 def _end_of_history(scenario: ScenarioInputs) -> int:
-    """Figures that run into the future, or to the end, are assumptions and not history."""
+    """The last year of counts or estimates, but for rows that reach the future or the end."""
     sheets = (scenario.estimates, *(component.counts for component in scenario.components))
     ends = (max(row.values) for rows in sheets for row in rows)
     latest = min(date.today().year, scenario.last_year - 1)
     return max([scenario.base_year, *(year for year in ends if year <= latest)])
-
-
-def _until(row: Row, start: int, scenario: ScenarioInputs) -> Row:
-    """A target that says what it did before `start`, and nothing from then on."""
-    years = range(scenario.base_year + 1, start)
-
-    def said(rows: Sequence[Row]) -> dict[int, float]:
-        total = add_up_sites(Rows(scenario.dimensions, rows), scenario.base_year)
-        values = {year: float(total.at(year, holds=False).value[0]) for year in years}
-        return {year: value for year, value in values.items() if not np.isnan(value)}
-
-    values = said([row])
-    if row.site:
-        # A year in which no site has completions is a target of none.
-        sites = [r for r in scenario.targets if r.site and (r.kind, r.area) == (row.kind, row.area)]
-        values = dict.fromkeys(said(sites), 0.0) | values
-    elif EVERY_YEAR not in row.values:
-        # Years that were filled in stay so, because a typed value can overrule them.
-        typed = {*row.values, min(values, default=0), max(values, default=0)}
-        values = {year: value for year, value in values.items() if year in typed}
-    return row._replace(values=values, continues=False)
 
 
 def _lines(rows: Rows) -> list[FormLine]:
@@ -253,7 +229,7 @@ def _lines(rows: Rows) -> list[FormLine]:
             "Measure": row.kind,
             "Site": row.site,
             "Strength": row.strength,
-            "Continue": "yes" * row.continues,
+            "Continue": "yes" if row.continues else "",
             "Source": str(row.place),
         }
         lines.append(line | {year or "Value": value for year, value in row.values.items()})
@@ -292,6 +268,10 @@ def _cautions(projection: ProjectionResults, changes: Changes, groups: set[int])
             f"Migration is changed to meet targets for {listed(list(led))}. Where they hold, your "
             "percentages change who lives there more than how many."
         )
+
+
+def _suffix(number: int) -> str:
+    return f" {number}" if number > 1 else ""
 
 
 def _refusal(name: str, cause: str, remedy: str) -> InputError:

@@ -1,7 +1,6 @@
 """Ask "what if" of a scenario, and see the answer beside the original."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from popgrp._documents.report import ROUNDING, Column, Section
 from popgrp._numerics.arrays import Floats
-from popgrp._problems import InputError, Place, Problem
+from popgrp._problems import InputError, Problem
 from popgrp._projection.engine.inputs import FERTILITY
 from popgrp._projection.engine.measures import CONVERTED, DWELLINGS, NET_MIGRATION
 from popgrp._projection.engine.results import MOVES_IN, MOVES_OUT, POPULATION
@@ -22,7 +21,6 @@ from popgrp._projection.tasks.what_if import (
     DEPARTURES,
     INPUTS,
     TRIAL,
-    UNSAVED,
     Changes,
     WhatIf,
     fingerprint,
@@ -55,13 +53,14 @@ def ask() -> str:
 
 @pages.post("/what-if")
 def answer() -> ResponseReturnValue:
-    """Only the part of the page that changes."""
+    """Render only the part of the page that changes."""
     scenario = request.form.get("scenario", "")
     try:
         with state().what_if(scenario) as asked:
             return render_template("answer.html", label=scenario, **_answer(asked, _changes(asked)))
     except InputError as fault:
-        return render_template("answer.html", label=scenario, problems=_shown(fault.problems)), 422
+        problems = _without_notes(fault.problems)
+        return render_template("answer.html", label=scenario, problems=problems), 422
 
 
 @pages.post("/what-if/save")
@@ -86,7 +85,8 @@ def _changes(asked: WhatIf) -> Changes:
         raise refusal("The scenario's Groups have changed.", "Reload this page.")
     for index, (name, place) in enumerate(places):
         figure = fields.number(f"figure {index}", label(place), -_LARGEST, _LARGEST)
-        figures |= {} if figure is None else {name: figure}
+        if figure is not None:
+            figures[name] = figure
     measure = form.get("measure", DWELLINGS)
     if figures and measure not in asked.measures:
         abort(400, "This scenario has no such forecast. Reload the page.")
@@ -101,51 +101,46 @@ def _answer(asked: WhatIf, changes: Changes) -> dict[str, Any]:
     varied = changes.figures or any(changes.per_cent.values())
     trial = asked.trial(changes) if varied else None
     projection = trial.projection if trial else asked.original
-    study = ComparedProjections([asked.original, projection], ["Original", TRIAL])
+    compared = ComparedProjections([asked.original, projection], ["Original", TRIAL])
     first = changes.start - 1
     # Over the years that change, so that the figure which was typed can be seen to be met.
-    period = first, study.plan[1] if study.plan[1] > first else study.years[-1]
-    sections = [_table(study, 0, *period), *_charts(study)]
-    if period != study.plan:
-        whole = _table(study, 0, *study.plan)
+    period = first, compared.plan[1] if compared.plan[1] > first else compared.years[-1]
+    sections = [_table(compared, 0, *period), *_charts(compared)]
+    if period != compared.plan:
+        whole = _table(compared, 0, *compared.plan)
         sections.append(whole._replace(title=f"{whole.title}: the period that reports cover"))
     sections += [
-        _table(study, index, *period)
-        for index, place in enumerate(study.places[1:], 1)
-        if len(study.places) <= _MOST_TABLES or place in changes.figures
+        _table(compared, index, *period)
+        for index, place in enumerate(compared.places[1:], 1)
+        if len(compared.places) <= _MOST_TABLES or place in changes.figures
     ]
     return {
         "trial": trial,
         "shown": fingerprint(projection),
         "sections": sections,
-        "problems": _shown(projection.problems),
+        "problems": _without_notes(projection.problems),
     }
 
 
-def _shown(problems: Iterable[Problem]) -> list[Problem]:
-    """There is no use in naming a cell of a workbook that is not yet saved."""
-    return [
-        replace(each, place=Place("In the what-if"), also=())
-        if UNSAVED in each.place.workbook
-        else each
-        for each in problems
-        if each.severity != "note"
-    ]
+def _without_notes(problems: Iterable[Problem]) -> list[Problem]:
+    return [each for each in problems if each.severity != "note"]
 
 
-def _charts(study: ComparedProjections) -> Iterator[Section]:
-    for section in tables.charts(study):
+def _charts(compared: ComparedProjections) -> Iterator[Section]:
+    for section in tables.charts(compared):
         if section.chart and section.name in _CHARTED:
-            title = f"{section.name}: {study.places[0]}"
+            title = f"{section.name}: {compared.places[0]}"
             original, varied = section.chart.series
             series = [original, varied._replace(look="dashed")]
             chart = section.chart._replace(title=title, series=series)
             yield section._replace(title=title, chart=chart)
 
 
-def _table(study: ComparedProjections, place: int, first: int, last: int) -> Section:
+def _table(compared: ComparedProjections, place: int, first: int, last: int) -> Section:
     def figures(measure: str) -> Floats:
-        return study.figures(measure)[study.years.index(first) : study.years.index(last) + 1, place]
+        return compared.figures(measure)[
+            compared.years.index(first) : compared.years.index(last) + 1, place
+        ]
 
     people = figures(POPULATION)
     lines = {
@@ -153,11 +148,11 @@ def _table(study: ComparedProjections, place: int, first: int, last: int) -> Sec
         "Population change": people[-1] - people[0],
         "Net migration a year": figures(NET_MIGRATION)[1:].mean(axis=0),
     }
-    if place and MOVES_IN in study.signs:
+    if place and MOVES_IN in compared.signs:
         lines["Net moves a year"] = (figures(MOVES_IN) - figures(MOVES_OUT))[1:].mean(axis=0)
-    for name in (name for name in CONVERTED if name in study.stocks):
+    for name in (name for name in CONVERTED if name in compared.stocks):
         lines[f"{name} a year"] = (figures(name)[-1] - figures(name)[0]) / (last - first)
     original, varied = np.array(list(lines.values())).T
-    columns = map(Column, (*study.names, "Difference"), (original, varied, varied - original))
-    title = f"{study.places[place]}, {first} to {last}"
+    columns = map(Column, (*compared.names, "Difference"), (original, varied, varied - original))
+    title = f"{compared.places[place]}, {first} to {last}"
     return Section(title, title, ROUNDING, "", [Column("Measure", lines), *columns])

@@ -33,7 +33,7 @@ def download() -> ResponseReturnValue:
 
 @pages.post("/open")
 def open_file() -> ResponseReturnValue:
-    """With no file, the folder. An input that was downloaded would be edited to no effect."""
+    """Open a file in place, since edits to a download would have no effect, or else the folder."""
     folder, label = state().folder, request.form.get("file", "")
     path = (folder.find(label) or abort(404, _ABSENT)) if label else folder.root
     try:
