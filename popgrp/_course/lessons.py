@@ -29,7 +29,7 @@ from popgrp._projection.example.scenarios import (
     trained_inputs,
     with_weights,
 )
-from popgrp._uncertainty.workbook.layouts import UNCERTAINTY
+from popgrp._projection.simulation_layouts import UNCERTAINTY
 from popgrp._workbooks.templates import Form, FormLine, Frame
 
 Forms = dict[str, Form]

@@ -8,7 +8,7 @@ from pathlib import Path
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, MOVES
 from popgrp._projection.engine.measures import DWELLINGS, TARGETABLE
-from popgrp._uncertainty.workbook.layouts import PAST, UNCERTAINTY
+from popgrp._projection.simulation_layouts import PAST, UNCERTAINTY
 from popgrp._workbooks import schema
 from popgrp._workbooks.templates.form import Form, FormLine, Frame
 from popgrp._workbooks.templates.table import LAST_ROW

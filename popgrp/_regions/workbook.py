@@ -12,8 +12,8 @@ from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, figure, year_ranges
 from popgrp._projection.engine.results import POPULATION
 from popgrp._provenance import Entry, Provenance
+from popgrp._regions.layouts import EVENTS, REGIONS
 from popgrp._regions.model import FEWEST_YEARS, Regions
-from popgrp._uncertainty.workbook.layouts import EVENTS, REGIONS
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.opening import InputFiles, WorkbookCache, table_of
 from popgrp._workbooks.reading.repeats import merge_repeats

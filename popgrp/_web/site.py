@@ -8,7 +8,7 @@ from werkzeug.exceptions import HTTPException
 
 from popgrp._documents import page
 from popgrp._documents.workbook.style import flow_year
-from popgrp._problems import InputError, listed
+from popgrp._problems import InputError, cause_with_repeats, listed
 from popgrp._version import __version__
 from popgrp._web.guards import MOST_BYTES, guard
 from popgrp._web.jobs import explained
@@ -31,6 +31,7 @@ def create_site(state: AppState) -> Flask:
     site.extensions["popgrp"] = state
     site.jinja_env.undefined = StrictUndefined
     site.jinja_env.filters.update(listed=listed, flow_year=flow_year, in_app=_in_app)
+    site.jinja_env.filters.update(cause_with_repeats=cause_with_repeats)
     site.jinja_env.globals.update(
         state=state, version=__version__, section_html=page.section_html, linked=workbooks.linked
     )

@@ -7,7 +7,7 @@ from uncertainty.flat import books, load, run, said, spreads
 import popgrp
 from popgrp import simulate
 from popgrp._projection.layouts import SCENARIO
-from popgrp._uncertainty.workbook.layouts import PAST, UNCERTAINTY
+from popgrp._projection.simulation_layouts import PAST, UNCERTAINTY
 from popgrp._uncertainty.workbook.reading import read_given
 from popgrp._workbooks.schema import WorkbookLayout
 from popgrp._workbooks.templates import Form, Frame, write_form

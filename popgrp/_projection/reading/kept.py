@@ -5,10 +5,11 @@ from typing import NamedTuple, cast
 from popgrp._problems import Problem
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.reading.base_lines import BaseAddresses
+from popgrp._projection.simulation_layouts import PAST, UNCERTAINTY
 from popgrp._workbooks.cells import Workbook
 from popgrp._workbooks.reading.groups import Groups
 
-SIMULATION_SHEETS = ("Uncertainty", "Past totals")
+SIMULATION_SHEETS = (UNCERTAINTY.name, PAST.name)
 
 
 class Kept(NamedTuple):

@@ -10,9 +10,9 @@ from popgrp._problems import Place, Problems, cell_name, figure, listed, nearest
 from popgrp._projection.engine.inputs import FERTILITY, MIGRATION, MORTALITY, ScenarioInputs
 from popgrp._projection.engine.results import BIRTHS, DEATHS, POPULATION
 from popgrp._projection.reading.kept import kept_by
+from popgrp._projection.simulation_layouts import BETWEEN_GROUPS, PAST, PERSISTENCE, UNCERTAINTY
 from popgrp._provenance import Entry
 from popgrp._uncertainty.model.inputs import Spread, TypedUncertainty
-from popgrp._uncertainty.workbook.layouts import BETWEEN_GROUPS, PAST, PERSISTENCE, UNCERTAINTY
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook
 from popgrp._workbooks.labels import name_key

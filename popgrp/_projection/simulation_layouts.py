@@ -1,13 +1,12 @@
-"""The two sheets that a scenario workbook may add, and those of the regional experiment."""
+"""The two sheets that a scenario workbook may add for `popgrp simulate`."""
 
-from popgrp._uncertainty.model.inputs import PAST_TOTALS, SPREADS
-from popgrp._workbooks.schema import GROUP, Layout, LayoutColumn, WorkbookLayout
+from popgrp._workbooks.schema import GROUP, Layout, LayoutColumn
 
 PERSISTENCE, BETWEEN_GROUPS = 0.9, 0.5
 """What a blank means."""
 
 UNCERTAINTY = Layout(
-    SPREADS,
+    "Uncertainty",
     "list",
     (
         LayoutColumn(
@@ -51,7 +50,7 @@ UNCERTAINTY = Layout(
 )
 
 PAST = Layout(
-    PAST_TOTALS,
+    "Past totals",
     "count",
     (
         LayoutColumn(
@@ -69,52 +68,4 @@ PAST = Layout(
     "The history is that of the counts and estimates after the base year.",
     flow_years=True,
     past_years=12,
-)
-
-EVENTS = ("Births", "Deaths", "Immigrants", "Emigrants")
-
-REGIONS = WorkbookLayout(
-    "Regions",
-    "Yearly totals for some regions, from which popgrp regions compares seven ways to project "
-    "them.",
-    (
-        Layout(
-            "Totals",
-            "count",
-            (
-                LayoutColumn(
-                    "Measure",
-                    "choice",
-                    "What the line counts. Immigrants and Emigrants are those from and to anywhere "
-                    "outside the regions.",
-                    ("Population", *EVENTS),
-                    required=True,
-                ),
-                LayoutColumn(
-                    "Group",
-                    "group",
-                    "The region's name.",
-                    aliases=("Region", "Area"),
-                    required=True,
-                ),
-            ),
-            "Events in the year, and people at its end",
-            "Type every measure for every region and year. Population needs one more year at the "
-            "start.",
-            "Nothing can be projected.",
-            flow_years=True,
-        ),
-        Layout(
-            "Moves",
-            "count",
-            (
-                LayoutColumn("From", "group", "The region that they leave.", required=True),
-                LayoutColumn("To", "group", "The region that they go to.", required=True),
-            ),
-            "People who move in the year",
-            "Type the moves from each region to each other one, in every year.",
-            "Nothing can be projected. Type 0 where nobody moves.",
-            flow_years=True,
-        ),
-    ),
 )
