@@ -21,6 +21,8 @@ def diagnose(model: Model, year: Year, planner: Planner) -> YearLog:
     if isinstance(year, ProjectedYear):
         for rescaling in year.rescalings:
             constraints.report_rescaling(rescaling, log)
+        for adjustment in year.second_pass.final.adjustments:
+            constraints.report_adjustment(adjustment, year.inputs, log)
         if not log.errors:
             check_balance(year, log)
     return log

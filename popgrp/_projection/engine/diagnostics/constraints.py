@@ -29,8 +29,6 @@ def report_migration(year: ProjectedYear, log: YearLog) -> None:
         _report_targets(targets[adjustment.aim.measure], adjustment, log)
     if len(year.inputs.estimates.fit):
         _report_estimates(year.inputs.estimates, second.estimates, log)
-    for adjustment in second.final.adjustments:
-        _report_adjustment(adjustment, year.inputs, log)
 
 
 def report_rescaling(rescaling: Rescaling, log: YearLog) -> None:
@@ -153,7 +151,7 @@ def _report_estimates(estimates: Estimates, result: EstimatesFit, log: YearLog) 
     report_misses(fit, result.asked + special, fit.cells.sum(result.fitted) + special, firm, log)
 
 
-def _report_adjustment(adjustment: Adjustment, inputs: YearInputs, log: YearLog) -> None:
+def report_adjustment(adjustment: Adjustment, inputs: YearInputs, log: YearLog) -> None:
     aim, flows, year = adjustment.aim, inputs.model.scenario.flows, log.year
     for index in adjustment.migrant.no_migrants:
         flow, patterns = flows[index].component, ("its Profile", "equal shares over sex and age")
