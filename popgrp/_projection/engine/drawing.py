@@ -18,7 +18,7 @@ from popgrp._projection.engine.targets import Targets
 _MOST_TRIALS = 100
 
 
-class Drawing(NamedTuple):
+class DrawnMoves(NamedTuple):
     migration: Migration
     """With the moves changed, and the flows not yet."""
     groups_by_target: IndexLists
@@ -35,7 +35,7 @@ def draw_on_other_groups(
     migration: Migration,
     targets: Sequence[Targets],
     meet_targets: Callable[[Migration], Migration],
-) -> Drawing | None:
+) -> DrawnMoves | None:
     """Scale the moves into a housing target's Groups, so that they give a share of its migrants.
 
     drawn = `Share drawn from other Groups` × (drawn + the migrants that the flows must still add).
@@ -55,22 +55,22 @@ def draw_on_other_groups(
     stayers = np.maximum(before - moves.sum(axis=1), 0.0)
 
     def with_drawn(drawn: Floats) -> tuple[Migration, Floats, Floats]:
-        """The population, the growth of each pair's moves, and how much of it each cell affords."""
+        """The population, each pair's growth in moves, and the share that origins can supply."""
         growth_into = ratio(drawn, existing)[:, target]
         growth = growth_into[:, None] * from_outside
         lost = _weighted_moves_out(moves, growth)
         taken = lost if drawn.min() >= 0 else _weighted_moves_out(moves, np.maximum(growth, 0.0))
-        afforded = np.minimum(ratio(stayers, taken, 1.0), 1.0)
-        if afforded.min() == 1:
+        supplied = np.minimum(ratio(stayers, taken, 1.0), 1.0)
+        if supplied.min() == 1:
             gained = growth_into[..., None, None] * arriving
         else:
-            gained = np.einsum("rodsa,rod,rosa->rdsa", moves, growth, afforded)
-        population = zero_roundoff(before + gained - lost * afforded, before)
-        return replace(migration, population=population), growth, afforded
+            gained = np.einsum("rodsa,rod,rosa->rdsa", moves, growth, supplied)
+        population = zero_roundoff(before + gained - lost * supplied, before)
+        return replace(migration, population=population), growth, supplied
 
     drawn, mixing = np.zeros_like(existing), Anderson()
     for _ in range(_MOST_TRIALS):
-        trial, growth, afforded = with_drawn(drawn)
+        trial, growth, supplied = with_drawn(drawn)
         by_flows = groups.sum(by_group(meet_targets(trial).population - trial.population))
         wanted = share * (drawn + by_flows)
         gap = np.maximum(wanted, -existing) * (existing > 0) - drawn
@@ -79,12 +79,12 @@ def draw_on_other_groups(
         following = mixing.following(drawn.ravel(), gap.ravel()).reshape(drawn.shape)
         drawn = np.maximum(following, -existing)
     else:
-        return Drawing(migration, groups, from_outside, wanted, float(np.abs(gap).max()))
+        return DrawnMoves(migration, groups, from_outside, wanted, float(np.abs(gap).max()))
     # In place, since moves between all pairs can take hundreds of megabytes.
-    grown = growth[..., None, None] * afforded[:, :, None]
+    grown = growth[..., None, None] * supplied[:, :, None]
     grown += 1
     grown *= moves
-    return Drawing(replace(trial, moves=grown), groups, from_outside, wanted)
+    return DrawnMoves(replace(trial, moves=grown), groups, from_outside, wanted)
 
 
 def _weighted_moves_out(moves: Floats, weights: Floats) -> Floats:

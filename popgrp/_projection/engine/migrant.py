@@ -73,15 +73,15 @@ class Migration:
             after = np.where(sets.covered, sets.spread(np.maximum(aim.levels, 0.0)), before)
         else:
             migrant = representative_migrant(self, sets, weights)
-            after = _with_enough_migrants(before, migrant.cells, aim)
+            after = _with_enough_migrants(before, migrant.shares, aim)
         after = zero_roundoff(after, before)
         adjustments = (*self.adjustments, Adjustment(self, aim, migrant, after))
         return replace(self, population=after, adjustments=adjustments)
 
 
 class RepresentativeMigrant(NamedTuple):
-    cells: Floats
-    """u, by cell. It sums to 1 over each set."""
+    shares: Floats
+    """u: the share of the migrant in each cell. It sums to 1 over each set."""
     weights: Sequence[float]
     parts: dict[int, Floats]
     """wᵢ × shareᵢ, by cell, for each flow that has a weight."""
@@ -148,9 +148,9 @@ class Adjustment:
         return self.after - self.before.population
 
     @cached_property
-    def beyond_migrants(self) -> Floats:
+    def change_at_other_ages(self) -> Floats:
         """The change in cells that the representative migrant does not reach."""
-        return np.where(self.migrant.cells > NOBODY, 0.0, self.change)
+        return np.where(self.migrant.shares > NOBODY, 0.0, self.change)
 
     @property
     def flows(self) -> Sequence[Floats]:
@@ -165,12 +165,15 @@ class Adjustment:
     def _split_between_flows(self) -> tuple[list[Floats], dict[int, float]]:
         """Step 4. Where a flow would turn negative it is zero, and its opposite grows instead."""
         declared, before = self.before.model.scenario.flows, self.before.flows
-        number, any_beyond = ratio(self.change, self.migrant.cells), self.beyond_migrants.any()
+        number, at_other_ages = (
+            ratio(self.change, self.migrant.shares),
+            self.change_at_other_ages.any(),
+        )
         flows, passed = list(before), {}
         for index, part in self.migrant.parts.items():
             gain = part * number
-            if any_beyond:
-                gain = gain + self.migrant.weights[index] * self.beyond_migrants
+            if at_other_ages:
+                gain = gain + self.migrant.weights[index] * self.change_at_other_ages
             flows[index] = flows[index] + gain if declared[index].sign > 0 else flows[index] - gain
         for index in self.migrant.parts:
             if flows[index].min() < 0:

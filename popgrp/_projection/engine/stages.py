@@ -8,7 +8,7 @@ from popgrp._numerics.arrays import Floats
 from popgrp._projection.engine.assumptions import Assumptions, Chance, Shock, assume
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.derived import Derivation, derivations
-from popgrp._projection.engine.drawing import Drawing
+from popgrp._projection.engine.drawing import DrawnMoves
 from popgrp._projection.engine.estimates import Estimates, EstimatesFit, SteadyMigrants
 from popgrp._projection.engine.migrant import Migration
 from popgrp._projection.engine.model import Model
@@ -62,7 +62,7 @@ class Pass:
     flows: Sequence[Events]
     moves: Events | None
     provisional: Migration
-    drawing: Drawing | None
+    drawing: DrawnMoves | None
     after_targets: Migration
     estimates: EstimatesFit
     final: Migration

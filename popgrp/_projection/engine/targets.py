@@ -27,8 +27,8 @@ from popgrp._projection.engine.state import State
 class Targets:
     """The rows of targets for one measure in one year.
 
-    Each Group works towards the narrowest row that covers it. A row that some Group works towards
-    is a *target*. So a county's row is a target for just those districts that have none.
+    Each Group uses the narrowest row that covers it, so a county's row serves just the districts
+    that have none. Figures "by target" leave out any row that no Group uses.
     """
 
     measure: str

@@ -159,15 +159,15 @@ def meet_population_constraints(
 def derive(second: Pass, year: YearInputs) -> tuple[dict[str, Derivation], list[Rescaling]]:
     """Fit the rates of each derived forecast to its counts, and then to its unmet targets.
 
-    A target is met by rates if the scenario says so, or if a population constraint moved the people
-    after migration had met it.
+    A target is met by rates if the scenario says so, or if population constraints undid some of
+    what migration had done for it.
     """
     population = second.final.population
     derived = {name: one.fitted_to_counts(population) for name, one in year.derived.items()}
-    moved_again = second.final is not second.after_targets
+    constrained = second.final is not second.after_targets
     rescalings = []
     for targets in year.targets:
-        if (name := targets.forecast) and (moved_again or not targets.by_migration):
+        if (name := targets.forecast) and (constrained or not targets.by_migration):
             rescalings.append(targets.rescaling(population, year.start, derived[name]))
             derived[name] = derived[name].scaled(rescalings[-1].by_group)
     return derived, rescalings

@@ -9,7 +9,7 @@ from popgrp._numerics.tolerances import missed
 from popgrp._problems import Place, figure
 from popgrp._projection.engine.diagnostics.log import YearLog, flagged
 from popgrp._projection.engine.diagnostics.misses import report_misses
-from popgrp._projection.engine.drawing import Drawing
+from popgrp._projection.engine.drawing import DrawnMoves
 from popgrp._projection.engine.estimates import Estimates, EstimatesFit
 from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS
 from popgrp._projection.engine.migrant import Adjustment, Aim, Migration
@@ -85,7 +85,7 @@ def fallbacks(adjustment: Adjustment, flow: int) -> tuple[Flags, Flags]:
     return fell_back & has_profile, fell_back & ~has_profile
 
 
-def _report_drawing(drawing: Drawing, provisional: Migration, log: YearLog) -> None:
+def _report_drawing(drawing: DrawnMoves, provisional: Migration, log: YearLog) -> None:
     scenario, groups = provisional.model.scenario, drawing.groups_by_target
     setting, names = scenario.provenance.place_of(DRAWN_FROM_GROUPS), scenario.dimensions.groups
     if drawing.unsettled:
@@ -163,8 +163,8 @@ def report_adjustment(adjustment: Adjustment, inputs: YearInputs, log: YearLog) 
                     f"{_asked_at(aim, position, inputs)} could follow, so it takes {pattern}.",
                     f"If {pattern} will not serve, give {flow.name} rates or a weight of 0.",
                 )
-    if adjustment.beyond_migrants.any():
-        taken = -aim.sets.sum(adjustment.beyond_migrants)
+    if adjustment.change_at_other_ages.any():
+        taken = -aim.sets.sum(adjustment.change_at_other_ages)
         for run, position in flagged(taken > 1e-6, 5):
             log.warn(
                 _asked_at(aim, position, inputs),
