@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from popgrp._accounts.model.inputs import AccountsInputs
 from popgrp._accounts.model.results import AccountsResults, build_and_project
 from popgrp._accounts.reports import REPORTS, write_report
-from popgrp._accounts.reports.tables import TABLES, in_study
+from popgrp._accounts.reports.tables import TABLES, available_tables
 from popgrp._accounts.workbook.reading import read_accounts
 from popgrp._accounts.workbook.template import write_template as write_template
 from popgrp._files import AnyPath
@@ -98,7 +98,7 @@ def run(path: AnyPath, out: AnyPath | None, csv: bool) -> Outcome[AccountsResult
     Destination(folder, ["accounts.xlsx"], source.files)
     results = _solve(inputs, source)
     writers = {f"{name}.xlsx": partial(write_report, results, source, name) for name in REPORTS}
-    files = (f"{name}.{kind}" for name in in_study(results) for kind in ("xlsx", "csv"))
+    files = (f"{name}.{kind}" for name in available_tables(results) for kind in ("xlsx", "csv"))
     destination = Destination(folder, (f for f in files if f in _EVERY_FILE), source.files, csv=csv)
     outcome = destination.write(
         results, {**writers, **csv_writers(TABLES, results)}, results.problems, _EVERY_FILE

@@ -17,7 +17,7 @@ _BETWEEN = b"\xff"
 
 
 def write_blocks(blocks: Iterable[Block], path: Path) -> None:
-    """Blocks mostly differ in just their year and component, so the other keys are spelt once."""
+    """Write a long table. The keys that its blocks share are turned into text only once."""
     spelt = lru_cache(maxsize=2)(_middles)
     with path.open("wb") as file:
         for block in blocks:
@@ -35,7 +35,7 @@ def write_blocks(blocks: Iterable[Block], path: Path) -> None:
 
 
 def write_columns(table: Columns, path: Path) -> None:
-    """Any table that fits in memory. A number that is not known is left blank."""
+    """Write a table that fits in memory. A number that is not known is left blank."""
     fields = (
         map(_field, column.tolist())
         if column.dtype == object
@@ -55,7 +55,7 @@ def _middles(*axes: tuple[Label, ...]) -> list[bytes]:
 
 
 def _key(label: Label) -> bytes:
-    """As it stands in a template."""
+    """A label and its comma, escaped for use in a `%` template."""
     return f"{_field(label)},".replace("%", "%%").encode()
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from popgrp._documents.charts.chart import Chart, ChartKind, Look, Range, Series
 from popgrp._documents.long_tables import Label, as_array, combinations
 from popgrp._documents.workbook.style import WHOLE, YEAR, flow_year
+from popgrp._numerics.arrays import Floats
 
 NOT_KNOWN = "n/a"
 ROUNDING = "Figures are stored in full and shown rounded, so they may not quite add up."
@@ -131,6 +132,13 @@ def text_columns(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> lis
     """The columns of a table of text that is given line by line."""
     lines = list(lines)
     return [Column(name, (line[index] for line in lines)) for index, name in enumerate(headings)]
+
+
+def figure_columns(
+    headings: Iterable[Label], figures: Iterable[Floats], number_format: str = WHOLE
+) -> list[Column]:
+    """A column for each heading, from an array whose first axis runs along the headings."""
+    return [Column(h, one.ravel(), number_format) for h, one in zip(headings, figures, strict=True)]
 
 
 def key_columns(axes: Mapping[str, Iterable[Label]], number_format: str = YEAR) -> list[Column]:

@@ -1,14 +1,12 @@
 """The results of an input-output model, as a workbook and as plain tables."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from popgrp._documents.audit import audit_section, warning_findings
-from popgrp._documents.long_tables import Columns, combinations
-from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section
+from popgrp._documents.long_tables import Columns, as_array, combinations
+from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section, figure_columns
 from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, flow_year
 from popgrp._input_output.model import Impact
 from popgrp._numerics.arrays import Floats, ratio
@@ -100,13 +98,15 @@ def _charts(impact: Impact) -> Iterator[Section]:
         [years, *_split(direct.sum(axis=1), jobs.sum(axis=1))],
     ).with_chart("stacked", "Jobs", [("plain", "")] * 2)
     largest = np.argsort(-np.abs(jobs[peak]), kind="stable")[:MOST_BARS]
-    some = f" Only the {MOST_BARS} sectors most affected are shown." * (len(jobs.T) > MOST_BARS)
+    note = f"Jobs in the year of the greatest effect. {_KINDS}"
+    if len(jobs.T) > MOST_BARS:
+        note += f" Only the {MOST_BARS} sectors most affected are shown."
     sectors = Column("Sector", (impact.economy.sectors[index] for index in largest))
     *parts, whole = _split(direct[peak, largest], jobs[peak, largest])
     yield Section(
         "Jobs by sector",
         f"Extra jobs by sector in {flow_year(impact.years[peak])}",
-        f"Jobs in the year of the greatest effect. {_KINDS}{some}",
+        note,
         "A chart of the sectors in which the jobs arise.",
         [sectors, whole, *parts],
     ).with_chart("across", "Jobs", [("plain", "")])
@@ -136,7 +136,7 @@ def _tables(impact: Impact) -> Iterator[Section]:
         "The target for each Group",
         "Jobs gained or lost in the year.",
         "The figures in the target workbook, and their two parts.",
-        _listed(target(impact), ONE_PLACE, "Year", "Group", "Baseline", "Effect", "Target"),
+        _headed(target(impact), ONE_PLACE, "Year", "Group", "Baseline", "Effect", "Target"),
         keys=2,
     )
     headings = ("Year", "Sector", "Demand", "Output", "Direct jobs", "Indirect jobs", "All jobs")
@@ -145,42 +145,30 @@ def _tables(impact: Impact) -> Iterator[Section]:
         "Extra demand, output and jobs",
         f"Demand and output are in {money}. {_KINDS}",
         "The change in each sector in each year, beyond what there would otherwise be.",
-        _listed(effects(impact), ONE_PLACE, *headings),
+        _headed(effects(impact), ONE_PLACE, *headings),
         keys=2,
     )
     per_unit = ("Direct jobs per unit", "All jobs per unit")
+    ratios = ("Sector", "Output multiplier", *per_unit, "Jobs multiplier")
     yield Section(
         "Multipliers",
         "Multipliers",
         f"For one unit ({money}) of final demand for the sector's product. The jobs multiplier is "
         "all jobs for each direct job. These are Type I multipliers.",
         "The output and jobs, in all sectors, that spending on each sector brings.",
-        _listed(
-            multipliers(impact),
-            TWO_PLACES,
-            *("Sector", "Output multiplier", *per_unit, "Jobs multiplier"),
-        ),
+        _headed(multipliers(impact), TWO_PLACES, *ratios),
     )
-    for name, matrix, what in (
-        (
-            "Coefficients",
-            economy.coefficients,
-            "What each column's sector buys from each line's, for one unit of its own output.",
-        ),
-        (
-            "Leontief inverse",
-            economy.inverse,
-            "The output of each line's sector, for one unit of final demand for each column's.",
-        ),
-    ):
-        buyers = (Column(s, c, "0.000") for s, c in zip(economy.sectors, matrix.T, strict=True))
-        yield Section(name, name, what, what, [Column("Sector", economy.sectors), *buyers])
+    sectors = Column("Sector", economy.sectors)
+    buys = "What each column's sector buys from each line's, for one unit of its own output."
+    needs = "The output of each line's sector, for one unit of final demand for each column's."
+    matrices = {"Coefficients": economy.coefficients, "Leontief inverse": economy.inverse}
+    for (name, matrix), what in zip(matrices.items(), (buys, needs), strict=True):
+        buyers = figure_columns(economy.sectors, matrix.T, "0.000")
+        yield Section(name, name, what, what, [sectors, *buyers])
 
 
-def _listed(table: Columns, shown: str, *headings: str) -> list[Column]:
-    def column(heading: str, values: NDArray[Any]) -> Column:
-        if heading == "Year":
-            return Column(heading, map(flow_year, values.tolist()))
-        return Column(heading, values, shown)
-
-    return list(map(column, headings, table.values()))
+def _headed(table: Columns, shown: str, *headings: str) -> list[Column]:
+    """A plain table under new headings, with its years written as years of flows."""
+    if "year" in table:
+        table = table | {"year": as_array(map(flow_year, table["year"].tolist()))}
+    return figure_columns(headings, table.values(), shown)

@@ -54,7 +54,7 @@ def write_experiment(experiment: Experiment, paths: Paths, source: Provenance, p
         "Does specification matter?",
         f"The experiment of Raymer, Abel and Rogers (2011) for {listed(regions.names)}: seven ways "
         f"to project them, each with {experiment.runs:,} paths from the events of "
-        f"{regions.years[1]} to {regions.years[-1]}. {_CLOSED} " + f"{how_fitted(experiment)} ",
+        f"{regions.years[1]} to {regions.years[-1]}. {_CLOSED} {how_fitted(experiment)} ",
         f"All regions in {last}: the middle path, and the range that holds 80% of paths",
         [
             f"{name}: {format_number(middle)}, from {format_number(low)} to {format_number(high)}."
@@ -133,14 +133,8 @@ def _fans(experiment: Experiment, paths: Paths) -> Fans:
         for name, specification, figures in zip(NAMES, Specification, fine, strict=True)
     }
     years = range(experiment.regions.years[0], experiment.years.stop)
-    return Fans(
-        fans,
-        "Specification",
-        "At the latest rates",
-        _places(experiment),
-        years,
-        experiment.regions.years[-1],
-    )
+    places, since = _places(experiment), experiment.regions.years[-1]
+    return Fans(fans, "Specification", "At the latest rates", places, years, since)
 
 
 def _balance(paths: Paths, last: int) -> Section:

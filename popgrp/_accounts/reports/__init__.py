@@ -19,9 +19,9 @@ REPORTS: dict[str, Callable[[AccountsResults], Report]] = {
 }
 
 
-def write_report(study: AccountsResults, source: Provenance, name: str, path: Path) -> None:
-    report = REPORTS[name](study)
-    findings = [*report.findings, *warning_findings(study.problems)]
-    sections = [*report.sections, audit_section(source, study.problems)]
+def write_report(results: AccountsResults, source: Provenance, name: str, path: Path) -> None:
+    report = REPORTS[name](results)
+    findings = [*report.findings, *warning_findings(results.problems)]
+    sections = [*report.sections, audit_section(source, results.problems)]
     title = f"{report.title}: {name}"
     write_workbook(report._replace(title=title, findings=findings, sections=sections), path)

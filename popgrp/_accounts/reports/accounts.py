@@ -28,9 +28,9 @@ _RATES = (
 )
 
 
-def report(study: AccountsResults) -> Report:
-    axes, options = study.inputs.axes, study.inputs.options
-    whole, _, births = tables.stacked(study)
+def report(results: AccountsResults) -> Report:
+    axes, options = results.inputs.axes, results.inputs.options
+    whole, _, births = tables.stacked(results)
     growth = measures.components(whole.summed(1, 2), births.sum(axis=(1, 2)))
     total = {name: format_number(figures.sum()) for name, figures in growth.items()}
     findings = [
@@ -40,12 +40,12 @@ def report(study: AccountsResults) -> Report:
         f"{total['International in']} arrive from the rest of the world, and "
         f"{total['International out']} leave for it. {total['Internal in']} move between regions.",
     ]
-    sections = [_change(axes.regions, growth), *_tables(study, by_cohort=False)]
+    sections = [_change(axes.regions, growth), *_tables(results, by_cohort=False)]
     if whole.alive.shape[1:3] != (1, 1):
-        sections += _tables(study, by_cohort=True)
-    sections += [*_births(study), *_balancing(study)]
-    when = f", {axes.date(0)} to {axes.date(axes.periods)}" * axes.has_dates
-    subject = f"{len(axes.regions):,} region{'s' * (len(axes.regions) > 1)}{when}"
+        sections += _tables(results, by_cohort=True)
+    sections += [*_births(results), *_balancing(results)]
+    when = f", {axes.date(0)} to {axes.date(axes.periods)}" if axes.has_dates else ""
+    subject = f"{len(axes.regions):,} region{'s' if len(axes.regions) > 1 else ''}{when}"
     introduction = f"Population accounts of {options.counted}. {ROUNDING}"
     return Report(options.name, introduction, subject, findings, sections)
 
@@ -68,8 +68,8 @@ def _change(regions: Sequence[str], growth: dict[str, Floats]) -> Section:
     )
 
 
-def _tables(study: AccountsResults, by_cohort: bool) -> Iterator[Section]:
-    axes, options = study.inputs.axes, study.inputs.options
+def _tables(results: AccountsResults, by_cohort: bool) -> Iterator[Section]:
+    axes, options = results.inputs.axes, results.inputs.options
     keys: dict[str, Sequence[str]] = {"Period": tables.periods(axes)}
     for heading, names in (("Sex", axes.sexes), ("Age", axes.cohorts[tables.cohorts(axes)])):
         parts = [name.capitalize() for name in names] if by_cohort and len(names) > 1 else []
@@ -82,9 +82,9 @@ def _tables(study: AccountsResults, by_cohort: bool) -> Iterator[Section]:
             figures = np.concatenate((total, figures), axis=axis) if split else total
         return figures
 
-    whole, at_risk, births = tables.stacked(study)
+    whole, at_risk, births = tables.stacked(results)
     whole, at_risk = Accounts.of_cells(summed(whole.cells)), summed(at_risk)
-    suffix = " by cohort" * by_cohort
+    suffix = " by cohort" if by_cohort else ""
     detail = "by sex and age at the start, with their sums" if by_cohort else "for everyone"
     alive = "To" if options.counted == "moves" else "Alive in"
     headings = [f"{state} {zone}" for state in (alive, "Died in") for zone in axes.zones]
@@ -100,7 +100,9 @@ def _tables(study: AccountsResults, by_cohort: bool) -> Iterator[Section]:
     origin = "mean" if options.counted == "moves" else "initial"
     base = origin if options.counted == "moves" else options.immigration_base
     immigrants = "their total" if " " in base else f"their destination's {base} population"
-    units = _RATES.format(origin, immigrants) + " Births count as initial." * axes.has_births
+    units = _RATES.format(origin, immigrants) + (
+        " Births count as initial." if axes.has_births else ""
+    )
     rates = measures.rates(whole, at_risk, options)
     yield table(
         f"Rates{suffix}", f"The accounts as rates, {detail}.", units, rows, matrix(rates), RATE
@@ -119,12 +121,12 @@ def _tables(study: AccountsResults, by_cohort: bool) -> Iterator[Section]:
     )
 
 
-def _births(study: AccountsResults) -> Iterator[Section]:
-    axes = study.inputs.axes
+def _births(results: AccountsResults) -> Iterator[Section]:
+    axes = results.inputs.axes
     if not axes.has_births:
         return
-    births = with_all(np.stack([one.births for one in study.periods]))[:, :, LIVING]
-    at_risk = with_all(np.stack([one.parents for one in study.periods]))[:, :, LIVING]
+    births = with_all(np.stack([one.births for one in results.periods]))[:, :, LIVING]
+    at_risk = with_all(np.stack([one.parents for one in results.periods]))[:, :, LIVING]
     fertile = births.any(axis=(0, 1, 3)) | ~births.any()
     births, at_risk = births[:, :, fertile], at_risk[:, :, fertile]
     yield table(
@@ -142,17 +144,17 @@ def _births(study: AccountsResults) -> Iterator[Section]:
     )
 
 
-def _balancing(study: AccountsResults) -> Iterator[Section]:
-    axes = study.inputs.axes
-    if not study.inputs.options.balance:
+def _balancing(results: AccountsResults) -> Iterator[Section]:
+    axes = results.inputs.axes
+    if not results.inputs.options.balance:
         return
 
     def margins(accounts: Accounts) -> Floats:
         everyone = accounts.summed(0, 1)
         return np.stack((everyone.everyone.sum(1), everyone.alive.sum(0), everyone.dead.sum(0)))
 
-    before = np.stack([margins(one.unbalanced) for one in study.periods])
-    after = np.stack([margins(one.accounts) for one in study.periods])
+    before = np.stack([margins(one.unbalanced) for one in results.periods])
+    after = np.stack([margins(one.accounts) for one in results.periods])
     yield table(
         "Balancing",
         "How far balancing moved each total.",

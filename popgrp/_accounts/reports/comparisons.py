@@ -26,40 +26,42 @@ _SPECIFICATIONS = {
 }
 
 
-def closures(study: AccountsResults) -> Report:
+def closures(results: AccountsResults) -> Report:
     meanings = {name: closure.meaning for name, closure in CLOSURES.items()}
     introduction = (
         "The same accounts, projected with each way of treating migrants in Rees (1978). Shares "
         "give the same as counts unless Trends gives Total immigrants."
     )
-    people = tables.by_closure(tables.outlook_of(study))
-    return _compared(study, "Closure", people, study.inputs.options.closure, meanings, introduction)
+    people = tables.by_closure(tables.outlook_of(results))
+    return _compared(
+        results, "Closure", people, results.inputs.options.closure, meanings, introduction
+    )
 
 
-def specifications(study: AccountsResults) -> Report:
+def specifications(results: AccountsResults) -> Report:
     meanings = {str(name): meaning for name, meaning in _SPECIFICATIONS.items()}
     introduction = (
         "The specifications of Raymer, Abel and Rogers (2011), at the last period's rates for all "
         "ages together. Trends do not apply. Closed ones leave out the rest of the world. At fixed "
         "rates the first three must agree, and so must the two with international rates."
     )
-    people = tables.by_specification(tables.outlook_of(study))
+    people = tables.by_specification(tables.outlook_of(results))
     against = str(Specification.MULTIREGIONAL)
-    return _compared(study, "Specification", people, against, meanings, introduction)
+    return _compared(results, "Specification", people, against, meanings, introduction)
 
 
 def _compared(
-    study: AccountsResults,
+    results: AccountsResults,
     kind: str,
     people: dict[str, Floats],
     against: str,
     meanings: Mapping[str, str],
     introduction: str,
 ) -> Report:
-    names, when, word = list(people), tables.dates(study.inputs), kind.lower()
+    names, when, word = list(people), tables.dates(results.inputs), kind.lower()
     totals = with_all(np.stack([*people.values()]))
     gaps, ends = totals - totals[names.index(against)], totals[:, -1, 0]
-    keys = {"Region": (ALL_REGIONS, *study.inputs.axes.regions), kind: names}
+    keys = {"Region": (ALL_REGIONS, *results.inputs.axes.regions), kind: names}
     sections = [
         chart_section(
             "Change",
@@ -96,23 +98,23 @@ def _compared(
         f"'{names[ends.argmin()]}', and {format_number(ends.max())}, under "
         f"'{names[ends.argmax()]}'."
     )
-    name, subject = study.inputs.options.name, f"{when[0]} to {when[-1]}"
+    name, subject = results.inputs.options.name, f"{when[0]} to {when[-1]}"
     return Report(name, f"{introduction} {ROUNDING}", subject, [finding], sections)
 
 
-def calibration(study: AccountsResults) -> Report:
-    axes, estimates = study.inputs.axes, study.inputs.estimates
+def calibration(results: AccountsResults) -> Report:
+    axes, estimates = results.inputs.axes, results.inputs.estimates
     known = estimates.known.all(axis=-1)
     periods = np.array(tables.periods(axes))[known].tolist()
-    runs = [", ".join(run) for run in study.calibration_runs]
-    found = tables.calibration(study)
+    runs = [", ".join(run) for run in results.calibration_runs]
+    found = tables.calibration(results)
     statistics = {
         "Difference in total": found["difference"],
         "Sum of absolute differences": found["absolute difference"],
         "Sum of absolute % differences": found["absolute percentage"],
     }
     latest = found["absolute percentage"].reshape(len(runs), -1)[:, -1]
-    people = np.stack([estimates.values, *study.calibration_runs.values()])[:, known]
+    people = np.stack([estimates.values, *results.calibration_runs.values()])[:, known]
     sections = [
         chart_section(
             "Errors",
@@ -147,4 +149,4 @@ def calibration(study: AccountsResults) -> Report:
     )
     finding = f"By percentage, '{runs[latest.argmin()]}' comes closest to the latest estimates."
     subject = f"To the end of {periods[-1]}"
-    return Report(study.inputs.options.name, introduction, subject, [finding], sections)
+    return Report(results.inputs.options.name, introduction, subject, [finding], sections)

@@ -17,9 +17,9 @@ from popgrp._documents.workbook.style import PALETTE
 _TFR = "0.000"
 
 
-def report(study: AccountsResults) -> Report:
-    axes, options, outlook = study.inputs.axes, study.inputs.options, outlook_of(study)
-    people, when = with_all(outlook.populations(outlook.chosen)), dates(study.inputs)
+def report(results: AccountsResults) -> Report:
+    axes, options, outlook = results.inputs.axes, results.inputs.options, outlook_of(results)
+    people, when = with_all(outlook.populations(outlook.chosen)), dates(results.inputs)
     totals, places = people.sum(axis=(1, 2)), (ALL_REGIONS, *axes.regions)
     drawn = slice(1, None) if len(axes.regions) <= len(PALETTE) else slice(1)
     series = zip(places[drawn], totals.T[drawn], strict=True)
@@ -27,7 +27,7 @@ def report(study: AccountsResults) -> Report:
         chart_section(
             "Population", "lines", "Projected population", ("Date", "People"), when, series
         ),
-        _components(study, outlook),
+        _components(results, outlook),
         table(
             "Population by age",
             "The population of each region at each date, by any sexes and ages.",
@@ -39,7 +39,7 @@ def report(study: AccountsResults) -> Report:
             },
             zip(when, np.moveaxis(people, -1, 1), strict=True),
         ),
-        *_rates(study, outlook),
+        *_rates(results, outlook),
     ]
     method = f"The closure is {options.closure}. {CLOSURES[options.closure].meaning}"
     if options.counted == "moves":
@@ -53,12 +53,12 @@ def report(study: AccountsResults) -> Report:
     return Report(options.name, introduction, f"{when[0]} to {when[-1]}", findings, sections)
 
 
-def _periods(study: AccountsResults) -> list[str]:
-    axes, count = study.inputs.axes, study.inputs.options.projected_periods
+def _periods(results: AccountsResults) -> list[str]:
+    axes, count = results.inputs.axes, results.inputs.options.projected_periods
     return [axes.period(axes.periods + step) for step in range(count)]
 
 
-def _components(study: AccountsResults, outlook: AccountsProjections) -> Section:
+def _components(results: AccountsResults, outlook: AccountsProjections) -> Section:
     change = outlook.chosen
     figures = {
         "Initial": change.start[:, :, LIVING],
@@ -73,14 +73,14 @@ def _components(study: AccountsResults, outlook: AccountsProjections) -> Section
     return table(
         "Components",
         "Births, deaths and migration in each region and projected period.",
-        "People." + of_people * (study.inputs.options.counted == "people"),
-        {"Region": (ALL_REGIONS, *study.inputs.axes.regions), "Period": _periods(study)},
+        f"People.{of_people}" if results.inputs.options.counted == "people" else "People.",
+        {"Region": (ALL_REGIONS, *results.inputs.axes.regions), "Period": _periods(results)},
         ((name, with_all(values.sum(axis=(1, 2))).T) for name, values in figures.items()),
     )
 
 
-def _rates(study: AccountsResults, outlook: AccountsProjections) -> Iterator[Section]:
-    inputs, base = study.inputs, outlook.base
+def _rates(results: AccountsResults, outlook: AccountsProjections) -> Iterator[Section]:
+    inputs, base = results.inputs, outlook.base
     axes, options = inputs.axes, inputs.options
     if inputs.has_total_fertility:
         yield table(
@@ -88,7 +88,7 @@ def _rates(study: AccountsResults, outlook: AccountsProjections) -> Iterator[Sec
             "The total fertility rate of each region in each projected period.",
             "Children per woman.",
             {"Region": axes.regions},
-            zip(_periods(study), outlook.fertility.sum(axis=(1, 2)), strict=True),
+            zip(_periods(results), outlook.fertility.sum(axis=(1, 2)), strict=True),
             _TFR,
         )
     if options.counted == "people":

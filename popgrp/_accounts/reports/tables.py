@@ -20,21 +20,21 @@ def periods(axes: Axes) -> list[str]:
 
 
 def dates(inputs: AccountsInputs) -> list[str]:
-    """Of the projection, from its start."""
+    """The dates of the projection, from its start."""
     axes = inputs.axes
     return [axes.date(axes.periods + step) for step in range(inputs.options.projected_periods + 1)]
 
 
 def cohorts(axes: Axes) -> slice:
-    """Those that are reported."""
+    """The cohorts that are reported: those born in the period only if there are births."""
     return slice(None) if axes.has_births else LIVING
 
 
-def stacked(study: AccountsResults) -> tuple[Accounts, Floats, Floats]:
+def stacked(results: AccountsResults) -> tuple[Accounts, Floats, Floats]:
     """The accounts, those at risk of dying, and the births that start each cohort."""
-    shown = cohorts(study.inputs.axes)
-    accounts = Accounts.of_cells(np.stack([one.accounts.cells for one in study.periods]))
-    at_risk, births = np.stack([one.at_risk for one in study.periods]), accounts.initial
+    shown = cohorts(results.inputs.axes)
+    accounts = Accounts.of_cells(np.stack([one.accounts.cells for one in results.periods]))
+    at_risk, births = np.stack([one.at_risk for one in results.periods]), accounts.initial
     births[:, :, LIVING] = 0
     return Accounts.of_cells(accounts.cells[:, :, shown]), at_risk[:, :, shown], births[:, :, shown]
 
@@ -43,40 +43,40 @@ def _keys(axes: Axes) -> dict[str, Sequence[str]]:
     return {"period": periods(axes), "sex": axes.sexes, "age": axes.cohorts[cohorts(axes)]}
 
 
-def accounts(study: AccountsResults) -> Columns:
-    axes, (whole, _, _) = study.inputs.axes, stacked(study)
+def accounts(results: AccountsResults) -> Columns:
+    axes, (whole, _, _) = results.inputs.axes, stacked(results)
     people = np.stack((whole.alive, whole.dead), axis=-1)
-    rates = ratio(people, whole.migration_at_risk(study.inputs.options)[..., None])
+    rates = ratio(people, whole.migration_at_risk(results.inputs.options)[..., None])
     keys = {"from": axes.zones, "to": axes.zones, "state": ("alive", "dead")}
     return long_table(_keys(axes) | keys, {"value": people, "rate": rates})
 
 
-def components(study: AccountsResults) -> Columns:
-    axes, (whole, at_risk, born) = study.inputs.axes, stacked(study)
+def components(results: AccountsResults) -> Columns:
+    axes, (whole, at_risk, born) = results.inputs.axes, stacked(results)
     figures = measures.components(whole, born)
     figures |= {"At risk": at_risk, "Death rate": ratio(whole.deaths, at_risk)}
     keys = {"region": axes.regions, "measure": [name.lower() for name in figures]}
     return long_table(_keys(axes) | keys, {"value": np.stack([*figures.values()], axis=-1)})
 
 
-def births(study: AccountsResults) -> Columns:
-    """Sex is the child's, and age the parent's."""
-    axes = study.inputs.axes
-    born = np.stack([one.births for one in study.periods])[:, :, LIVING]
-    at_risk = np.stack([one.parents for one in study.periods])[:, :, LIVING]
+def births(results: AccountsResults) -> Columns:
+    """Births and fertility rates, by the child's sex and the parent's age."""
+    axes = results.inputs.axes
+    born = np.stack([one.births for one in results.periods])[:, :, LIVING]
+    at_risk = np.stack([one.parents for one in results.periods])[:, :, LIVING]
     figures = {"value": born, "at risk": at_risk, "rate": ratio(born, at_risk)}
     return long_table(_keys(axes) | {"age": axes.cohorts[LIVING], "region": axes.regions}, figures)
 
 
-def outlook_of(study: AccountsResults) -> AccountsProjections:
-    if study.outlook is None:
+def outlook_of(results: AccountsResults) -> AccountsProjections:
+    if results.outlook is None:
         raise ValueError("There is no projection. Set Periods to project on Options.")
-    return study.outlook
+    return results.outlook
 
 
-def projection(study: AccountsResults) -> Columns:
-    axes, outlook = study.inputs.axes, outlook_of(study)
-    keys = {"date": dates(study.inputs), "sex": axes.sexes, "age": map(band_label, axes.bands)}
+def projection(results: AccountsResults) -> Columns:
+    axes, outlook = results.inputs.axes, outlook_of(results)
+    keys = {"date": dates(results.inputs), "sex": axes.sexes, "age": map(band_label, axes.bands)}
     return long_table(
         keys | {"region": axes.regions}, {"value": outlook.populations(outlook.chosen)}
     )
@@ -87,34 +87,38 @@ def by_closure(outlook: AccountsProjections) -> dict[str, Floats]:
     return {name: outlook.populations(change).sum(axis=(1, 2)) for name, change in closures}
 
 
-def closures(study: AccountsResults) -> Columns:
-    return _side_by_side(study, "closure", by_closure(outlook_of(study)))
+def closures(results: AccountsResults) -> Columns:
+    return _side_by_side(results, "closure", by_closure(outlook_of(results)))
 
 
 def by_specification(outlook: AccountsProjections) -> dict[str, Floats]:
     return {str(name): people for name, people in outlook.specifications.items()}
 
 
-def specifications(study: AccountsResults) -> Columns:
-    return _side_by_side(study, "specification", by_specification(outlook_of(study)))
+def specifications(results: AccountsResults) -> Columns:
+    return _side_by_side(results, "specification", by_specification(outlook_of(results)))
 
 
-def _side_by_side(study: AccountsResults, heading: str, people: dict[str, Floats]) -> Columns:
-    keys = {heading: list(people), "date": dates(study.inputs), "region": study.inputs.axes.regions}
+def _side_by_side(results: AccountsResults, heading: str, people: dict[str, Floats]) -> Columns:
+    keys = {
+        heading: list(people),
+        "date": dates(results.inputs),
+        "region": results.inputs.axes.regions,
+    }
     return long_table(keys, {"value": np.stack([*people.values()])})
 
 
-def calibration(study: AccountsResults) -> Columns:
-    if not study.calibration_runs:
+def calibration(results: AccountsResults) -> Columns:
+    if not results.calibration_runs:
         raise ValueError("There is no calibration. Fill in the sheet Estimates.")
-    estimates = study.inputs.estimates
+    estimates = results.inputs.estimates
     known = estimates.known.all(axis=-1)
     found = statistics(
-        np.stack([*study.calibration_runs.values()])[:, known], estimates.values[known]
+        np.stack([*results.calibration_runs.values()])[:, known], estimates.values[known]
     )
     figures = {name.replace("_", " "): values for name, values in found._asdict().items()}
-    names = np.array(periods(study.inputs.axes))[known].tolist()
-    return long_table({"run": map(", ".join, study.calibration_runs), "period": names}, figures)
+    names = np.array(periods(results.inputs.axes))[known].tolist()
+    return long_table({"run": map(", ".join, results.calibration_runs), "period": names}, figures)
 
 
 TABLES: Mapping[str, Callable[[AccountsResults], Columns]] = {
@@ -123,14 +127,14 @@ TABLES: Mapping[str, Callable[[AccountsResults], Columns]] = {
 }
 
 
-def in_study(study: AccountsResults) -> list[str]:
-    """The names of the tables and reports that it has something to put in."""
-    projected = study.outlook is not None
+def available_tables(results: AccountsResults) -> list[str]:
+    """The names of the tables and reports for which there are results."""
+    projected = results.outlook is not None
     present = {
-        "births": study.inputs.axes.has_births,
+        "births": results.inputs.axes.has_births,
         "projection": projected,
-        "closures": projected and study.inputs.options.counted == "people",
+        "closures": projected and results.inputs.options.counted == "people",
         "specifications": projected,
-        "calibration": bool(study.calibration_runs),
+        "calibration": bool(results.calibration_runs),
     }
     return [name for name in TABLES if present.get(name, True)]

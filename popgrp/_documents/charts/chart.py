@@ -26,7 +26,7 @@ class Series(NamedTuple):
     """One for each category. NaN leaves a gap."""
     look: Look = "plain"
     colour: str = ""
-    """By default, the next of the house colours."""
+    """If this is blank, the series takes the next of the house colours."""
 
 
 class Range(NamedTuple):

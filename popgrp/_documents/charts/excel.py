@@ -61,7 +61,7 @@ def insert_chart(
 
 
 def size_for(chart: Chart) -> tuple[int, int]:
-    """Taller when the key runs to several lines, which would squash the marks or be cut off."""
+    """A chart's size in pixels. It is taller when its key runs to several lines."""
     letters = max(len(series.name) for series in chart.series) + 8
     lines = math.ceil(len(chart.series) / max(1, _LETTERS_ACROSS // letters))
     return WIDTH, HEIGHT + 2 * _ROW_PIXELS * (lines - 1)
@@ -113,12 +113,8 @@ def _line(chart: Chart, series: Series) -> dict[str, Any]:
 
 
 def _label(whole: Any, chart: Chart, layers: int) -> None:
-    whole.set_title(
-        {
-            "name": _words(chart.title),
-            "name_font": _FONT | {"size": 12, "bold": True, "color": NAVY},
-        }
-    )
+    title_font = _FONT | {"size": 12, "bold": True, "color": NAVY}
+    whole.set_title({"name": _words(chart.title), "name_font": title_font})
     categories: dict[str, Any] = _axis(chart.category_label) | {
         "label_position": "low",
         "line": {"color": "#7F7F7F"},
@@ -132,10 +128,9 @@ def _label(whole: Any, chart: Chart, layers: int) -> None:
     if step > 1:
         # LibreOffice shows every label that it can squeeze in, and level ones would touch.
         categories["num_font"]["rotation"] = -45
+    digits = chart.number_format
     values = _axis(chart.value_label) | {
-        "num_format": f"{chart.number_format};{chart.number_format}"
-        if chart.kind == "pyramid"
-        else chart.number_format,
+        "num_format": f"{digits};{digits}" if chart.kind == "pyramid" else digits,
         "line": {"none": True},
         "major_tick_mark": "none",
         "major_gridlines": {"visible": True, "line": {"color": "#E3E3E3", "width": 0.75}},

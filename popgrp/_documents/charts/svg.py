@@ -31,7 +31,7 @@ class _Plot:
     right: float = _WIDTH - 30
 
     def point(self, category: float, value: float) -> tuple[float, float]:
-        """Category 0 is the middle of the first."""
+        """The position of a value in the picture. Category 0 is the middle of the first."""
         along = (category + 0.5) / len(self.chart.categories)
         share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
         x, y = (share, along) if self.chart.on_its_side else (along, share)

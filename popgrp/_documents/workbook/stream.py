@@ -31,7 +31,7 @@ class Body(NamedTuple):
     row: int
     columns: Sequence[Values]
     heights: Values | None
-    """Of each line, in points."""
+    """The height of each line, in points."""
 
 
 def reserve(

@@ -25,56 +25,56 @@ _MOST_BANDS = 10
 _FITTED = "Compare Observed with Fitted, which is the model run on the observed moves' own totals."
 
 
-def report(estimate: InteractionResults) -> Report:
-    study = estimate.inputs
+def report(results: InteractionResults) -> Report:
+    inputs = results.inputs
     sections = [
-        *_totals(estimate),
-        _by_distance(estimate),
-        _matrix(estimate),
-        _pairs(estimate),
-        *([_fit(estimate)] if estimate.model_fits else []),
-        audit_section(study.provenance, estimate.problems),
+        *_totals(results),
+        _by_distance(results),
+        _matrix(results),
+        _pairs(results),
+        *([_fit(results)] if results.model_fits else []),
+        audit_section(inputs.provenance, results.problems),
     ]
     return Report(
-        study.name,
+        inputs.name,
         "Moves between Groups, estimated from totals and distances by a spatial interaction model. "
         f"They are modelled, not counted. {ROUNDING}",
-        f"A year's moves between {len(study.groups):,} Groups",
-        [*findings(estimate), *warning_findings(estimate.problems)],
+        f"A year's moves between {len(inputs.groups):,} Groups",
+        [*findings(results), *warning_findings(results.problems)],
         sections,
     )
 
 
-def findings(estimate: InteractionResults) -> Iterator[str]:
-    study, strength = estimate.inputs, estimate.strength
+def findings(results: InteractionResults) -> Iterator[str]:
+    inputs, strength = results.inputs, results.strength
     yield (
-        f"There are {estimate.flows.sum():,.0f} moves a year, over a mean distance of "
-        f"{figure(mean(study.distance, estimate.flows))} {study.unit or 'in the unit typed'}."
+        f"There are {results.flows.sum():,.0f} moves a year, over a mean distance of "
+        f"{figure(mean(inputs.distance, results.flows))} {inputs.unit or 'in the unit typed'}."
     )
-    yield f"They meet the {study.meets} (Wilson's {_MODELS[study.meets]} model)."
-    if study.decay == NONE:
+    yield f"They meet the {inputs.meets} (Wilson's {_MODELS[inputs.meets]} model)."
+    if inputs.decay == NONE:
         yield "Distance plays no part."
     else:
         step, cost = ("Doubling the distance", math.log(2))
-        if study.decay == EXPONENTIAL:
-            step, cost = f"Each further {study.unit or 'unit of distance'}", 1.0
+        if inputs.decay == EXPONENTIAL:
+            step, cost = f"Each further {inputs.unit or 'unit of distance'}", 1.0
         change = math.expm1(min(-strength * cost, 700))
         yield (
-            f"The decay is {study.decay}, of strength {figure(strength)} "
-            f"({estimate.basis.lower()}). {step} gives {100 * abs(change):.3g}% "
+            f"The decay is {inputs.decay}, of strength {figure(strength)} "
+            f"({results.basis.lower()}). {step} gives {100 * abs(change):.3g}% "
             f"{'more' if change > 0 else 'fewer'} moves, other things being equal."
         )
-    if study.observed is not None and estimate.fitted is not None:
-        misplaced = goodness_of_fit(estimate.fitted, study.observed)[0]
+    if inputs.observed is not None and results.fitted is not None:
+        misplaced = goodness_of_fit(results.fitted, inputs.observed)[0]
         yield f"Tried on the observed moves, it puts {misplaced:.1%} of them in the wrong pair."
 
 
-def _totals(estimate: InteractionResults) -> Iterator[Section]:
+def _totals(results: InteractionResults) -> Iterator[Section]:
     headings = ("Group", "Moves out", "Moves in", "Net gain")
-    columns = list(map(Column, headings, tables.totals(estimate).values()))
+    columns = list(map(Column, headings, tables.totals(results).values()))
     units = "People a year, to and from the other Groups."
     shown = np.sort(np.argsort(-np.abs(columns[-1].values), kind="stable")[:MOST_BARS])
-    some = len(shown) < len(estimate.flows)
+    some = len(shown) < len(results.flows)
     yield Section(
         "Gains",
         f"The {MOST_BARS} largest net gains and losses" if some else "Who gains and who loses",
@@ -85,8 +85,8 @@ def _totals(estimate: InteractionResults) -> Iterator[Section]:
     yield Section("Totals", "Moves out and in", units, "Each Group's modelled totals.", columns)
 
 
-def _by_distance(estimate: InteractionResults) -> Section:
-    table = tables.flows(estimate)
+def _by_distance(results: InteractionResults) -> Section:
+    table = tables.flows(results)
     longest = table["distance"].max()
     power = 10.0 ** math.floor(math.log10(longest / _MOST_BANDS))
     width = next(power * n for n in (1, 2, 5, 10, 20) if longest < power * n * _MOST_BANDS)
@@ -100,22 +100,22 @@ def _by_distance(estimate: InteractionResults) -> Section:
     return Section(
         "Distance",
         "How far people move",
-        f"Each band stops just short of its upper end. {_FITTED * ('fitted' in table)}",
+        f"Each band stops just short of its upper end. {_FITTED if 'fitted' in table else ''}",
         "A chart of the share of moves in each band of distance.",
         [
-            Column(_distance(estimate), (f"{start:g} to {start + width:g}" for start in starts)),
+            Column(_distance(results), (f"{start:g} to {start + width:g}" for start in starts)),
             *(Column(name, shares(table[k]), PER_CENT) for k, name in series.items() if k in table),
         ],
     ).with_chart("bars", "Share of moves")
 
 
-def _distance(estimate: InteractionResults) -> str:
-    return f"Distance, {estimate.inputs.unit}".removesuffix(", ")
+def _distance(results: InteractionResults) -> str:
+    return f"Distance, {results.inputs.unit}".removesuffix(", ")
 
 
-def _matrix(estimate: InteractionResults) -> Section:
-    groups = estimate.inputs.groups
-    flows = np.where(np.eye(len(groups), dtype=np.bool_), np.nan, estimate.flows)
+def _matrix(results: InteractionResults) -> Section:
+    groups = results.inputs.groups
+    flows = np.where(np.eye(len(groups), dtype=np.bool_), np.nan, results.flows)
     return Section(
         "From and to",
         "Moves from each Group to each other",
@@ -125,22 +125,22 @@ def _matrix(estimate: InteractionResults) -> Section:
     )
 
 
-def _pairs(estimate: InteractionResults) -> Section:
-    table = tables.flows(estimate)
-    headings = ("From", "To", _distance(estimate), "Modelled", "Observed", "Fitted")
+def _pairs(results: InteractionResults) -> Section:
+    table = tables.flows(results)
+    headings = ("From", "To", _distance(results), "Modelled", "Observed", "Fitted")
     return Section(
         "Pairs",
         "Moves and distance for each pair",
-        f"People a year. {_FITTED * ('fitted' in table)}",
+        f"People a year. {_FITTED if 'fitted' in table else ''}",
         "A line for each pair of Groups, to sort and filter.",
         [Column(h, values, ONE_PLACE) for h, values in zip(headings, table.values(), strict=False)],
         keys=2,
     )
 
 
-def _fit(estimate: InteractionResults) -> Section:
-    table, study = tables.fit(estimate), estimate.inputs
-    chosen = (trial[:2] == (study.meets, study.decay) for trial in estimate.model_fits)
+def _fit(results: InteractionResults) -> Section:
+    table, inputs = tables.fit(results), results.inputs
+    chosen = (trial[:2] == (inputs.meets, inputs.decay) for trial in results.model_fits)
     return Section(
         "Fit",
         "How well each model fits the observed moves",

@@ -8,36 +8,36 @@ from popgrp._documents.long_tables import Columns
 from popgrp._interaction.model.inputs import InteractionResults, ModelFit
 
 
-def flows(estimate: InteractionResults) -> Columns:
-    study, pairs = estimate.inputs, estimate.pairs
-    names = np.array(study.groups, dtype=object)
+def flows(results: InteractionResults) -> Columns:
+    inputs, pairs = results.inputs, results.pairs
+    names = np.array(inputs.groups, dtype=object)
     table = {
         "from": names[pairs[0]],
         "to": names[pairs[1]],
-        "distance": study.distance[pairs],
-        "value": estimate.flows[pairs],
+        "distance": inputs.distance[pairs],
+        "value": results.flows[pairs],
     }
-    if study.observed is None or estimate.fitted is None:
+    if inputs.observed is None or results.fitted is None:
         return table
-    observed = study.observed[pairs]
-    fitted = np.where(np.isnan(observed), np.nan, estimate.fitted[pairs])
+    observed = inputs.observed[pairs]
+    fitted = np.where(np.isnan(observed), np.nan, results.fitted[pairs])
     return table | {"observed": observed, "fitted": fitted}
 
 
-def totals(estimate: InteractionResults) -> Columns:
-    moves_out, moves_in = estimate.flows.sum(axis=1), estimate.flows.sum(axis=0)
+def totals(results: InteractionResults) -> Columns:
+    moves_out, moves_in = results.flows.sum(axis=1), results.flows.sum(axis=0)
     return {
-        "group": np.array(estimate.inputs.groups, dtype=object),
+        "group": np.array(results.inputs.groups, dtype=object),
         "moves_out": moves_out,
         "moves_in": moves_in,
         "net": moves_in - moves_out,
     }
 
 
-def fit(estimate: InteractionResults) -> Columns:
+def fit(results: InteractionResults) -> Columns:
     return {
         field: np.array(
-            [trial[index] for trial in estimate.model_fits], object if index < 2 else float
+            [trial[index] for trial in results.model_fits], object if index < 2 else float
         )
         for index, field in enumerate(ModelFit._fields)
     }

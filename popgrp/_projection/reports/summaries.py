@@ -1,4 +1,4 @@
-"""What changes a population over a period, and the table that ends a study."""
+"""What changes a population over a period, and the table that sums that up."""
 
 from collections.abc import Mapping
 
@@ -26,7 +26,7 @@ def label(place: Area) -> str:
 
 
 def all_first(scenario: ScenarioInputs) -> list[int]:
-    """The positions of its places, as tables list them. A lone Group stands for All."""
+    """The positions of a scenario's places, as tables list them. A lone Group stands for All."""
     groups, places = len(scenario.dimensions.groups), len(scenario.places)
     return [*([places - 1] if groups > 1 else []), *range(groups, places - 1), *range(groups)]
 
@@ -53,7 +53,7 @@ def stocks(projection: ProjectionResults) -> list[str]:
 
 
 def tidied(figures: Floats) -> Floats:
-    """A flow that was solved to be nil leaves a speck, which a chart would magnify."""
+    """The figures with rounding error set to zero, since a chart would magnify it."""
     return np.where(np.abs(figures) < 1e-6, 0.0, figures)
 
 
@@ -63,7 +63,7 @@ def between(projection: ProjectionResults, first: int, last: int) -> dict[str, F
     return {name: figures[years] for name, figures in projection.summary.items()}
 
 
-def study_columns(period: Mapping[str, Floats], first: int, last: int) -> list[Column]:
+def change_columns(period: Mapping[str, Floats], first: int, last: int) -> list[Column]:
     """Change over a period. `period` holds each measure by year and by line of the table."""
     columns, span = [], last - first
     for name in (POPULATION, HOUSEHOLDS):

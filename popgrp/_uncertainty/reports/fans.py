@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._documents.charts import Chart, Range, Series
-from popgrp._documents.report import NOT_KNOWN, Column, Section, format_number, key_columns
-from popgrp._documents.workbook.style import (
-    PALETTE,
-    TEXT,
-    WHOLE,
-    YEAR,
-    Format,
-    Worksheet,
-    width_for,
+from popgrp._documents.report import (
+    NOT_KNOWN,
+    Column,
+    Section,
+    figure_columns,
+    format_number,
+    key_columns,
 )
+from popgrp._documents.workbook import style
+from popgrp._documents.workbook.style import PALETTE, TEXT, WHOLE, YEAR, Worksheet, width_for
 from popgrp._documents.workbook.writer import WorkbookWriter, write_cell
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import cell_name
@@ -37,7 +37,7 @@ _FIXED_WITHIN = 0.001
 
 class Fan(NamedTuple):
     percentiles: Floats
-    """By year, place and `FINE`."""
+    """The runs' percentiles, by year, place and `FINE`."""
     line: Floats
     """By year and place: the projection to set beside the runs."""
     title: str
@@ -46,7 +46,7 @@ class Fan(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fans:
-    """The last place is the one that is shown at first."""
+    """A set of fan charts. The last of `places` is shown until the user chooses another."""
 
     fans: Mapping[str, Fan]
     subject: str
@@ -58,7 +58,7 @@ class Fans:
     """The last year that all runs share."""
 
     def write_charts(self, writer: WorkbookWriter) -> list[str]:
-        """Returns the names of their sheets, for `write_workings`."""
+        """Write a sheet for each fan. Returns the sheets' names, for `write_workings`."""
         names = []
         for index, name in enumerate(self.fans):
             section = self._section(index, name)
@@ -75,7 +75,7 @@ class Fans:
         return names
 
     def write_questions(self, writer: WorkbookWriter, asked: Sequence[tuple[str, float]]) -> None:
-        """`asked` are the names and figures to start with, for the last place and year."""
+        """Write the sheet How likely. `asked` are the fans and figures that it starts with."""
         about = (
             "Choose a measure, a place and a year, and type a figure: how likely is it exceeded?"
         )
@@ -124,15 +124,14 @@ class Fans:
         where = (
             f'=IFERROR(IF({valid},({block})*{len(self.years)}+{year}-{self.years[0] - 1},""),"")'
         )
-        style = writer.book.format(num_format="0%", align="right", bold=True)
+        per_cent = writer.book.format(num_format="0%", align="right", bold=True)
         unknown = f'IF({x}="","","{NOT_KNOWN}")'
-        write_cell(
-            sheet, row, 4, chance, style, f'=IF({found}="",{unknown},{self._chance(found, x)})'
-        )
+        formula = f'=IF({found}="",{unknown},{self._chance(found, x)})'
+        write_cell(sheet, row, 4, chance, per_cent, formula)
         write_cell(sheet, row, 5, line, writer.book.format(font_color="#595959"), where)
 
     def _chance(self, line: str, figure: str) -> str:
-        """As `read_chance`."""
+        """The formula that does in the workbook what `read_chance` does here."""
         table = self._workings(_FIRST_FIGURE, _FIRST_FIGURE + len(FINE) - 1)
         below = f"MATCH({figure},INDEX({table},{line},0),1)"
         least, most, low, high = (
@@ -157,10 +156,7 @@ class Fans:
             "Workings: the figures behind the charts",
             "Formulas find these figures by position, so the sheet is protected against sorting.",
             "The percentiles that the charts and the chances look up.",
-            [
-                *key_columns(keys),
-                *(Column(h, figures[..., i].ravel()) for i, h in enumerate(headings)),
-            ],
+            [*key_columns(keys), *figure_columns(headings, np.moveaxis(figures, -1, 0))],
             keys=_FIRST_FIGURE,
         )
         sheet, source = writer.add_section(section, sortable=False)
@@ -264,7 +260,7 @@ def _fixed(row: int, column: int) -> str:
     return f"${cell_name(0, column)[:-1]}${row + 1}"
 
 
-def _to_fill(writer: WorkbookWriter, shown: str) -> Format:
+def _to_fill(writer: WorkbookWriter, shown: str) -> style.Format:
     return writer.book.format(
         num_format=shown, bg_color="#FFF9E0", border=1, border_color="#BFBFBF"
     )

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from popgrp._documents.long_tables import Block
-from popgrp._documents.report import Column
+from popgrp._documents.report import Column, figure_columns
 from popgrp._documents.workbook.style import WHOLE
 from popgrp._numerics.arrays import Floats
 from popgrp._uncertainty.model.simulation import PERCENTILES
@@ -15,9 +17,8 @@ PERCENTILE_UNITS = (
 
 
 def percentile_columns(figures: Floats, shown: str = WHOLE) -> list[Column]:
-    """From an array whose last axis is `PERCENTILES`."""
-    lines = figures.reshape(-1, len(PERCENTILES))
-    return [Column(f"{p:g}th", lines[:, i], shown) for i, p in enumerate(PERCENTILES)]
+    """A column for each percentile, from an array whose last axis is `PERCENTILES`."""
+    return figure_columns((f"{p:g}th" for p in PERCENTILES), np.moveaxis(figures, -1, 0), shown)
 
 
 def percentile_block(figures: Floats, year: int, **labels: Iterable[str]) -> Block:

@@ -18,10 +18,10 @@ from popgrp._uncertainty.model.sensitivity import YEARLY_NET_MIGRATION, Sensitiv
 
 def table(result: SensitivityResults) -> Columns:
     """A line for each trial and measure. `setting` is a multiplier, or a swept yearly target."""
-    study = result.plan
+    plan = result.plan
     lines = [("scenario", "none", 1.0, name, value) for name, value in result.central.items()]
-    for index, (trial, outcome) in enumerate(zip(study.trials, result.outcomes, strict=True)):
-        kind = "tornado" if index < len(study.tornado) else "sweep"
+    for index, (trial, outcome) in enumerate(zip(plan.trials, result.outcomes, strict=True)):
+        kind = "tornado" if index < len(plan.tornado) else "sweep"
         keys = kind, trial.assumption.label.lower(), trial.value
         lines += [(*keys, name, value) for name, value in outcome.figures.items()]
     kinds, labels, settings, measures, values = zip(*lines, strict=True)
@@ -29,19 +29,19 @@ def table(result: SensitivityResults) -> Columns:
         "study": np.array(kinds, object),
         "assumption": np.array(labels, object),
         "setting": np.array(settings),
-        "year": np.full(len(lines), study.scenario.last_year),
-        "group": np.full(len(lines), study.area.name, object),
+        "year": np.full(len(lines), plan.scenario.last_year),
+        "group": np.full(len(lines), plan.area.name, object),
         "measure": np.array([name.lower() for name in measures], object),
         "value": np.array(values),
     }
 
 
 def write_sensitivity(result: SensitivityResults, path: Path) -> None:
-    study = result.plan
-    called = {"Varied by": _by(result), "First year that varies": study.known.year + 1}
-    audit = audit_section(study.scenario.provenance, result.problems, called)
+    plan = result.plan
+    called = {"Varied by": _by(result), "First year that varies": plan.known.year + 1}
+    audit = audit_section(plan.scenario.provenance, result.problems, called)
     report = Report(
-        study.scenario.name,
+        plan.scenario.name,
         f"What this scenario depends on. Each assumption in turn is lowered and raised by "
         f"{_by(result)}, and the scenario is projected again with its constraints and targets. "
         "That shows how much each matters, not how likely it is to be wrong.",
@@ -85,7 +85,7 @@ def _levels(result: SensitivityResults) -> list[str]:
 
 
 def _tornadoes(result: SensitivityResults) -> Iterator[Section]:
-    study, by = result.plan, _by(result)
+    plan, by = result.plan, _by(result)
     for measure in _levels(result):
         (labels, changes), central = result.tornado(measure), result.central[measure]
         yield Section(
@@ -93,8 +93,8 @@ def _tornadoes(result: SensitivityResults) -> Iterator[Section]:
             f"{measure}, {subject(result)}: what it depends on",
             f"The scenario gives {format_number(central)}. Births, deaths, migration and "
             f"targets change by {by} in every year after their counts and estimates. Other rates "
-            f"and shares drift, from {study.known.year}, to be {by} different in "
-            f"{study.scenario.last_year}.",
+            f"and shares drift, from {plan.known.year}, to be {by} different in "
+            f"{plan.scenario.last_year}.",
             f"Tornado chart. The change in {measure.lower()} when each assumption is varied alone.",
             [
                 Column("Assumption", labels),
@@ -109,16 +109,16 @@ def _tornadoes(result: SensitivityResults) -> Iterator[Section]:
 
 
 def _sweeps(result: SensitivityResults) -> Iterator[Section]:
-    study = result.plan
-    if not study.sweep:
+    plan = result.plan
+    if not plan.sweep:
         return
-    swept, first = study.sweep[0].assumption, study.known.year + 1
+    swept, first = plan.sweep[0].assumption, plan.known.year + 1
     axis = f"{swept.label} a year" if swept.kind == "new target" else f"Multiplier on {swept.label}"
-    settings = Column(axis, (figure(trial.value) for trial in study.sweep))
+    settings = Column(axis, (figure(trial.value) for trial in plan.sweep))
     for measure, central in result.central.items():
         when = subject(result)
         if measure == YEARLY_NET_MIGRATION:
-            when = when.replace(f" in {study.scenario.last_year}", f" from {first} on")
+            when = when.replace(f" in {plan.scenario.last_year}", f" from {first} on")
         yield Section(
             f"Sweep - {measure}",
             f"{measure}, {when}, by {axis[0].lower()}{axis[1:]}",
@@ -128,6 +128,6 @@ def _sweeps(result: SensitivityResults) -> Iterator[Section]:
             [
                 settings,
                 Column(measure, result.sweep(measure)),
-                Column("The scenario", np.full(len(study.sweep), central)),
+                Column("The scenario", np.full(len(plan.sweep), central)),
             ],
         ).with_chart("lines", measure, [("dots", PALETTE[0]), ("dashed", PALETTE[3])])

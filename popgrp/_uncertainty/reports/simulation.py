@@ -38,7 +38,7 @@ _SCENARIO = "The scenario"
 
 
 def headline_measures(simulation: SimulationResults) -> list[str]:
-    """Population, and what is derived from it."""
+    """The names of the population and of the forecasts derived from it."""
     bands = age_bands(simulation.scenario)
     return [name for name in _levels(simulation) if name not in bands]
 
@@ -103,16 +103,14 @@ def what_is_left_out(simulation: SimulationResults) -> str:
     return (
         "They show swings in births, deaths and migration like those of the history, or as typed. "
         "They leave out errors in the base population and the estimates"
-        + f", changes in the rates for {listed(derived)}," * bool(derived)
+        + (f", changes in the rates for {listed(derived)}," if derived else "")
         + " and events without precedent."
     )
 
 
 def finding_on(simulation: SimulationResults, measure: str) -> str:
-    central, runs = (
-        simulation.central(measure)[-1, -1],
-        simulation.runs(measure, simulation.years[-1]),
-    )
+    central = simulation.central(measure)[-1, -1]
+    runs = simulation.runs(measure, simulation.years[-1])
     lowest, low, _, middle, _, high, highest = map(
         format_number, simulation.percentiles[measure][-1, -1]
     )
@@ -133,36 +131,20 @@ def _fans(simulation: SimulationResults) -> Fans:
     )
     derived = headline_measures(simulation)[1:]
     fans = {}
-    for name in (
-        POPULATION,
-        *derived,
-        *age_bands(simulation.scenario),
-        BIRTHS,
-        DEATHS,
-        NET_MIGRATION,
-    ):
+    bands = age_bands(simulation.scenario)
+    for name in (POPULATION, *derived, *bands, BIRTHS, DEATHS, NET_MIGRATION):
         people = "People" if name in _levels(simulation) else "People in the year"
         fine, central = simulation.ranked(name, FINE, shown), simulation.central(name)
         fans[name] = Fan(fine, central[:, shown], name, name if name in derived else people)
-    return Fans(
-        fans,
-        "Measure",
-        _SCENARIO,
-        [p.name for p in places[shown]],
-        simulation.years,
-        simulation.plan.state.year,
-    )
+    names, since = [place.name for place in places[shown]], simulation.plan.state.year
+    return Fans(fans, "Measure", _SCENARIO, names, simulation.years, since)
 
 
 def change_section(simulation: SimulationResults) -> Section:
     first, last = plan_period(simulation.scenario, simulation.years)
-    measures, base = _levels(simulation), simulation.years[0]
-    ranges, central = [], []
-    for name in measures:
-        ranges.append(percentiles(simulation.runs(name, last) - simulation.runs(name, first)))
-        central.append(
-            simulation.central(name)[last - base] - simulation.central(name)[first - base]
-        )
+    measures, ends = _levels(simulation), [simulation.years.index(year) for year in (first, last)]
+    ranges = [percentiles(simulation.runs(m, last) - simulation.runs(m, first)) for m in measures]
+    central = [np.diff(simulation.central(measure)[ends], axis=0) for measure in measures]
     places = [place.name for place in simulation.scenario.places]
     return Section(
         "Change a year",
@@ -200,7 +182,7 @@ def _table(
     return Section(
         name,
         f"Percentiles of {what}",
-        PERCENTILE_UNITS + cut * (kept < len(years)),
+        PERCENTILE_UNITS + (cut if kept < len(years) else ""),
         f"Percentiles of {what}, for every place and each year that varies.",
         [
             *key_columns(

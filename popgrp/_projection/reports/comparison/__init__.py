@@ -25,25 +25,25 @@ MOST_DIFFERENCES = 100_000
 
 
 def comparison(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -> Report:
-    """The first projection is the benchmark. `workbooks` says where each came from."""
-    study = ComparedProjections(projections, _names(projections, workbooks))
-    first, last = study.years[0], study.years[-1]
-    uneven = any(each.years != study.years for each in projections)
+    """Compare each projection with the first. `workbooks` says where each came from."""
+    compared = ComparedProjections(projections, _names(projections, workbooks))
+    first, last = compared.years[0], compared.years[-1]
+    uneven = any(each.years != compared.years for each in projections)
+    shared = ", the years that they share" if uneven else ""
     introduction = (
-        f"{len(projections)} scenarios, from {first} to "
-        f"{last}{', the years that they share' * uneven}. "
-        f"Differences are measured from the first, {study.names[0]}. Each shows what would follow "
-        f"from its assumptions, not what will happen. {study.plan_note}"
+        f"{len(projections)} scenarios, from {first} to {last}{shared}. Differences are measured "
+        f"from the first, {compared.names[0]}. Each shows what would follow from its assumptions, "
+        f"not what will happen. {compared.plan_note}"
     ).strip()
     sections = [
-        *tables.changes(study),
-        *tables.charts(study),
-        *tables.why(study),
-        _differences(study, workbooks),
-        _scenarios(study, workbooks),
+        *tables.changes(compared),
+        *tables.charts(compared),
+        *tables.why(compared),
+        _differences(compared, workbooks),
+        _scenarios(compared, workbooks),
     ]
-    subject = f"{study.places[0]}, {first} to {last}"
-    return Report("Scenarios compared", introduction, subject, list(_findings(study)), sections)
+    subject = f"{compared.places[0]}, {first} to {last}"
+    return Report("Scenarios compared", introduction, subject, list(_findings(compared)), sections)
 
 
 def _names(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -> list[str]:
@@ -57,16 +57,16 @@ def _names(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -
     return names
 
 
-def _findings(study: ComparedProjections) -> Iterator[str]:
-    people, split, last = study.figures(POPULATION)[:, 0], study.split(), study.years[-1]
+def _findings(compared: ComparedProjections) -> Iterator[str]:
+    people, split, last = compared.figures(POPULATION)[:, 0], compared.split(), compared.years[-1]
     yield (
-        f"{study.names[0]}: the population goes from {format_number(people[0, 0])} in "
-        f"{study.years[0]} to {format_number(people[-1, 0])} in {last}."
+        f"{compared.names[0]}: the population goes from {format_number(people[0, 0])} in "
+        f"{compared.years[0]} to {format_number(people[-1, 0])} in {last}."
     )
-    causes = {next(iter(split)): f"the population in {study.years[0]}"}
+    causes = {next(iter(split)): f"the population in {compared.years[0]}"}
     causes |= dict.fromkeys((BIRTHS, DEATHS), "natural change")
     causes[SPECIAL_CHANGE] = "the special population"
-    for index, name in enumerate(study.names[1:]):
+    for index, name in enumerate(compared.names[1:]):
         reached, parts = people[-1, index + 1], defaultdict[str, float](float)
         for part, figures in split.items():
             parts[causes.get(part, "migration")] += figures[0, index]
@@ -77,28 +77,25 @@ def _findings(study: ComparedProjections) -> Iterator[str]:
         ]
         yield (
             f"{name}: the population is {format_number(reached)} in {last}, which is {against} "
-            f"in the first scenario.{f' That is {listed(shares)}.' * bool(shares)}"
+            f"in the first scenario.{f' That is {listed(shares)}.' if shares else ''}"
         )
-    if study.plan != (study.years[0], last):
-        start, end = (people[study.years.index(year)] for year in study.plan)
-        changes = [
-            f"{round(n):+,} in {name}" for n, name in zip(end - start, study.names, strict=True)
-        ]
-        yield (
-            f"Over the years of the summary, {study.plan[0]} to {study.plan[1]}, the population "
-            f"changes by {listed(changes, len(changes))}."
-        )
+    if compared.plan != (compared.years[0], last):
+        first, last = compared.plan
+        growth = people[compared.years.index(last)] - people[compared.years.index(first)]
+        changes = [f"{round(n):+,} in {s}" for n, s in zip(growth, compared.names, strict=True)]
+        each = listed(changes, len(changes))
+        yield f"Over the years of the summary, {first} to {last}, the population changes by {each}."
 
 
 def _more(people: float) -> str:
     return f"{format_number(abs(people))} {'more' if people > 0 else 'fewer'}"
 
 
-def _differences(study: ComparedProjections, workbooks: Sequence[str]) -> Section:
-    first, lines = study.projections[0].scenario, []
-    for index, name in enumerate(study.names[1:], 1):
+def _differences(compared: ComparedProjections, workbooks: Sequence[str]) -> Section:
+    first, lines = compared.projections[0].scenario, []
+    for index, name in enumerate(compared.names[1:], 1):
         pair = workbooks[0], workbooks[index]
-        found = differences(first, study.projections[index].scenario, pair)
+        found = differences(first, compared.projections[index].scenario, pair)
         some = list(islice(found, MOST_DIFFERENCES))
         rest = sum(1 for _ in found)
         if rest or not some:
@@ -116,9 +113,11 @@ def _differences(study: ComparedProjections, workbooks: Sequence[str]) -> Sectio
     )
 
 
-def _scenarios(study: ComparedProjections, workbooks: Sequence[str]) -> Section:
+def _scenarios(compared: ComparedProjections, workbooks: Sequence[str]) -> Section:
     lines = []
-    for name, workbook, projection in zip(study.names, workbooks, study.projections, strict=True):
+    for name, workbook, projection in zip(
+        compared.names, workbooks, compared.projections, strict=True
+    ):
         years = f"{projection.years[0]} to {projection.years[-1]}"
         found = [(each.found, each.where) for each in checks.warnings(projection.problems)]
         lines += [(name, workbook, years, *each) for each in found or [("None", "")]]

@@ -51,7 +51,7 @@ _OWNERS = {
 def differences(
     first: ScenarioInputs, other: ScenarioInputs, workbooks: tuple[str, str]
 ) -> Iterator[Difference]:
-    """`workbooks` are the paths of the two scenarios, from one folder."""
+    """Every difference in the inputs. `workbooks` are the two paths, from one folder."""
     ours, theirs = first.provenance, other.provenance
     yield from _entries(
         SETTING, [*ours.settings, *_lists(first)], [*theirs.settings, *_lists(other)]
@@ -131,7 +131,7 @@ def _cells(owner: str, ours: Iterable[Row], theirs: Iterable[Row]) -> Iterator[D
 
 
 def _values(row: Row | None) -> dict[str, _Value]:
-    """By year, and by the name of any option that the row sets."""
+    """A row's values by year, and the options that it sets by name."""
     if row is None:
         return {}
     values = {name: _Value(text, row.place) for name, text in _options(row).items()}
@@ -198,5 +198,5 @@ def _cell(what: str, which: str, year: str, one: _Value, another: _Value) -> Dif
 
 
 def _number(value: float) -> str:
-    """To the 15 figures that Excel keeps."""
+    """A number as text, to the 15 figures that Excel keeps."""
     return f"{value + 0.0:.15g}"

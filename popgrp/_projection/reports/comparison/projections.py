@@ -48,7 +48,7 @@ def shared_years(scenarios: Sequence[ScenarioInputs]) -> range:
 
 
 class ComparedProjections:
-    """Figures have the axes year, place and scenario. The first place is all Groups together."""
+    """Several projections side by side. The first place is all Groups together."""
 
     def __init__(self, projections: Sequence[ProjectionResults], names: Sequence[str]) -> None:
         self.projections, self.names, self.keys = projections, names, names
@@ -73,7 +73,7 @@ class ComparedProjections:
 
     @property
     def plan_note(self) -> str:
-        """Says which years the summary covers, wherever a reader might assume others."""
+        """A sentence on the years that the summary covers, if a reader might assume others."""
         scenario, (first, last) = self.projections[0].scenario, self.plan
         plan = scenario.reporting
         start, end = summaries.plan_period(scenario, self.projections[0].years)
@@ -86,7 +86,7 @@ class ComparedProjections:
         return "" if whole else f"The summary is for the plan period, {first} to {last}."
 
     def figures(self, measure: str) -> Floats:
-        """NaN for a scenario that lacks the measure."""
+        """A measure by year, place and scenario. It is NaN for a scenario that lacks it."""
         figures = np.full((len(self.years), len(self.places), len(self.names)), np.nan)
         for index, projection in enumerate(self.projections):
             shared = summaries.between(projection, self.years[0], self.years[-1])
@@ -104,7 +104,7 @@ class ComparedProjections:
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
-    """Scenarios may differ in their capitals."""
+    """The names without repeats, ignoring capitals, in which scenarios may differ."""
     spellings: dict[str, str] = {}
     for name in names:
         spellings.setdefault(name.casefold(), name)

@@ -5,7 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from popgrp._documents.long_tables import Label
-from popgrp._documents.report import Column, Section, key_columns, open_age_format, years_column
+from popgrp._documents.report import (
+    Section,
+    figure_columns,
+    key_columns,
+    open_age_format,
+    years_column,
+)
 from popgrp._documents.workbook.style import ONE_PLACE, WHOLE
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import SEXES
@@ -137,9 +143,7 @@ class DetailTables:
         years = self._projection.years
         headings = years_column(years, flows=len(values) < len(years)).values.tolist()
         keys = key_columns(axes or self._cells, open_age_format(self._top_age))
-        columns = [
-            Column(h, v.ravel(), number_format) for h, v in zip(headings, values, strict=True)
-        ]
+        columns = figure_columns(headings, values, number_format)
         return Section(name, name, units, description, [*keys, *columns], len(keys))
 
 

@@ -4,10 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._documents.report import (
-    Column,
-    Section,
-)
+from popgrp._documents.report import Column, Section, figure_columns
 from popgrp._documents.workbook.style import ONE_PLACE, flow_year
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.reports.summaries import plan_period
@@ -20,24 +17,16 @@ def tables(projection: ProjectionResults) -> Iterator[Section]:
     groups = np.array(projection.scenario.dimensions.groups, dtype=object)
     years = [flow_year(year) for year in projection.years[1:]]
     origin, destination = np.nonzero(moves.any(axis=0))
+    pairs = Column("From", groups[origin]), Column("To", groups[destination])
     yield Section(
         "Moves by year",
         "Moves by origin and destination",
         "People. Pairs that are not shown have no moves.",
         "The moves from each Group to each other, year by year.",
-        [
-            Column("From", groups[origin]),
-            Column("To", groups[destination]),
-            *(
-                Column(year, some[origin, destination], ONE_PLACE)
-                for year, some in zip(years, moves, strict=True)
-            ),
-        ],
+        [*pairs, *figure_columns(years, moves[:, origin, destination], ONE_PLACE)],
         keys=2,
     )
-    first, last = (
-        y - projection.years[0] for y in plan_period(projection.scenario, projection.years)
-    )
+    first, last = map(projection.years.index, plan_period(projection.scenario, projection.years))
     years, total = years[first:last], moves[first:last].sum(axis=0)
     period = f"{years[0]} to {years[-1]}"
     yield Section(
@@ -47,10 +36,7 @@ def tables(projection: ProjectionResults) -> Iterator[Section]:
         "The moves of an average year, as a table of origins by destinations.",
         [
             Column("From", groups),
-            *(
-                Column(f"To {name}", some / len(years), ONE_PLACE)
-                for name, some in zip(groups, total.T, strict=True)
-            ),
+            *figure_columns((f"To {name}" for name in groups), total.T / len(years), ONE_PLACE),
             Column("All moves out", total.sum(axis=1) / len(years), ONE_PLACE),
         ],
     )

@@ -1,18 +1,13 @@
 """The sheets with a line for each Group and year."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._documents.report import (
-    Column,
-    Section,
-    key_columns,
-    years_column,
-)
+from popgrp._documents.report import Column, Section, key_columns, years_column
 from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, WHOLE
 from popgrp._numerics.arrays import Floats
-from popgrp._projection.engine.measures import CONVERTED, NET_MIGRATION
+from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import (
     ADJUSTMENT,
     BIRTHS,
@@ -25,87 +20,56 @@ from popgrp._projection.engine.results import (
     TFR,
     ProjectionResults,
 )
+from popgrp._projection.reports import summaries
 
 
 def tables(projection: ProjectionResults) -> Iterator[Section]:
-    yield _summary(projection)
-    yield _components_of_change(projection)
-    yield _fertility_and_life_expectancy(projection)
+    """All Groups together come first in each table, then other sums, then each Group."""
+    scenario, summary = projection.scenario, projection.summary
+    places, groups = scenario.places, len(scenario.dimensions.groups)
+    order = [0] if len(places) == 2 else [-1, *range(groups, len(places) - 1), *range(groups)]
 
+    def column(heading: str, by_year_and_place: Floats, number_format: str = WHOLE) -> Column:
+        return Column(heading, by_year_and_place.T[order].ravel(), number_format)
 
-def _summary(projection: ProjectionResults) -> Section:
-    columns = []
-    for name, level in projection.summary.items():
-        if name in (POPULATION, *CONVERTED, *projection.derived):
-            change = np.diff(level, axis=0, prepend=np.nan)
-            columns += [(name, level, WHOLE), (f"{name}: change", change, WHOLE)]
-    return _by_place_and_year(
-        projection,
-        "Summary",
-        "Numbers in each year, and the change since the year before.",
-        "The population and each forecast derived from it, by Group and year.",
-        years_column(projection.years),
-        columns,
-    )
+    def table(name: str, units: str, about: str, flows: bool, columns: list[Column]) -> Section:
+        years = years_column(projection.years, flows).values
+        keys = key_columns({"Group": [places[index].name for index in order], "Year": years})
+        return Section(name, name, units, about, [*keys, *columns], len(keys))
 
+    stocks = []
+    for name in summaries.stocks(projection):
+        change = np.diff(summary[name], axis=0, prepend=np.nan)
+        stocks += [column(name, summary[name]), column(f"{name}: change", change)]
+    units = "Numbers in each year, and the change since the year before."
+    about = "The population and each forecast derived from it, by Group and year."
+    yield table("Summary", units, about, flows=False, columns=stocks)
 
-def _components_of_change(projection: ProjectionResults) -> Section:
-    population = projection.summary[POPULATION]
-    flows = {name: values[1:] for name, values in projection.summary.items()}
-    migration = [flow.component.name for flow in projection.scenario.flows]
+    population, flows = summary[POPULATION], {name: one[1:] for name, one in summary.items()}
+    migration = [flow.component.name for flow in scenario.flows]
     others = [name for name in (MOVES_IN, MOVES_OUT, SPECIAL_CHANGE) if name in flows]
-    columns = [
-        ("Population at start", population[:-1]),
-        (BIRTHS, flows[BIRTHS]),
-        (DEATHS, flows[DEATHS]),
-        ("Natural change", flows[BIRTHS] - flows[DEATHS]),
-        *((name, flows[name]) for name in (*migration, NET_MIGRATION, *others)),
-        ("Total change", np.diff(population, axis=0)),
-        ("Population at end", population[1:]),
-        (ADJUSTMENT, flows[ADJUSTMENT]),
-    ]
     parts = "natural change + net migration"
     parts += "".join(f" {'−' if name == MOVES_OUT else '+'} {name.lower()}" for name in others)
-    return _by_place_and_year(
-        projection,
+    yield table(
         "Components of change",
         f"People. Total change = {parts}. The adjustment is already counted in these.",
         "How births, deaths and migration lead from each year's population to the next. The "
         "adjustment is the net migrants who were added to meet constraints and targets.",
-        years_column(projection.years, flows=True),
-        [(*column, WHOLE) for column in columns],
+        flows=True,
+        columns=[
+            column("Population at start", population[:-1]),
+            *(column(name, flows[name]) for name in (BIRTHS, DEATHS)),
+            column("Natural change", flows[BIRTHS] - flows[DEATHS]),
+            *(column(name, flows[name]) for name in (*migration, NET_MIGRATION, *others)),
+            column("Total change", np.diff(population, axis=0)),
+            column("Population at end", population[1:]),
+            column(ADJUSTMENT, flows[ADJUSTMENT]),
+        ],
     )
 
-
-def _fertility_and_life_expectancy(projection: ProjectionResults) -> Section:
-    male, female = (projection.summary[name][1:] for name in LIFE_EXPECTANCY)
-    columns = [
-        ("Total fertility rate", projection.summary[TFR][1:], TWO_PLACES),
-        ("Male life expectancy", male, ONE_PLACE),
-        ("Female life expectancy", female, ONE_PLACE),
-    ]
-    return _by_place_and_year(
-        projection,
-        "Fertility and life expectancy",
-        "Children per woman, and years of life expected at birth.",
-        "The total fertility rate and life expectancy that the final births and deaths imply.",
-        years_column(projection.years, flows=True),
-        columns,
-    )
-
-
-def _by_place_and_year(
-    projection: ProjectionResults,
-    name: str,
-    units: str,
-    description: str,
-    years: Column,
-    figures: Sequence[tuple[str, Floats, str]],
-) -> Section:
-    """Lay out figures held by year and place. All comes first, then other sums, then each Group."""
-    places = projection.scenario.places
-    groups = len(projection.scenario.dimensions.groups)
-    order = [0] if len(places) == 2 else [-1, *range(groups, len(places) - 1), *range(groups)]
-    keys = key_columns({"Group": [places[index].name for index in order], "Year": years.values})
-    columns = [Column(heading, one.T[order].ravel(), form) for heading, one, form in figures]
-    return Section(name, name, units, description, [*keys, *columns], len(keys))
+    rates = [column("Total fertility rate", flows[TFR], TWO_PLACES)]
+    for sex, name in zip(("Male", "Female"), LIFE_EXPECTANCY, strict=True):
+        rates.append(column(f"{sex} life expectancy", flows[name], ONE_PLACE))
+    units = "Children per woman, and years of life expected at birth."
+    about = "The total fertility rate and life expectancy that the final births and deaths imply."
+    yield table("Fertility and life expectancy", units, about, flows=True, columns=rates)

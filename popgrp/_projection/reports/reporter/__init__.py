@@ -18,7 +18,11 @@ from popgrp._projection.reports.reporter.topics import topics
 
 
 class Reporter:
-    """`without_targets` is the same scenario projected with none. `problems` add to its own."""
+    """The report of one projection, which can be written as a workbook with drop-downs.
+
+    `without_targets` is the same scenario projected with no targets. `problems` are listed after
+    the projection's own.
+    """
 
     def __init__(
         self,
@@ -26,30 +30,24 @@ class Reporter:
         without_targets: ProjectionResults | None = None,
         problems: Sequence[Problem] = (),
     ) -> None:
-        self._figures = figures = ReportFigures(projection, without_targets)
-        self._selection = selection = Selection(
-            figures, 0, *summaries.plan_period(projection.scenario, figures.years)
-        )
+        figures = ReportFigures(projection, without_targets)
+        period = summaries.plan_period(projection.scenario, figures.years)
+        self._chosen = chosen = Selection(figures, 0, *period)
         found = checks.findings(figures, (*projection.problems, *problems))
-        self._following = list(topics(selection))
+        self._live = list(topics(chosen))
         self._fixed = [*places.tables(projection), checks.section(found)]
+        live = [each._replace(subject=_subject(chosen, each).value) for each in self._live]
         self.report = Report(
             projection.scenario.name,
             f"{_introduction(figures)} {checks.verdict(found)}",
-            selection.subject.value,
-            [sentence.value for sentence in headlines.sentences(selection)],
-            [
-                *(
-                    each._replace(subject=_subject(selection, each).value)
-                    for each in self._following
-                ),
-                *self._fixed,
-            ],
+            chosen.subject.value,
+            [sentence.value for sentence in headlines.sentences(chosen)],
+            [*live, *self._fixed],
         )
-        """For all Groups together, over the plan period."""
+        """The report for all Groups together, over the plan period."""
 
     def write(self, path: Path) -> None:
-        selection, figures = self._selection, self._figures
+        chosen, figures = self._chosen, self._chosen.figures
         scenario = LiveText(self.report.title, f"{DASHBOARD}!$A$2")
         with open_workbook(self.report, path) as writer:
             book = writer.book
@@ -57,54 +55,49 @@ class Reporter:
             about = f"Choose {choice} and two years, for headline figures and the main charts."
             dashboard = writer.add_sheet(DASHBOARD, DASHBOARD, about)
             charts = []
-            for section in self._following:
+            for section in self._live:
                 sheet, source = writer.add_section(section)
                 sheet.set_tab_color(ORDERED[1])
-                caption = join(scenario, ": ", _subject(selection, section))
+                caption = join(scenario, ": ", _subject(chosen, section))
                 write_cell(sheet, 1, 0, caption.value, book.format(bold=True), caption.formula)
                 if section.chart:
                     charts.append((section.chart, source))
-            write_dashboard(book, dashboard, selection, charts)
+            write_dashboard(book, dashboard, chosen, charts)
             writer.add_sections(self._fixed)
             # Sorting it would put one place's figures under another's name.
-            sheet, data = writer.add_section(_data(selection), sortable=False)
+            sheet, data = writer.add_section(_data(chosen), sortable=False)
             sheet.protect()
-            write_choices(writer, selection, data)
+            write_choices(writer, chosen, data)
 
 
-def _subject(selection: Selection, section: Section) -> LiveText:
-    """Tables by age are for the period. All others have a line for every year."""
-    return selection.subject if section.columns[0].heading == "Age" else selection.name
+def _subject(chosen: Selection, section: Section) -> LiveText:
+    """The place that a section is about, with the period too if its lines are ages."""
+    return chosen.subject if section.columns[0].heading == "Age" else chosen.name
 
 
 def _introduction(figures: ReportFigures) -> str:
     years, later = figures.years, figures.estimate_years[1:]
-    estimates = f" It is fitted to estimates or other constraints in {year_ranges(later)}."
-    limit = f" With more than {MOST_PLACES} places, the dashboard offers no single Groups."
-    return (
-        f"A projection from {years[0]} to {years[-1]}.{estimates * bool(later)} It shows what "
-        "would "
-        "follow from its assumptions, not what will "
-        f"happen.{limit * (not figures.offers_everywhere)}"
-    )
+    text = f"A projection from {years[0]} to {years[-1]}."
+    if later:
+        text += f" It is fitted to estimates or other constraints in {year_ranges(later)}."
+    text += " It shows what would follow from its assumptions, not what will happen."
+    if not figures.offers_everywhere:
+        text += f" With more than {MOST_PLACES} places, the dashboard offers no single Groups."
+    return text
 
 
-def _data(selection: Selection) -> Section:
-    """Made last, when it is known which measures the formulas look up."""
-    labels, years = selection.figures.labels, selection.figures.years
+def _data(chosen: Selection) -> Section:
+    """The Data sheet. It is made last, when it is known which series the formulas look up."""
+    labels, years = chosen.figures.labels, chosen.years
     return Section(
         DATA,
         "Workings: the figures behind the charts",
         "Formulas find these figures by position, so the sheet is protected against sorting. A "
-        "flow "
-        "is given under the year that it ends in.",
+        "flow is given under the year that it ends in.",
         "The figures that the other sheets look up, for every place and year.",
         [
             *key_columns({"Place": labels, "Year": years}),
-            *(
-                Column(each.name, each.values.T.ravel(), each.number_format)
-                for each in selection.used
-            ),
+            *(Column(each.name, each.values.T.ravel(), each.number_format) for each in chosen.used),
         ],
         keys=2,
     )

@@ -83,13 +83,12 @@ def _asked_and_reached(projection: ProjectionResults) -> Iterator[Finding]:
         count, failed = sum(map(len, misses)), sum(int(each.sum()) for each in misses)
         asked = f"the {count:,} figures" if count > 1 else "the one figure"
         if not failed:
-            found = (
-                f"The projection meets {'each of ' * (count > 1)}{asked} that it was asked to meet."
-            )
+            each_of = "each of " if count > 1 else ""
+            found = f"The projection meets {each_of}{asked} that it was asked to meet."
             if any(missed(each.asked, each.reached).any() for each in sheets):
                 gap = max(np.abs(each.reached - each.asked).max(initial=0) for each in sheets)
                 found = (
-                    f"The projection comes close to {'each of ' * (count > 1)}{asked} that it was "
+                    f"The projection comes close to {each_of}{asked} that it was "
                     f"asked to meet. The largest gap is {figure(gap)}."
                 )
             yield Finding(FINE, f"{name} are met", found)
@@ -99,8 +98,9 @@ def _asked_and_reached(projection: ProjectionResults) -> Iterator[Finding]:
         ]
         sheet = int(np.argmax([each.max(initial=0) for each in gaps]))
         worst = list(sheets[sheet])[gaps[sheet].argmax()]
+        some_of = f"{failed:,} of " if count > 1 else ""
         found = (
-            f"The projection misses {f'{failed:,} of ' * (count > 1)}{asked} that it was asked to "
+            f"The projection misses {some_of}{asked} that it was asked to "
             f"meet. The largest miss is in {worst.year}, for {worst.measure} in {worst.group}: it "
             f"was asked for {figure(worst.asked)} and gives {figure(worst.reached)}."
         )
@@ -149,7 +149,7 @@ def _yearly_share(
         if over
         else f"no more than {limit:.0%} in any year"
     )
-    found = f"{what} by {size}.{most * bool(sizes.max() >= 0.0005)}"
+    found = f"{what} by {size}.{most if sizes.max() >= 0.0005 else ''}"
     return Finding(LOOK, check, found, remedy) if over else Finding(FINE, check, found)
 
 

@@ -31,9 +31,9 @@ class TimeSeries:
     """By year and place. NaN where it is not known."""
     number_format: str = WHOLE
     is_flow: bool = False
-    """If so, it has no figure in the base year."""
+    """Whether it counts events in a year, and so has no figure in the base year."""
     label: str = ""
-    """What tells it from others of its kind: an age band or a type."""
+    """Its age band or type, if it is one of a set."""
 
 
 class ReportFigures:
@@ -69,7 +69,7 @@ class ReportFigures:
             self.without_targets = TimeSeries("Population without the targets", people)
 
     def for_places(self, by_group: Floats) -> Floats:
-        """From an array whose second axis is the Group."""
+        """Sum an array whose second axis is the Group into the places that are offered."""
         return with_sums(by_group, self._sums)[:, self.offered]
 
     @cached_property
@@ -79,7 +79,7 @@ class ReportFigures:
 
     @cached_property
     def by_sex(self) -> list[list[TimeSeries]]:
-        """Males, then females, in five-year bands."""
+        """The males and then the females, in five-year bands."""
         return [
             self._banded(f"{sex.capitalize()}s", self._people[:, :, index], self.five_year_bands)
             for index, sex in enumerate(SEXES)
@@ -94,7 +94,7 @@ class ReportFigures:
 
     @cached_property
     def own_bands(self) -> list[TimeSeries]:
-        """Each is named with the ages that it really covers."""
+        """The people in the scenario's own age bands, each named with the ages that it covers."""
         measures, top = [], self.dimensions.top_age
         for name, youngest, oldest in self.projection.scenario.reporting.age_bands:
             ages = self.dimensions.age_label(youngest, oldest)
@@ -144,7 +144,7 @@ class ReportFigures:
 
     @cached_property
     def net_migration(self) -> dict[str, list[TimeSeries]]:
-        """In five-year bands, and also before constraints and targets if there are any."""
+        """Net migration in five-year bands, and also before any constraints and targets."""
         if self.projection.net_by_age is None:
             return {}
         before, after = self.projection.net_by_age.swapaxes(0, 1)
@@ -218,7 +218,7 @@ class ReportFigures:
 
 
 def _median(ages: Floats) -> Floats:
-    """People are spread evenly within a year of age. Within the open top age it is not known."""
+    """The median age, with people spread evenly within each age. It is NaN in the open band."""
     running = ages.cumsum(axis=-1)
     half = running[..., -1:] / 2
     age = (running < half).sum(axis=-1, keepdims=True)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from popgrp._documents.workbook.style import ONE_PLACE, WHOLE
 @dataclass(frozen=True)
 class LiveNumber:
     value: float
-    """NaN where the workbook would say that it is not known."""
+    """The figure for the first choice. It is NaN where the workbook would show n/a."""
     expression: str
     needs: tuple[str, ...] = ()
     """What must be true for the expression to mean anything."""
@@ -37,7 +38,7 @@ class LiveNumber:
         return self._with(other, value, "({}/{})", f"{other.expression}<>0")
 
     def tidied(self) -> "LiveNumber":
-        """Without the speck that a change of nil can leave, which a chart would magnify."""
+        """The number rounded to six places, so that a chart does not magnify rounding error."""
         return LiveNumber(round(self.value, 6) + 0.0, f"ROUND({self.expression},6)", self.needs)
 
     def _with(self, other: "LiveNumber", value: float, form: str, *needs: str) -> "LiveNumber":
@@ -64,9 +65,14 @@ def total(numbers: Iterable[LiveNumber]) -> LiveNumber:
 
 
 def join(*pieces: LiveText | str) -> LiveText:
-    """Plain pieces are our own short words, never a user's."""
+    """Join pieces of text. Plain strings go into the formula, so they must never be a user's."""
     texts = [p if isinstance(p, LiveText) else LiveText(p, f'"{p}"') for p in pieces if p]
     return LiveText("".join(t.value for t in texts), "&".join(t.expression for t in texts) or '""')
+
+
+def fill(template: str, *pieces: LiveText | str) -> LiveText:
+    """A sentence of our own words, with each `{}` replaced by the next piece."""
+    return join(*chain(*zip(template.split("{}"), (*pieces, ""), strict=True)))
 
 
 def size(number: LiveNumber) -> LiveText:
@@ -75,7 +81,7 @@ def size(number: LiveNumber) -> LiveText:
 
 
 def per_cent(share: LiveNumber) -> LiveText:
-    """In brackets, or nothing if it is not known."""
+    """A share as a percentage in brackets, or nothing if it is not known."""
     shown = format_number(abs(share.value) * 100, ONE_PLACE)
     expression = f'" ("&FIXED(ABS({share.expression})*100,1)&"%)"'
     return LiveText(shown and f" ({shown}%)", _guarded(expression, share.needs, "")[1:])
@@ -84,7 +90,7 @@ def per_cent(share: LiveNumber) -> LiveText:
 def by_sign(
     number: LiveNumber, up: LiveText | str, down: LiveText | str, level: LiveText | str
 ) -> LiveText:
-    """`level` is for a number that rounds to zero."""
+    """One of three texts, by whether the number is positive, negative or rounds to zero."""
     texts = [join(text) for text in (up, down, level)]
     chosen = 0 if number.value >= 0.5 else 1 if number.value <= -0.5 else 2
     form = "IF({0}>=0.5,{1},IF({0}<=-0.5,{2},{3}))"

@@ -29,7 +29,7 @@ def tables(projection: ProjectionResults) -> Iterator[Section]:
         f"Change over the plan period, {first} to {last}",
         f"Set the period with Plan from and Plan to in the scenario's Settings. {ROUNDING}",
         f"Change from {first} to {last} in every place, in numbers, per cent and a year.",
-        [*keys, *summaries.study_columns(period, first, last)],
+        [*keys, *summaries.change_columns(period, first, last)],
     )
     years = [str(year) for year in projection.years]
     if len(order) > 1:

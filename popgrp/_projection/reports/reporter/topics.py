@@ -29,40 +29,38 @@ _Style = tuple[Look, str]
 _NAVY, _TEAL, _PLUM, _ORANGE, _, _LILAC = PALETTE
 
 
-def topics(selection: Selection) -> Iterator[Section]:
-    """Those that apply, with the charts of most interest first."""
-    figures = selection.figures
+def topics(chosen: Selection) -> Iterator[Section]:
+    """The sections that apply to the projection, with the charts of most interest first."""
+    figures = chosen.figures
     has_ages = figures.projection.population is not None
-    yield _population(selection)
+    yield _population(chosen)
     if has_ages:
-        yield _pyramid(selection)
-    yield _components(selection)
+        yield _pyramid(chosen)
+    yield _components(chosen)
     if has_ages:
-        yield _broad_ages(selection)
+        yield _broad_ages(chosen)
     if figures.without_targets:
-        yield _without_targets(selection, figures.without_targets)
+        yield _without_targets(chosen, figures.without_targets)
     measures = [figures.summary[name] for name in MEASURES if name in figures.summary]
     targets = {measure: figures.targets(measure.name) for measure in measures}
     for measure in sorted(measures, key=lambda m: (not targets[m], m.name not in CONVERTED)):
         if targets[measure] or measure.name in CONVERTED:
-            yield _against_targets(selection, measure, targets[measure])
+            yield _against_targets(chosen, measure, targets[measure])
     for name in figures.projection.derived:
-        yield _by_type(selection, name)
+        yield _by_type(chosen, name)
     if figures.net_migration:
-        yield _migration_by_age(selection)
-    yield from _fertility_and_life_expectancy(selection)
+        yield _migration_by_age(chosen)
+    yield from _fertility_and_life_expectancy(chosen)
     if has_ages:
-        yield from _age_tables(selection)
+        yield from _age_tables(chosen)
 
 
-def parts_of_change(selection: Selection, year: int | None = None) -> dict[str, LiveNumber]:
+def parts_of_change(chosen: Selection, year: int | None = None) -> dict[str, LiveNumber]:
     """What adds up to the change in population, in one year or else over the period."""
-    summary = selection.figures.summary
+    summary = chosen.summary
 
     def flow(name: str) -> LiveNumber:
-        return (
-            selection.during(summary[name]) if year is None else selection.at(summary[name], year)
-        )
+        return chosen.during(summary[name]) if year is None else chosen.at(summary[name], year)
 
     parts = {NATURAL_CHANGE: flow(BIRTHS) - flow(DEATHS), NET_MIGRATION: flow(NET_MIGRATION)}
     if MOVES_IN in summary:
@@ -72,9 +70,9 @@ def parts_of_change(selection: Selection, year: int | None = None) -> dict[str, 
     return parts
 
 
-def _population(selection: Selection) -> Section:
-    years, estimated = selection.figures.years, set(selection.figures.estimate_years)
-    people = {year: selection.at(selection.figures.summary[POPULATION], year) for year in years}
+def _population(chosen: Selection) -> Section:
+    years, estimated = chosen.years, set(chosen.figures.estimate_years)
+    people = {year: chosen.at(chosen.summary[POPULATION], year) for year in years}
     projected = set(years) - estimated
     # The projected line is drawn from the estimate before it to the estimate after.
     joined = projected | {year + step for year in projected for step in (-1, 1)}
@@ -88,31 +86,27 @@ def _population(selection: Selection) -> Section:
         "Population",
         "Population over time",
         "People. Dots mark the base year and each year in which a population constraint is typed "
-        "for "
-        "any Group. The projected line is joined to them.",
+        "for any Group. The projected line is joined to them.",
         "The population in each year, with years of estimates told apart from projected years.",
-        [_years(selection), *columns],
+        [years_column(chosen.years), *columns],
     ).with_chart("lines", "People", styles[-len(columns) :])
 
 
-def _pyramid(selection: Selection) -> Section:
-    males, females = selection.figures.by_sex
+def _pyramid(chosen: Selection) -> Section:
+    males, females = chosen.figures.by_sex
     columns = []
     # The later year comes first, so that the outline of the earlier lies on top of it.
     for end in (1, 0):
-        left, right = ([selection.at_ends(band)[end] for band in sex] for sex in (males, females))
+        left, right = ([chosen.at_ends(band)[end] for band in sex] for sex in (males, females))
         columns += [
-            column(
-                join("Males, ", selection.ends[end]), [-each for each in left], f"{WHOLE};{WHOLE}"
-            ),
-            column(join("Females, ", selection.ends[end]), right),
+            column(join("Males, ", chosen.ends[end]), [-each for each in left], f"{WHOLE};{WHOLE}"),
+            column(join("Females, ", chosen.ends[end]), right),
         ]
     return Section(
         "Age pyramid",
         "Age and sex in two years",
         "People. Solid bars show the later year, and outlines the earlier. Males are on the left, "
-        "so "
-        "a workbook stores them as negative numbers.",
+        "so a workbook stores them as negative numbers.",
         "Males and females by age, in the first and last years of the period.",
         [Column("Age", (band.label for band in males)), *columns],
     ).with_chart(
@@ -122,110 +116,85 @@ def _pyramid(selection: Selection) -> Section:
     )
 
 
-def _components(selection: Selection) -> Section:
-    projection, summary = selection.figures.projection, selection.figures.summary
-    years, people = selection.figures.years[1:], summary[POPULATION]
-    parts = [parts_of_change(selection, year) for year in years]
-    change = [selection.at(people, year) - selection.at(people, year - 1) for year in years]
+def _components(chosen: Selection) -> Section:
+    projection, summary = chosen.figures.projection, chosen.summary
+    years, people = chosen.years[1:], summary[POPULATION]
+    parts = [parts_of_change(chosen, year) for year in years]
+    change = [chosen.at(people, year) - chosen.at(people, year - 1) for year in years]
     flows = [name for name in summaries.signs(projection) if name != SPECIAL_CHANGE]
-    flows += [ADJUSTMENT] * bool(summary[ADJUSTMENT].values[1:].any())
-    adjustment = " The adjustment, which is already counted, met the constraints and targets."
-    moves = " The moves in and out of several Groups include those among them." * (
-        MOVES_IN in flows
-    )
+    parts_named = " + ".join(parts[0]).lower()
+    units = f"People a year. Total change = {parts_named}. Natural change is births less deaths."
+    if summary[ADJUSTMENT].values[1:].any():
+        flows.append(ADJUSTMENT)
+        units += " The adjustment, which is already counted, met the constraints and targets."
+    if MOVES_IN in flows:
+        units += " The moves in and out of several Groups include those among them."
+    bars: list[_Style] = [("plain", colour) for colour in (_NAVY, _TEAL, _PLUM, _LILAC)]
     return Section(
         "Components of change",
         "Components of change",
-        f"People a year. Total change = {' + '.join(parts[0]).lower()}. Natural change is births "
-        f"less deaths.{adjustment * (ADJUSTMENT in flows)}{moves}",
+        units,
         "How births, deaths and migration add up to each year's change in population.",
         [
-            _years(selection, flows=True),
+            years_column(chosen.years, flows=True),
             *(column(name, [each[name] for each in parts]) for name in parts[0]),
             column("Total change", change),
-            *(_yearly(selection, summary[name]) for name in flows),
+            *(chosen.column(summary[name]) for name in flows),
         ],
-    ).with_chart(
-        "stacked",
-        "People a year",
-        [
-            *(("plain", c) for c in (_NAVY, _TEAL, _PLUM, _LILAC)[: len(parts[0])]),
-            ("line", _ORANGE),
-        ],
-    )
+    ).with_chart("stacked", "People a year", [*bars[: len(parts[0])], ("line", _ORANGE)])
 
 
-def _broad_ages(selection: Selection) -> Section:
-    bands = [
-        _yearly(selection, band, f"Aged {band.label}") for band in selection.figures.broad_bands
-    ]
+def _broad_ages(chosen: Selection) -> Section:
+    bands = [chosen.column(band, f"Aged {band.label}") for band in chosen.figures.broad_bands]
     about = "The population in broad bands of age, in each year."
-    title, columns = "Population in broad age bands", [_years(selection), *bands]
-    return Section("Broad age bands", title, "People.", about, columns).with_chart(
-        "lines", "People", from_zero=True
-    )
+    title, columns = "Population in broad age bands", [years_column(chosen.years), *bands]
+    section = Section("Broad age bands", title, "People.", about, columns)
+    return section.with_chart("lines", "People", from_zero=True)
 
 
-def _without_targets(selection: Selection, without: TimeSeries) -> Section:
-    people, years = selection.figures.summary[POPULATION], selection.figures.years
+def _without_targets(chosen: Selection, without: TimeSeries) -> Section:
+    people, years = chosen.summary[POPULATION], chosen.years
+    lines = chosen.column(without, "Without the targets"), chosen.column(people, "With the targets")
+    effect = [chosen.at(people, year) - chosen.at(without, year) for year in years]
     return Section(
         "Effect of the targets",
         "Population with and without the targets",
         "People. Without the targets is a second projection that leaves them all out, and keeps "
         "every other input, population constraints included.",
         "The population as projected, and as it would be without the targets.",
-        [
-            _years(selection),
-            _yearly(selection, without, "Without the targets"),
-            _yearly(selection, people, "With the targets"),
-            column(
-                "Effect of the targets",
-                [selection.at(people, y) - selection.at(without, y) for y in years],
-            ),
-        ],
+        [years_column(years), *lines, column("Effect of the targets", effect)],
     ).with_chart("lines", "People", [("line", _TEAL), ("dashed", _NAVY)])
 
 
 def _against_targets(
-    selection: Selection, measure: TimeSeries, targets: Sequence[TimeSeries]
+    chosen: Selection, measure: TimeSeries, targets: Sequence[TimeSeries]
 ) -> Section:
-    years, name = selection.figures.years[1:], measure.name
-    reached = [selection.at(measure, year) for year in years]
+    years, name = chosen.years[1:], measure.name
+    figures = [chosen.at(measure, year) for year in years]
+    columns, title, unit = [column("Projected", figures)], f"{name}: each year", "People a year"
     if not measure.is_flow:
-        reached = [
-            (now - selection.at(measure, year - 1)).tidied()
-            for now, year in zip(reached, years, strict=True)
-        ]
-    subject = f"{name}: {'each year' if measure.is_flow else 'yearly change'}"
-    unit = "People a year" if measure.is_flow else f"Change in {name.lower()} a year"
-    note = (
-        f" A target is shown if it lies wholly within the place shown, and otherwise {NOT_KNOWN}."
-    )
+        changes = [(chosen.at(measure, y) - chosen.at(measure, y - 1)).tidied() for y in years]
+        columns = [column("Projected", changes), column(f"{name} at the end", figures)]
+        title, unit = f"{name}: yearly change", f"Change in {name.lower()} a year"
+    columns[1:1] = [chosen.column(target, target.label) for target in targets]
+    columns.insert(0, years_column(chosen.years, flows=True))
+    if not targets:
+        section = Section(f"{name} each year", title, f"{unit}.", f"{title}.", columns)
+        return section.with_chart("bars", unit, [("plain", _NAVY)])
+    units = f"{unit}. A target is shown if it lies wholly within the place shown, and otherwise "
+    units += f"{NOT_KNOWN}."
     if targets[1:]:
-        note += " Where only some Groups have one, set it against the change in those Groups."
+        units += " Where only some Groups have one, set it against the change in those Groups."
+    about = f"{title}, beside what the targets asked for."
+    section = Section(f"{name} and targets", f"{title}, against the targets", units, about, columns)
     styles: list[_Style] = [("plain", _NAVY), ("plain", _ORANGE), ("plain", _TEAL)]
-    return Section(
-        f"{name} {'and targets' if targets else 'each year'}",
-        subject + ", against the targets" * bool(targets),
-        f"{unit}.{note * bool(targets)}",
-        f"{subject}{', beside what the targets asked for' * bool(targets)}.",
-        [
-            _years(selection, flows=True),
-            column("Projected", reached),
-            *(_yearly(selection, target, target.label) for target in targets),
-            *(
-                []
-                if measure.is_flow
-                else [column(f"{name} at the end", [selection.at(measure, y) for y in years])]
-            ),
-        ],
-    ).with_chart("bars", unit, styles[: 1 + len(targets)])
+    return section.with_chart("bars", unit, styles[: 1 + len(targets)])
 
 
-def _by_type(selection: Selection, name: str) -> Section:
-    types, whole = selection.figures.types(name), selection.figures.summary[name]
+def _by_type(chosen: Selection, name: str) -> Section:
+    types, whole = chosen.figures.types(name), chosen.summary[name]
     several = len(types) > 1
-    parts = [_yearly(selection, each, each.label) for each in types] if several else []
+    parts = [chosen.column(each, each.label) for each in types] if several else []
     subject = f"{name} by type" if several else f"{name} over time"
     # Formulas find the workings by their sheets' names, so a forecast must not take one.
     taken = re.sub(r"\W", "", name).capitalize() in (DATA, CHOICES)
@@ -233,19 +202,23 @@ def _by_type(selection: Selection, name: str) -> Section:
         subject if several or taken else name,
         subject,
         f"{name}, at the same date in each year as the population.",
-        f"{name} in each year{', by type' * several}.",
-        [_years(selection), *parts, _yearly(selection, whole, "All types" if several else name)],
+        f"{name} in each year{', by type' if several else ''}.",
+        [
+            years_column(chosen.years),
+            *parts,
+            chosen.column(whole, "All types" if several else name),
+        ],
     ).with_chart("stacked" if several else "lines", name, [("plain", "")] * len(types))
 
 
-def _migration_by_age(selection: Selection) -> Section:
-    stages = selection.figures.net_migration
+def _migration_by_age(chosen: Selection) -> Section:
+    stages = chosen.figures.net_migration
     columns = [
-        column(stage, [selection.during(band) / selection.span for band in bands])
+        column(stage, [chosen.during(band) / chosen.span for band in bands])
         for stage, bands in stages.items()
     ]
-    stage = ", before and after constraints and targets" * (BEFORE in stages)
-    moves = " Moves between Groups are left out." * (MOVES_IN in selection.figures.summary)
+    stage = ", before and after constraints and targets" if BEFORE in stages else ""
+    moves = " Moves between Groups are left out." if MOVES_IN in chosen.summary else ""
     styles: list[_Style] = [("plain", CONTEXT), ("plain", _NAVY)]
     return Section(
         "Migration by age",
@@ -257,14 +230,14 @@ def _migration_by_age(selection: Selection) -> Section:
     ).with_chart("bars", "Net migrants a year", styles[-len(stages) :])
 
 
-def _fertility_and_life_expectancy(selection: Selection) -> Iterator[Section]:
-    summary, years = selection.figures.summary, _years(selection, flows=True)
+def _fertility_and_life_expectancy(chosen: Selection) -> Iterator[Section]:
+    summary, years = chosen.summary, years_column(chosen.years, flows=True)
     yield Section(
         "Fertility",
         "Total fertility rate",
         "The children that a woman would have if that year's birth rates held all her life.",
         "The total fertility rate in each year.",
-        [years, _yearly(selection, summary[TFR], "Total fertility rate")],
+        [years, chosen.column(summary[TFR], "Total fertility rate")],
     ).with_chart("lines", "Children per woman", from_zero=True)
     sexes = zip(LIFE_EXPECTANCY, ("Males", "Females"), strict=True)
     yield Section(
@@ -273,16 +246,15 @@ def _fertility_and_life_expectancy(selection: Selection) -> Iterator[Section]:
         "The years that a baby would live, on average, if that year's death rates held all its "
         "life.",
         "Life expectancy at birth in each year, for males and females.",
-        [years, *(_yearly(selection, summary[name], sex) for name, sex in sexes)],
+        [years, *(chosen.column(summary[name], sex) for name, sex in sexes)],
     ).with_chart("lines", "Years of life")
 
 
-def _age_tables(selection: Selection) -> Iterator[Section]:
-    figures, years = selection.figures, _years(selection)
+def _age_tables(chosen: Selection) -> Iterator[Section]:
+    figures, years = chosen.figures, years_column(chosen.years)
     bands = [
         column(
-            pair[0].label,
-            [total(selection.at(sex, year) for sex in pair) for year in figures.years],
+            pair[0].label, [total(chosen.at(sex, year) for sex in pair) for year in figures.years]
         )
         for pair in zip(*figures.by_sex, strict=True)
     ]
@@ -292,7 +264,7 @@ def _age_tables(selection: Selection) -> Iterator[Section]:
         f"Population by age: {name.lower()}",
         "People.",
         f"The population in each year, in {name.lower()}.",
-        [years, _yearly(selection, figures.summary[POPULATION], "All ages"), *bands],
+        [years, chosen.column(figures.summary[POPULATION], "All ages"), *bands],
     )
     if figures.own_bands:
         yield Section(
@@ -301,14 +273,13 @@ def _age_tables(selection: Selection) -> Iterator[Section]:
             "People. Bands may overlap or leave ages out, so they need not add up to the "
             "population.",
             "The population in each year, in the age bands that the scenario workbook names.",
-            [years, *(_yearly(selection, band) for band in figures.own_bands)],
+            [years, *(chosen.column(band) for band in figures.own_bands)],
         )
     notes = ["Half the people are younger than the median age."]
     if figures.older:
         notes.append(
             f"Dependency ratios are the people under {WORKING_AGE}, those aged {OLDER} and over, "
-            "and "
-            f"both together, for every 100 aged {WORKING_AGE} to {OLDER - 1}."
+            f"and both together, for every 100 aged {WORKING_AGE} to {OLDER - 1}."
         )
     if figures.in_households is not None:
         notes.append("Household size counts only the people who live in households.")
@@ -317,16 +288,5 @@ def _age_tables(selection: Selection) -> Iterator[Section]:
         "Indicators",
         " ".join(notes),
         f"{'; '.join(each.name for each in figures.indicators).capitalize()}.",
-        [years, *(_yearly(selection, each) for each in figures.indicators)],
-    )
-
-
-def _years(selection: Selection, flows: bool = False) -> Column:
-    return years_column(selection.figures.years, flows)
-
-
-def _yearly(selection: Selection, measure: TimeSeries, heading: str = "") -> Column:
-    years = selection.figures.years[int(measure.is_flow) :]
-    return column(
-        heading or measure.name, [selection.at(measure, y) for y in years], measure.number_format
+        [years, *(chosen.column(each) for each in figures.indicators)],
     )
