@@ -1,6 +1,6 @@
 """evaluation.xlsx: how near a projection and the simple methods came to later estimates."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -93,8 +93,8 @@ def _errors(evaluation: Evaluation) -> Iterator[Section]:
     results = np.array([methods[method][year] for year in years for method in methods])
     estimates = np.array([years[year] for year in years for _ in methods])
 
-    def totals(summed_axes: tuple[int, int]) -> list[Column]:
-        result, estimate = (one.sum(axis=summed_axes).ravel() for one in (results, estimates))
+    def totals(summed: Callable[[Floats], Floats]) -> list[Column]:
+        result, estimate = (summed(one).ravel() for one in (results, estimates))
         return [
             Column("Estimate", estimate),
             Column("Result", result),
@@ -102,7 +102,7 @@ def _errors(evaluation: Evaluation) -> Iterator[Section]:
             Column("Error, per cent", ratio(result - estimate, estimate), _FINE_PER_CENT),
         ]
 
-    description, columns = "People in each Group.", totals((2, 3))
+    description, columns = "People in each Group.", totals(by_group)
     if evaluation.by_age:
         description += " The sums are over its sexes and age bands."
         cells = calibration(*(one.reshape(-1, one[0, 0].size) for one in (results, estimates)))
@@ -118,7 +118,7 @@ def _errors(evaluation: Evaluation) -> Iterator[Section]:
             "By age",
             "People in each age band, all Groups together. The sums are over the Groups.",
             axes | {"Age": _age_labels(evaluation)},
-            [*totals((1, 2)), *_rees_columns(bands)[1:]],
+            [*totals(lambda people: people.sum(axis=(1, 2))), *_rees_columns(bands)[1:]],
         )
 
 

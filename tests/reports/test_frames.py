@@ -21,7 +21,7 @@ CASES = ROOT / "tests" / "cases"
 
 
 def projected(case, **options):
-    return popgrp.project(popgrp.load(CASES / case / "scenario.xlsx"), **options)
+    return popgrp.project(popgrp.load_scenario(CASES / case / "scenario.xlsx"), **options)
 
 
 @pytest.mark.parametrize("case", ["moves", "special", "jobs-led", "estimates"])
