@@ -147,7 +147,7 @@ def _fill(colour: str) -> Any:
 
 
 def _shown_at(page: Page, address: str) -> str:
-    """Only the first cell of a merged range can be seen."""
+    """The cell in which to show a mark, which for a merged range is its first cell."""
     if type(page[address]).__name__ != "MergedCell":
         return address
     merged = next(cells for cells in page.merged_cells.ranges if address in cells)

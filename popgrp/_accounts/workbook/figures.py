@@ -136,7 +136,7 @@ class FigureReader:
             grid.put(cells, rate, line.place("Rate"), is_count=False)
 
     def overall(self, layout: Layout, column: NumberColumn, is_count: bool) -> TypedFigures:
-        """By period and region, from a sheet that has no sexes or ages."""
+        """The figures of a sheet that has no sexes or ages, by period and region."""
         axes = self.axes.for_everyone()
         grid = self._grid(layout, axes)
         for line, cells in self._cells(layout, axes):

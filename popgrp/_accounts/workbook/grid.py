@@ -34,13 +34,13 @@ class Cells(NamedTuple):
         )
 
     def slices(self, periods: slice, cohorts: slice, zones: slice) -> tuple[slice, ...]:
-        """The arguments say what blanks cover."""
+        """The index of its cells. A blank key covers the periods, cohorts or zones given."""
         places = (zone or zones for zone in self.zones)
         return (self.period or periods, self.sex or _ALL, self.cohorts or cohorts, *places)
 
     @property
     def rank(self) -> int:
-        """Where lines overlap, the most specific wins."""
+        """How specific the line is. Where lines overlap, the one of highest rank is used."""
         width = self.cohorts.stop - self.cohorts.start if self.cohorts else 499
         named = sum(zone is not None for zone in self.zones)
         since = self.period.start + 1 if self.period else 0
@@ -48,7 +48,7 @@ class Cells(NamedTuple):
 
 
 class AccountsGrid:
-    """Counts are for one cell each. Any other figure may cover many."""
+    """A sheet's figures as an array. A count fills one cell, and a rate may fill many."""
 
     def __init__(
         self, shape: tuple[int, ...], sheet: Place, problems: Problems, blanks: tuple[slice, slice]

@@ -13,7 +13,7 @@ from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.headings import is_number, known_headings
-from popgrp._workbooks.reading.model_reader import ModelReader, figures, report_blanks
+from popgrp._workbooks.reading.model_reader import ModelReader, figure_array, report_blanks
 from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line, did_you_mean
 
@@ -26,7 +26,7 @@ _CHECK_TABLE = (
 
 
 class Sectors:
-    """The sheet Sectors. Nothing else can be read without it."""
+    """The sectors that the sheet Sectors lists. A fault there stops all other reading."""
 
     def __init__(self, reader: ModelReader) -> None:
         errors = reader.problems.errors
@@ -63,7 +63,7 @@ class Sectors:
         return key
 
     def position(self, line: Line) -> int:
-        """Of the sector that a line names. It is -1 after a problem."""
+        """The position of the sector that a line names, or -1 after a problem."""
         return line.read(SECTOR.heading, self.find, -1)
 
     def find(self, cell: Cell) -> int:
@@ -78,11 +78,9 @@ class Sectors:
         )
 
     def values(self, column: NumberColumn, lines: list[Line] | None = None) -> Floats:
-        """NaN where it is blank."""
-        found = figures(self.lines if lines is None else lines, column, self.position)
-        values = np.full(len(self.names), np.nan)
-        values[list(found)] = [typed.value for typed in found.values()]
-        return values
+        """A column's figure for each sector, or NaN where it is blank."""
+        lines = self.lines if lines is None else lines
+        return figure_array(lines, column, self.position, len(self.names))
 
 
 def read_economy(reader: ModelReader, sectors: Sectors) -> Economy:

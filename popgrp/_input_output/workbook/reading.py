@@ -20,7 +20,12 @@ from popgrp._workbooks.cells.sheet import Lines
 from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.groups import EVERY_GROUP, Groups
 from popgrp._workbooks.reading.headings import is_number
-from popgrp._workbooks.reading.model_reader import ModelReader, figures, group_of, report_blanks
+from popgrp._workbooks.reading.model_reader import (
+    ModelReader,
+    figure_array,
+    group_of,
+    report_blanks,
+)
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
 from popgrp._workbooks.reading.tables import Table
@@ -51,7 +56,7 @@ def read_impact(path: Path) -> Impact:
 
 
 def _years(reader: ModelReader) -> range:
-    """Empty after a problem."""
+    """The years of the target, or an empty range after a problem."""
     first, last = reader.year(sheets.FIRST_YEAR), reader.year(sheets.LAST_YEAR)
     if not first or not last:
         return range(0)
@@ -67,7 +72,7 @@ def _years(reader: ModelReader) -> range:
 
 
 def _by_year(row: Row, years: range) -> Floats:
-    """NaN where the row is silent."""
+    """The row's value in each year, or NaN in a year that it does not cover."""
     if EVERY_YEAR in row.values:
         return np.full(len(years), row.values[EVERY_YEAR])
     typed, values = zip(*sorted(row.values.items()), strict=True)
@@ -133,9 +138,8 @@ def _shares(reader: ModelReader) -> tuple[Groups, Floats]:
     if not lines:
         return groups, np.ones(1)
     report_blanks(lines, sheets.SHARE)
-    found = figures(lines, sheets.SHARE, partial(group_of, heading="Group", groups=groups))
-    shares = np.zeros(len(groups.names))
-    shares[list(found)] = [typed.value for typed in found.values()]
+    found = figure_array(lines, sheets.SHARE, partial(group_of, groups=groups), len(groups.names))
+    shares = np.nan_to_num(found)
     place = lines[0].place(sheets.SHARE.heading)
     cause = f"The shares of jobs add up to {100 * shares.sum():.6g}%."
     if shares.sum() > 1 + 1e-9:
@@ -158,7 +162,7 @@ def _baseline(reader: ModelReader, groups: Groups, years: range) -> Floats:
             for line in table.each_line(problems)
             if not any(map(is_number, line.cells))
             or (not groups.names and name_key(line.cell("Group")) in EVERY_GROUP)
-            or group_of(line, "Group", groups) >= 0
+            or group_of(line, groups) >= 0
         ]
         rows = merge_repeats(read_rows(replace(table, lines=known), groups, {}, problems), problems)
     for row in rows:
@@ -176,7 +180,7 @@ def _baseline(reader: ModelReader, groups: Groups, years: range) -> Floats:
 
 
 def _check_size(impact: Impact, rows: list[Row], sectors: Sectors, problems: Problems) -> None:
-    """Demand in pounds against a table in millions would still give an answer."""
+    """Report a change so large that demand and the table are probably in different units."""
     output = impact.economy.output
     # Suppliers are hit too, so the sector with the largest change of its own is the one to blame.
     size = np.abs(impact.demand) / output

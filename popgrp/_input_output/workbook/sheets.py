@@ -112,5 +112,5 @@ def buyer(sector: str) -> NumberColumn:
 
 
 def purchases(sectors: Sequence[str]) -> Layout:
-    """The sheet has a column for each sector."""
+    """The layout of Purchases, with a column for each sector."""
     return replace(BOOK["Purchases"], columns=(SECTOR, *map(buyer, sectors)))

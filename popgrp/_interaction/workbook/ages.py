@@ -11,7 +11,12 @@ from popgrp._numerics.dimensions import SEXES
 from popgrp._problems import Place, year_ranges
 from popgrp._workbooks import labels
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.model_reader import ModelReader, TypedNumber, figures, group_of
+from popgrp._workbooks.reading.model_reader import (
+    ModelReader,
+    TypedNumber,
+    figures,
+    group_of,
+)
 from popgrp._workbooks.reading.tables import Line
 
 _CELLS = len(SEXES), labels.OLDEST_AGE + 1
@@ -56,7 +61,7 @@ def read_pattern(reader: ModelReader) -> tuple[AgeRate, ...]:
 def read_people(reader: ModelReader, groups: Groups) -> PeopleByAge | None:
     errors = reader.problems.errors
     lines = reader.lines(sheets.BOOK["Population"])
-    found = figures(lines, sheets.PEOPLE, lambda x: (group_of(x, "Group", groups), _band(x)))
+    found = figures(lines, sheets.PEOPLE, lambda x: (group_of(x, groups), _band(x)))
     if not found or reader.problems.errors > errors:
         return None
     people: PeopleByAge = [{} for _ in groups.names]
@@ -117,7 +122,7 @@ def _covered(bands: dict[SexAndAges, TypedNumber], reader: ModelReader) -> Flags
 
 
 def _gap(covered: Flags) -> str:
-    """Some of the people whom no line covers, in words."""
+    """Names a sex and ages that no line covers. It is blank if all are covered."""
     for sex, ages in zip(SEXES, covered, strict=True):
         if not ages.all():
             who = "people" if (covered[0] == covered[1]).all() else f"{sex}s"

@@ -10,8 +10,14 @@ from popgrp._interaction.workbook.sheets import BOOK
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._problems import figure, listed
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.model_reader import ModelReader, figures, group_of, report_blanks
+from popgrp._workbooks.reading.model_reader import (
+    ModelReader,
+    figure_array,
+    group_of,
+    report_blanks,
+)
 from popgrp._workbooks.reading.number_column import NumberColumn
+from popgrp._workbooks.reading.tables import Line
 
 _TINY_AREA = 0.3
 
@@ -74,12 +80,16 @@ def read_observed(reader: ModelReader, groups: Groups) -> Floats | None:
 
 
 def _matrix(reader: ModelReader, groups: Groups, sheet: str, column: NumberColumn) -> Floats:
-    """NaN where nothing is typed, and on the diagonal."""
+    """A sheet's figures by origin and destination. Blanks and the diagonal are NaN."""
+
+    def pair_of(line: Line) -> tuple[int, int]:
+        return group_of(line, groups, "From"), group_of(line, groups, "To")
+
     between = []
     for line in reader.lines(BOOK[sheet]):
         if line.cell(column.heading) == "":
             continue
-        origin, destination = (group_of(line, heading, groups) for heading in ("From", "To"))
+        origin, destination = pair_of(line)
         if origin != destination or line.faulty:
             between.append(line)
         elif line.read(column.heading, line.figure, None):
@@ -88,17 +98,11 @@ def _matrix(reader: ModelReader, groups: Groups, sheet: str, column: NumberColum
                 "This line is from a Group to itself, so it had no effect.",
                 "Only moves between different Groups are modelled. You can delete it.",
             )
-    matrix = np.full((len(groups.names),) * 2, np.nan)
-    found = figures(
-        between, column, lambda x: (group_of(x, "From", groups), group_of(x, "To", groups))
-    )
-    for pair, typed in found.items():
-        matrix[pair] = typed.value
-    return matrix
+    return figure_array(between, column, pair_of, len(groups.names), len(groups.names))
 
 
 def _between_centres(reader: ModelReader, groups: Groups) -> Floats:
-    """NaN for a Group that has no centre."""
+    """The distances between the Groups' centres. They are NaN for a Group that has none."""
     lines, size = reader.lines(BOOK["Centres"]), len(groups.names)
     grid, globe = (
         [line for line in lines if any(line.cell(axis.heading) != "" for axis in axes)]
@@ -114,11 +118,10 @@ def _between_centres(reader: ModelReader, groups: Groups) -> Floats:
             "Give every centre in the same way.",
         )
     used, axes = (grid, sheets.GRID) if use_grid else (globe, sheets.GLOBE)
-    points = np.full((2, size), np.nan)
-    for values, axis in zip(points, axes, strict=True):
+    points = []
+    for axis in axes:
         report_blanks(used, axis)
-        found = figures(used, axis, partial(group_of, heading="Group", groups=groups))
-        values[list(found)] = [typed.value for typed in found.values()]
+        points.append(figure_array(used, axis, partial(group_of, groups=groups), size))
     distance = (on_grid if use_grid else on_globe)(*points)
     widest = np.nan_to_num(distance).max()
     if use_grid and 0 < widest < _TINY_AREA:

@@ -1,4 +1,4 @@
-"""From a spatial interaction workbook to a `InteractionInputs`."""
+"""From a spatial interaction workbook to `InteractionInputs`."""
 
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,12 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._problems import Place, figure
 from popgrp._projection import layouts
 from popgrp._workbooks.reading.groups import Groups
-from popgrp._workbooks.reading.model_reader import ModelReader, figures, group_of, report_blanks
+from popgrp._workbooks.reading.model_reader import (
+    ModelReader,
+    figures,
+    group_of,
+    report_blanks,
+)
 from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line
 
@@ -47,7 +52,7 @@ def read_interaction(path: Path) -> InteractionInputs:
         )
     population = ages.weighted(people, (), reader) if people else None
 
-    sides = _Sides(reader, groups, lines, meets, observed)
+    sides = _TotalsAndWeights(reader, groups, lines, meets, observed)
     moves_out = sides.totals(sheets.MOVES_OUT, meets in (BOTH, OUT), axis=1)
     moves_in = sides.totals(sheets.MOVES_IN, meets in (BOTH, IN), axis=0)
     origin, destination = (
@@ -127,7 +132,7 @@ def _check_decay(reader: ModelReader, decay: str, has_observed: bool) -> None:
     reader.problems.error(reader.place(typed[-1] if typed else sheets.STRENGTH), cause, remedy)
 
 
-class _Sides:
+class _TotalsAndWeights:
     """The totals and weights of origins and destinations, and what stands in for blank ones."""
 
     def __init__(
@@ -187,7 +192,7 @@ class _Sides:
             report_blanks(self._lines, column)
         else:
             self._unused(column, self._heading(column))
-        key = partial(group_of, heading="Group", groups=self._groups)
+        key = partial(group_of, groups=self._groups)
         found = [typed for _, typed in sorted(figures(self._lines, column, key).items())]
         if len(found) < len(self._groups.names):
             return None

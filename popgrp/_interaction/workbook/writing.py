@@ -73,7 +73,7 @@ def write_moves(estimate: InteractionResults, path: Path) -> None:
     flows = estimate.flows
 
     def by_pair(figures: Floats, **more: str) -> list[FormLine]:
-        """Under the first year, so that there are no moves before it."""
+        """A line for each pair. Its figure is under the first year, so no moves come before."""
         return [
             {"From": study.groups[a], "To": study.groups[b], year: float(figures[a, b]), **more}
             for a, b in zip(*estimate.pairs, strict=True)

@@ -13,7 +13,7 @@ from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.base_lines import BaseAddresses, BaseLines
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Workbook
+from popgrp._workbooks.cells import Cell, Workbook
 from popgrp._workbooks.labels import display_text
 from popgrp._workbooks.reading.groups import EVERY_GROUP, MOST_GROUPS, Groups, read_groups
 from popgrp._workbooks.reading.opening import table_of
@@ -28,7 +28,7 @@ _FILL = "Type the population for every Group, sex and age. Type 0 where there is
 
 @dataclass(frozen=True, eq=False)
 class BasePopulation:
-    """As much as could be read, so that the other workbooks can be checked against it."""
+    """The Groups and their people. After an error it holds as much as could be read."""
 
     groups: Groups
     dimensions: Dimensions
@@ -118,12 +118,11 @@ def read_base(
 def _names_in(table: Table | None) -> set[str]:
     if not table or (col := table.columns.get("Group")) is None:
         return set()
-    cells = {
-        cells[col]
-        for _, cells in table.lines
-        if col < len(cells) and len(cells) - cells.count("") > 1
-    }
-    return {labels.key(display_text(cell)) for cell in cells}
+    names: set[Cell] = set()
+    for _, cells in table.lines:
+        if col < len(cells) and cells[col] not in names and len(cells) - cells.count("") > 1:
+            names.add(cells[col])
+    return {labels.key(display_text(cell)) for cell in names}
 
 
 def _value(row: Row) -> float:
@@ -140,7 +139,10 @@ def _fill(
     place: Place,
     problems: Problems,
 ) -> tuple[list[Row], bool]:
-    """Fill the rest from the finest rows. Returns the other rows, and whether there were bands."""
+    """Fill each Group and sex that is not `done` from its narrowest rows.
+
+    Returns the unused rows, which are totals, and whether any band of ages was split.
+    """
     top = dimensions.top_age
     finest: dict[tuple[int, int], dict[int, Row]] = {}
     for row in sorted(rows, key=lambda row: (row.area.name == ALL, row.oldest is None, row.oldest)):

@@ -72,7 +72,7 @@ class BaseLines:
     def split_off_rows(
         self, dimensions: Dimensions, addresses: BaseAddresses
     ) -> tuple[Floats, Flags, list[Row]]:
-        """The people of each Group and sex that has just one line for every age, and other rows.
+        """The people of each Group and sex that has one line for each age, and the other rows.
 
         The flags mark those Groups and sexes, and any that has a figure which could not be read.
         """
@@ -90,8 +90,7 @@ class BaseLines:
         cells = (series * (top + 1) + self._youngest)[single]
         people = np.zeros(dimensions.shape)
         people.flat[cells] = self._value[single]
-        numbers = np.fromiter((number for number, _ in grid.table.lines), np.int32)
-        addresses.lines.flat[cells] = numbers[single] + 1
+        addresses.lines.flat[cells] = grid.table.numbers[single] + 1
         for headed, figures in zip(grid.headed, grid.figures.T, strict=True):
             if headed in (EVERY_YEAR, self._year):
                 letters = cell_name(0, grid.table.value_columns[headed])[:-1]

@@ -27,23 +27,23 @@ _JUDGED_BY: dict[str, dict[str, tuple[str, ...]]] = {
 
 
 def set_aside(each: Input, sheets: RowsBySheet, faulty: Set[str]) -> None:
-    doubted, judged_by = set(faulty), _JUDGED_BY.get(each.book.name, {})
+    unreliable, judged_by = set(faulty), _JUDGED_BY.get(each.book.name, {})
     if each.line.faulty and each.book is layouts.MORTALITY:
-        doubted.add("Counts")  # Its training may have been meant to supply the deaths.
+        unreliable.add("Counts")  # Its training may have been meant to supply the deaths.
     for _ in judged_by:
-        doubted |= {
-            name for name, others in judged_by.items() if sheets[name] and doubted & set(others)
+        unreliable |= {
+            name for name, others in judged_by.items() if sheets[name] and unreliable & set(others)
         }
-    for name in doubted:
+    for name in unreliable:
         sheets[name] = Rows(sheets[name].dimensions)
-    is_missed = each.book is layouts.MORTALITY and not doubted.isdisjoint(_DEATHS)
-    if is_missed or (judged_by is _FORECAST and doubted & {"Rates", "Counts"}):
+    is_missed = each.book is layouts.MORTALITY and not unreliable.isdisjoint(_DEATHS)
+    if is_missed or (judged_by is _FORECAST and unreliable & {"Rates", "Counts"}):
         # Death rates and the rates of a forecast would be missed even so.
         sheets["Rates"] = sheets["Rates"] or _any_rates(sheets["Rates"].dimensions)
 
 
 def stand_in(name: str, dimensions: Dimensions) -> Component:
-    """For fertility or mortality, if no line of `Inputs` could be read as naming it."""
+    """A placeholder for fertility or mortality, where no readable line of `Inputs` names it."""
     none = Rows(dimensions)
     return Component(name, Place(), _any_rates(dimensions), none, none, none, none, none, none)
 

@@ -91,7 +91,7 @@ def _goes_nowhere(row: Row, problems: Problems) -> bool:
 
 
 def _check_for_totals(rows: list[Row], problems: Problems) -> None:
-    """Quantities add up, so a total pasted in with its parts would count them twice."""
+    """Warn of a total that is pasted in with its parts, since quantities are added together."""
     keys = [
         (
             row.area.name,

@@ -103,7 +103,7 @@ def read_inputs(
 def _own_inputs(
     layer: Layer, inherited: dict[str, Input], faulty: list[Line], files: InputFiles
 ) -> dict[str, Input]:
-    """Lines that name no input are added to `faulty`."""
+    """The inputs that one workbook names. Lines that name no input are added to `faulty`."""
     inputs: dict[str, Input] = {}
     seen: dict[str, Line] = {}
     lines = list(layer.inputs.each_line(files.problems)) if layer.inputs else []
@@ -178,7 +178,7 @@ def _report_nothing_removed(own: Input, inherited: dict[str, Input]) -> None:
 
 
 def _may_be_empty(own: Input, inherited: Input | None) -> bool:
-    """Report a line with no workbook, and say whether it stands."""
+    """Report a line that has no workbook, and say whether its input stays in force."""
     problems, place = own.line.problems, own.line.place("Workbook")
     if own.book is layouts.FLOW:
         if inherited and inherited.path:

@@ -27,7 +27,7 @@ def read_reporting(
     problems: Problems,
 ) -> Reporting:
     def lines(sheet: str) -> list[Line]:
-        """Those of the nearest scenario workbook that has any."""
+        """The lines of a sheet, from the nearest scenario workbook that has any."""
         for layer in layers:
             table = table_of(layer.workbook, SCENARIO[sheet], problems)
             if table and (found := _entries(table, problems)):

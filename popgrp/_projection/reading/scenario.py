@@ -77,7 +77,7 @@ def _checked(files: InputFiles, problems: Problems) -> ScenarioInputs | None:
 
 
 def _read(files: InputFiles) -> ScenarioInputs | None:
-    """After an error it has stand-ins, and is fit only to be checked."""
+    """Put the scenario together. After an error it holds placeholders, and cannot be projected."""
     problems = files.problems
     layers, whole = read_layers(files)
     if not layers:
@@ -215,7 +215,7 @@ def _sheets(
     notes: list[Entry],
     files: InputFiles,
 ) -> tuple[RowsBySheet, set[str]]:
-    """An input's rows by sheet, of which one that it lacks has none, and its faulty sheets."""
+    """An input's rows by sheet, and the names of its faulty sheets. An absent sheet has no rows."""
     sheets = _no_sheets(base)
     if not workbook:
         is_empty = each.book is layouts.FLOW and not each.path and not each.line.faulty

@@ -20,7 +20,7 @@ NONE = "none"
 
 
 class Layer(NamedTuple):
-    """One scenario workbook."""
+    """One scenario workbook in a chain of `Based on`. The first overrides those below it."""
 
     workbook: Workbook
     settings: SettingsReader
@@ -37,7 +37,7 @@ class Settings:
     unknown: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> str:
-        """Blank for a setting that is not set and has no default."""
+        """A setting's value. It is blank if the setting is not set and has no default."""
         return self.entries[name].value if name in self.entries else ""
 
     def is_sure(self, name: str) -> bool:

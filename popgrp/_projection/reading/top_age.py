@@ -10,7 +10,7 @@ from popgrp._workbooks.schema import SheetKind
 
 
 def fit_to_top_age(rows: list[Row], kind: SheetKind, top: int, problems: Problems) -> list[Row]:
-    """The rows with none beyond `top`, and with every band that reaches it open."""
+    """Fit rows to the top age: none starts above it, and any band that reaches it is open."""
     if all(row.oldest is None and row.youngest <= top for row in rows):
         return rows
     below: list[Row] = []

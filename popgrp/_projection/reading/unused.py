@@ -16,17 +16,17 @@ from popgrp._projection.reading.inputs import WEIGHTS, Input
 def report_unused(
     scenario: ScenarioInputs, inputs: list[Input], split: bool, problems: Problems
 ) -> None:
-    """`split` is whether any of the base was split from bands."""
+    """Note each setting and weight that had no effect. `split` says if the base had bands."""
     measures = set(scenario.targets.kinds)
     targeted = {FORECAST_OF.get(measure) for measure in measures}
-    migration_meets = {
+    met_by_migration = {
         name: (
             name in targeted and scenario.by_migration(name),
             f"target for {one.both('or')} to be met by migration",
         )
         for name, one in TARGETABLE.items()
     }
-    housing_moves, no_housing = migration_meets[HOUSEHOLDS]
+    housing_moves, no_housing = met_by_migration[HOUSEHOLDS]
     gaps = any(
         EVERY_YEAR not in row.values
         and any(year not in row.values for year in range(scenario.base_year + 1, max(row.values)))
@@ -58,7 +58,7 @@ def report_unused(
             scenario.estimates or NET_MIGRATION in measures,
             "population estimate or net migration target",
         ),
-        *migration_meets.values(),
+        *met_by_migration.values(),
     )
     for each in inputs:
         for heading, typed, (used, lacking) in zip(WEIGHTS, each.weights, weights, strict=False):

@@ -86,7 +86,7 @@ class _Reader:
         )
 
     def _spreads(self, table: Table) -> list[Spread]:
-        """The broadest first, so that narrower lines win."""
+        """The typed spreads, broadest first so that narrower lines override them."""
         check_unread_columns(table, self._groups, self._problems)
         flows = [flow.component.name for flow in self._scenario.flows]
         known = {name: [name] for name in self._names} | {MIGRATION: flows}
@@ -166,7 +166,7 @@ class _Reader:
         return {year: value for year, value in row.values.items() if year <= base}
 
     def _checked(self, row: Row) -> Row:
-        """A population in thousands, or of the wrong place, would distort every rate."""
+        """Warn of a past population that is far from the base, as it would distort every rate."""
         base, year = by_group(self._scenario.base)[list(row.area.groups)].sum(), max(row.values)
         if row.kind == POPULATION and not base / 2 <= row.values[year] <= base * 2:
             self._problems.warn(

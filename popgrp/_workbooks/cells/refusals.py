@@ -11,7 +11,7 @@ _SHRINK = "Delete the rows and columns that are not needed, or use fewer Groups 
 
 
 class Refused(Exception):
-    """The cause continues a sentence that begins with the name of the file or sheet."""
+    """A file or sheet cannot be read. The cause continues a sentence that starts with its name."""
 
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(cause, remedy)

@@ -18,7 +18,8 @@ from popgrp._workbooks.cells.sheet import NOT_CALCULATED, Fault, Merge, error_va
 _ADDRESS = rb"([A-Z]{1,3})([1-9][0-9]{0,6})"
 _CELL = re.compile(rb'<c r="%b"' % _ADDRESS)
 _FILLED = re.compile(rb'<c r="%b"[^>]*+(?<!/)>' % _ADDRESS)
-_FAR = re.compile(rb'<c r="(?![A-L][0-9]{1,5}")')
+_FAR = rb'<c r="(?![A-L][0-9]{1,%d}")'
+"""A cell beyond column L, or on a line whose number has more than so many digits."""
 _MERGE = re.compile(rb'<mergeCell ref="%b:%b"' % (_ADDRESS, _ADDRESS))
 _ODD = re.compile(
     rb'<(?:c(?! r="[A-Z]{1,3}[1-9][0-9]{0,6}")[\s/>]|/[cf]\s|!|mergeCell(?! ref=")\s)'
@@ -98,7 +99,7 @@ def is_plain(xml: bytes) -> bool:
         return False
     height = width = 0
     # To show that a large sheet is compact is quicker than to list every address.
-    if filled > 100_000 and not _FAR.search(xml):
+    if filled > 100_000 and not re.search(_FAR % (len(str(filled)) - 1), xml):
         return True
     for start in range(0, len(xml), _SLICE):  # In overlapping slices, to spare memory.
         if found := _FILLED.findall(xml, start, start + _SLICE + 1000):

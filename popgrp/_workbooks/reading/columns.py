@@ -30,7 +30,7 @@ class Labels(NamedTuple):
         return [self.meanings[index] for index in self.which[chosen].tolist()]
 
     def array(self, of: Callable[[Any], ArrayLike], kind: DTypeLike = np.intp) -> NDArray[Any]:
-        """Some figure that follows from each line's meaning."""
+        """The result of `of` for the meaning of each line's key."""
         return np.array([of(meaning) for meaning in self.meanings], kind)[self.which]
 
 
@@ -54,7 +54,7 @@ def read_labels(cells: Sequence[Cell], parse: Callable[[Cell], object]) -> tuple
 
 
 def read_figures(cells: Sequence[Cell], decimal_comma: bool) -> tuple[Floats, Faults]:
-    """NaN stands for a cell that is blank or cannot be read."""
+    """A column's numbers and its faults. A cell that is blank or cannot be read is NaN."""
     filled: Sequence[Any] = [cell for cell in cells if cell != ""] if "" in cells else cells
     kinds = set(map(type, filled))
     if kinds <= {float} or (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from popgrp._numerics.dimensions import Area
 from popgrp._workbooks import labels
-from popgrp._workbooks.reading.headings import is_slip
+from popgrp._workbooks.reading.headings import is_typo
 from popgrp._workbooks.reading.tables import Line
 
 _MOST_COMPARED = 100_000
@@ -64,7 +64,7 @@ def larger_areas(members: list[Member]) -> list[tuple[Area, str]]:
 
 
 def _check_spellings(members: list[Member], groups: dict[str, list[int]]) -> None:
-    """A misspelt area would become a new one, and take its Group out of the real one."""
+    """Report an area whose name looks like a misspelling, as it would become a new area."""
     lone = [m for m in members if len(groups.get(labels.key(m.within), ())) == 1]
     shared = {
         labels.key(m.within): m.within
@@ -78,7 +78,7 @@ def _check_spellings(members: list[Member], groups: dict[str, list[int]]) -> Non
             pairs = [
                 pair for pair in zip_longest(words, key.split(), fillvalue="") if pair[0] != pair[1]
             ]
-            if len(pairs) == 1 and len(pairs[0][1]) > 3 and is_slip(*pairs[0]):
+            if len(pairs) == 1 and len(pairs[0][1]) > 3 and is_typo(*pairs[0]):
                 member.line.problems.warn(
                     member.line.place("Within"),
                     f"No other Group lies within '{member.within}'. Did you mean '{name}'?",

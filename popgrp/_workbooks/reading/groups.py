@@ -15,7 +15,7 @@ _MOST_GUESSES = 20
 
 
 class Groups:
-    """Until it is closed, any name is taken for a new Group."""
+    """The Groups by name and code. Until `close` is called, an unknown name adds a Group."""
 
     def __init__(self) -> None:
         self.names: list[str] = []

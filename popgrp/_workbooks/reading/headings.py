@@ -40,7 +40,7 @@ def known_headings(layout: Layout) -> dict[str, LayoutColumn]:
     }
 
 
-def is_slip(typed: str, name: str) -> bool:
+def is_typo(typed: str, name: str) -> bool:
     """Whether it is `name` with one letter missed, added, mistyped or out of turn."""
     if typed == name or not typed.isalpha() or abs(len(typed) - len(name)) > 1:
         return False
@@ -64,7 +64,7 @@ def _misspelt(typed: str, layout_columns: tuple[LayoutColumn, ...]) -> LayoutCol
     for column in layout_columns:
         for name in map(letters, (column.heading, *column.aliases)):
             others = set(words) - {name}
-            if letters(typed) == name or is_slip(letters(typed), name):
+            if letters(typed) == name or is_typo(letters(typed), name):
                 found[column] = 3
             elif name in words and others <= _PADDING.get(column.holds, set()):
                 # 'Area code' is a code, but 'Age group' is an age.

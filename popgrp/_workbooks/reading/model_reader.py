@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, Place, Problems
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks import labels
@@ -55,9 +58,9 @@ class ModelReader(SettingsReader):
         return table
 
     def lines(self, layout: Layout) -> list[Line]:
-        return self.lines_of(self.table(layout))
+        return self._lines_of(self.table(layout))
 
-    def lines_of(self, table: Table | None) -> list[Line]:
+    def _lines_of(self, table: Table | None) -> list[Line]:
         """The lines of a list that fill any of its columns, apart from notes in words."""
         if table is None:
             return []
@@ -71,7 +74,7 @@ class ModelReader(SettingsReader):
     def groups(self) -> tuple[Groups, list[Line]]:
         """The Groups, and their lines."""
         table = self.table(self._book["Groups"])
-        lines = self.lines_of(table)
+        lines = self._lines_of(table)
         in_use = {name_key(x.cell("Group")) for x in lines if any(map(is_number, x.cells))}
         groups = read_groups(table, in_use, self.problems)
         for line in lines:
@@ -99,7 +102,7 @@ class ModelReader(SettingsReader):
         return Provenance(settings, (), self._files.files(), notes, tuple(self.problems))
 
 
-def group_of(line: Line, heading: str, groups: Groups) -> int:
+def group_of(line: Line, groups: Groups, heading: str = "Group") -> int:
     """The position of the one Group that a cell names. It is -1 after a problem."""
     remedy = "Type one name or code from the sheet Groups. Delete any line of totals."
 
@@ -136,6 +139,16 @@ def figures(
             )
             line.faulty |= line.problems.errors > errors
     return found
+
+
+def figure_array(
+    lines: Iterable[Line], column: NumberColumn, index_of: Callable[[Line], Any], *shape: int
+) -> Floats:
+    """A column's numbers, each at the index of its line. The other elements are NaN."""
+    values = np.full(shape, np.nan)
+    for index, typed in figures(lines, column, index_of).items():
+        values[index] = typed.value
+    return values
 
 
 def report_blanks(lines: Iterable[Line], column: LayoutColumn) -> None:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from operator import itemgetter
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from popgrp._workbooks.labels import display_text
 from popgrp._workbooks.reading.columns import any_across, positions
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.tables import Line, Table
-from popgrp._workbooks.reading.unread_columns import names_some
+from popgrp._workbooks.reading.unread_columns import narrows_key
 from popgrp._workbooks.reading.values import CellFaults
 
 _UNITS = re.compile(r"\([^0-9].{3,}\)")
@@ -24,9 +23,11 @@ _FAR = 20
 def without_notes(
     table: Table, figures: Floats, faults: CellFaults, groups: Groups, problems: Problems
 ) -> tuple[Table, Ints]:
-    """The lines that have values, right or wrong, and their positions. Notes leave `faults`."""
-    numbers = np.fromiter(map(itemgetter(0), table.lines), np.intp)
-    gaps = np.diff(numbers, prepend=table.top) - 1
+    """The table without its notes, and the positions of the lines that are kept.
+
+    Words that prove to be notes are removed from `faults`.
+    """
+    gaps = np.diff(table.numbers, prepend=table.top) - 1
     counted = any_across(~np.isnan(figures))
     kept = counted.copy()
     kept[[at for at, _ in faults]] = True
@@ -62,7 +63,7 @@ def without_notes(
 
 
 def _is_note(line: Line, apart: bool, groups: Groups) -> bool:
-    """For a line with no figures, whose words fall in a column of values."""
+    """Whether a line that has no figures, but has words in a column of values, is a note."""
     filled = line.filled()
     col, first = next(iter(filled.items()))
     words = display_text(first).split()
@@ -84,10 +85,10 @@ def _is_note(line: Line, apart: bool, groups: Groups) -> bool:
 
 
 def _has_key(line: Line, groups: Groups) -> bool:
-    """Whether it says whom it covers. Any words at all could be a Type or a Site."""
+    """Whether the line fills a key, such as Group or Age. Any text counts as a Type or a Site."""
     return any(
         line.cell(key.heading) != ""
         if key.holds in ("text", "choice") and not line.is_credit(strictly=True)
-        else names_some(key, line.cell(key.heading), groups)
+        else narrows_key(key, line.cell(key.heading), groups)
         for key in line.table.layout.columns
     )

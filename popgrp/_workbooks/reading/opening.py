@@ -12,7 +12,7 @@ from popgrp._provenance import File
 from popgrp._workbooks.cells import Workbook, find_path, open_workbook
 from popgrp._workbooks.cells.data_frames import Frames, workbook_of
 from popgrp._workbooks.labels import display_text, name_key
-from popgrp._workbooks.reading.headings import any_number, is_slip, letters
+from popgrp._workbooks.reading.headings import any_number, is_typo, letters
 from popgrp._workbooks.reading.tables import Table, find_table
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, Layout, WorkbookLayout
 
@@ -30,7 +30,7 @@ class WorkbookCache:
         self._made: dict[Hashable, tuple[Any, Problems]] = {}
 
     def once(self, key: Hashable, make: Callable[[Problems], T], problems: Problems) -> T:
-        """What `make` gives. Its problems reach every caller, not just the first."""
+        """Call `make` once for each key. Every caller gets its result and its problems."""
         if key not in self._made:
             found = Problems()
             self._made[key] = make(found), found
@@ -124,7 +124,7 @@ class InputFrames(InputFiles):
 
 
 def located(path: Path) -> Path:
-    """One form for all the ways of reaching a workbook."""
+    """A workbook's absolute path, which is the same however its folder was reached."""
     try:
         return path.resolve() if path.name in ("", "..") else path.parent.resolve() / path.name
     except (OSError, ValueError, RuntimeError):  # Opening it will say what is wrong.
@@ -147,7 +147,7 @@ def table_of(workbook: Workbook, layout: Layout, problems: Problems) -> Table | 
 
 def _under_another_name(workbook: Workbook, layout: Layout, problems: Problems) -> Table | None:
     """The table of a sheet whose name has a slip in it, if it has our headings too."""
-    names = [n for n in workbook.sheet_names if is_slip(name_key(n), name_key(layout.name))]
+    names = [n for n in workbook.sheet_names if is_typo(name_key(n), name_key(layout.name))]
     found = Problems()
     sheet = workbook.sheet(names[0], found) if len(names) == 1 else None
     table = find_table(sheet, layout, found) if sheet else None
@@ -185,8 +185,8 @@ def _is_readable(workbook: Workbook, problems: Problems) -> bool:
 
 
 def _is_like(typed: str, ours: str, is_absent: bool) -> bool:
-    """Whether a sheet's name may have been meant as ours. Accounts and Dates were not."""
-    if letters(typed) == letters(ours) or is_slip(letters(typed), letters(ours)):
+    """Whether a sheet's name looks like a slip for ours. Accounts is not a slip for Counts."""
+    if letters(typed) == letters(ours) or is_typo(letters(typed), letters(ours)):
         return True
     if len(ours) > 7 and nearest(typed, [ours], 0.8):
         return True

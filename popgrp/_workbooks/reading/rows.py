@@ -56,8 +56,7 @@ class Grid:
         chosen = np.flatnonzero(wanted)
         if not len(chosen):
             return []
-        sheet, lines = self.table.sheet, self.table.lines
-        numbers = [lines[index][0] + 1 for index in chosen.tolist()]
+        sheet, numbers = self.table.sheet, (self.table.numbers[chosen] + 1).tolist()
         letters, by_year = self._values(chosen)
         fields: dict[str, Iterable[Any]] = {
             field: repeat(default) for field, default in Row._field_defaults.items()

@@ -8,6 +8,9 @@ from itertools import chain
 from operator import itemgetter
 from typing import TypeVar
 
+import numpy as np
+
+from popgrp._numerics.arrays import Ints
 from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Place, Problems, listed, nearest
 from popgrp._provenance import Entry
@@ -52,13 +55,18 @@ class Table:
 
     @cached_property
     def value_columns(self) -> dict[int, int]:
-        """By year. The `Value` column stands under `EVERY_YEAR`."""
+        """The column of each year. The `Value` column is listed under `EVERY_YEAR`."""
         value = self.columns.get(VALUE.heading)
         return self.years if value is None else {EVERY_YEAR: value, **self.years}
 
     @cached_property
     def width(self) -> int:
         return max(map(len, map(itemgetter(1), self.lines)), default=0)
+
+    @cached_property
+    def numbers(self) -> Ints:
+        """The number of each line on the sheet, from 0."""
+        return np.fromiter(map(itemgetter(0), self.lines), np.intp, len(self.lines))
 
     def column(self, col: int) -> list[Cell]:
         try:
@@ -280,7 +288,7 @@ def _add_misspelt_columns(table: Table, problems: Problems) -> None:
 
 
 def _check_titles(table: Table, above: list[tuple[int, list[Cell]]], problems: Problems) -> None:
-    """Words may stand above the headings, but not what looks like part of the input."""
+    """Report lines above the headings that look like input, and not like titles."""
     known = headings.known_headings(table.layout)
     for number, cells in above:
         filled = {col: cell for col, cell in enumerate(cells) if cell != ""}

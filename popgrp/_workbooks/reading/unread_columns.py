@@ -42,7 +42,7 @@ def check_unread_columns(table: Table, groups: Groups, problems: Problems) -> bo
         if not found:
             continue
         distinct = set(found.values())
-        key = next((k for k in absent if any(names_some(k, c, groups) for c in distinct)), None)
+        key = next((k for k in absent if any(narrows_key(k, c, groups) for c in distinct)), None)
         if not key and not groups.names and GROUP in absent and _divides_base(table, found):
             key = GROUP
         number, cell = next(iter(found.items()))
@@ -68,7 +68,7 @@ def check_unread_columns(table: Table, groups: Groups, problems: Problems) -> bo
 
 
 def _check_commas(table: Table, col: int, found: dict[int, Cell], problems: Problems) -> None:
-    """In a CSV file 0,05 or 1,250 is cut in two, and pushes the rest of its line to the right."""
+    """Report a number, such as 0,05 or 1,250, that a comma has cut in two in a CSV file."""
     first = min(table.value_columns.values(), default=col)
     always = table.layout.kind in ("rate", "multiplier") or len(found) == len(table.lines) > 1
     for number, cells in table.lines if first < col else ():
@@ -89,7 +89,7 @@ def _check_commas(table: Table, col: int, found: dict[int, Cell], problems: Prob
 
 
 def _check_same_group(table: Table, col: int, groups: Groups, problems: Problems) -> None:
-    """Where a name and a code stand side by side, only one is read."""
+    """Report a name and a code on one line that stand for different Groups."""
     if GROUP not in table.layout.columns or GROUP.heading not in table.columns:
         return
     for line in table.each_line(problems):
@@ -109,7 +109,7 @@ def _check_same_group(table: Table, col: int, groups: Groups, problems: Problems
 
 
 def _divides_base(table: Table, found: dict[int, Cell]) -> bool:
-    """With no list of Groups to go by: whether these words tell apart lines with the same keys."""
+    """Whether an unread column of the base tells apart lines with the same keys, as Groups do."""
     if table.layout.kind != "base" or any(map(is_number, set(found.values()))):
         return False
     cols = [col for heading, col in table.columns.items() if heading in ("Sex", "Age", "Year")]
@@ -124,7 +124,7 @@ def _in_use(table: Table, cells: list[Cell]) -> bool:
     return any(is_number(cells[col]) for col in table.value_columns.values() if col < len(cells))
 
 
-def names_some(key: LayoutColumn, cell: Cell, groups: Groups) -> bool:
+def narrows_key(key: LayoutColumn, cell: Cell, groups: Groups) -> bool:
     """Whether the cell picks out some of what `key` covers."""
     try:
         if key.holds == "age":

@@ -60,7 +60,7 @@ def check_percentages(table: Table, per: Floats, problems: Problems) -> None:
 def check_blank_years(
     table: Table, headed: list[int], figures: Floats, year: Ints, problems: Problems
 ) -> None:
-    """A Year left blank may have been meant as 'the same again'."""
+    """Note each blank Year among filled ones, as it may have been meant as 'the same again'."""
     if year.any() and EVERY_YEAR in headed:
         col = table.columns[YEAR.heading]
         for at in positions((year == EVERY_YEAR) & ~np.isnan(figures[:, 0])):
@@ -75,7 +75,7 @@ def check_blank_years(
 def out_of_bounds(
     table: Table, headed: list[int], figures: Floats, per: Floats, kinds: Labels | None
 ) -> CellFaults:
-    """`figures` have been divided by `per`."""
+    """The faults of figures outside the sheet's bounds. They are already divided by `per`."""
     layout = table.layout
     usual = Bounds(
         -LARGEST if layout.least is None else layout.least,
@@ -119,7 +119,7 @@ def _why(value: float, bounds: Bounds, layout: Layout, per: bool) -> tuple[str, 
 
 
 def mixed_layouts(table: Table, headed: list[int], figures: Floats, year: Ints) -> CellFaults:
-    """A line may use only one of the three layouts."""
+    """The faults of lines that fill a year's column as well as Value or Year."""
     filled, every_year = ~np.isnan(figures), np.array(headed) == EVERY_YEAR
     has_value, by_year = any_across(filled[:, every_year]), any_across(filled[:, ~every_year])
     faults = {}

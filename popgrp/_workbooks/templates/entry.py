@@ -29,7 +29,7 @@ def _lists(frame: Frame) -> dict[str, Sequence[str]]:
 
 
 def write_lists(book: style.StyledWorkbook, frame: Frame) -> None:
-    """A list typed into a drop-down can hold no comma and few names, so these stand in cells."""
+    """Write the choices of the drop-downs in cells, as Excel limits a list that is typed in."""
     sheet = book.sheet(LISTS, "Choices for the drop-downs", "Nothing here is projected.", False)
     text = book.format(num_format=style.TEXT)
     lists = _lists(frame)
@@ -78,7 +78,7 @@ def _rule_for(column: LayoutColumn, frame: Frame) -> Rule:
 
 
 def setting_rule(setting: LayoutColumn, layout: Layout, frame: Frame) -> Rule:
-    """Values are formatted as text, so Excel would refuse any of them under a rule for numbers."""
+    """The rule for a setting's value. It never asks for a number, as the cell is text."""
     if setting.default:
         setting = replace(setting, help=f"{setting.help} Blank means {setting.default}.")
     is_listed = setting.choices or (setting.holds == "year" and layout.flow_years)

@@ -55,7 +55,10 @@ _STOPS = "Fill in any years. A line stops after its last, unless Continue is yes
 def write_table(
     book: style.StyledWorkbook, form: Form, layout: Layout, frame: Frame, lists: Mapping[str, str]
 ) -> int:
-    """Returns the row of the first line. `lists` has the ranges of names on earlier sheets."""
+    """Write a sheet, and return the row of its first line.
+
+    `lists` has the range of the names on each earlier sheet, for drop-downs.
+    """
     title, lines = form.title, form.lines.get(layout.name, ())
     columns = columns_of(layout, lines, frame)
     sheet = book.sheet(layout.name, f"{title}: {layout.name}", landscape=len(columns) > 7)
@@ -113,7 +116,7 @@ def _validate(
     frame: Frame,
     lists: Mapping[str, str],
 ) -> None:
-    """Rules run to the foot of the sheet, so that they serve the lines that a user adds."""
+    """Add each column's rule, down to the foot of the sheet to serve lines that a user adds."""
     if values := [index for index, column in enumerate(columns) if _is_value(column)]:
         rule = entry.value_rule(layout, columns, first)
         sheet.data_validation(first, values[0], LAST_ROW, values[-1], rule)
@@ -131,7 +134,7 @@ def _validate(
 
 
 def _guidance(layout: Layout, width: float) -> list[str]:
-    """Broken into lines by us, because text cannot wrap across cells that are not merged."""
+    """The sheet's guidance, broken into lines as text cannot wrap across unmerged cells."""
     paragraphs = [layout.help, f"If left empty: {layout.if_empty}"]
     if layout.kind not in ("list", "base", "count") or CONTINUE in layout.columns:
         paragraphs.append(f"{_STOPS if layout.kind == 'count' else _HOLDS} {layout.gaps}")

@@ -57,7 +57,7 @@ def _write_section(
     heading: str,
     texts: Mapping[str, str],
 ) -> int:
-    """Returns the row at which the next section starts."""
+    """Write a section of `About`, and return the row at which the next one starts."""
     sheet.write_row(row, 0, (heading, None), book.heading())
     for line, (label, text) in enumerate(texts.items(), row + 1):
         sheet.write_row(line, 0, (label, text), book.format(text_wrap=True, valign="top"))
