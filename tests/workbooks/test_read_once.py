@@ -4,6 +4,7 @@ import doctest
 
 import pandas as pd
 import pytest
+from python_calamine import CalamineWorkbook
 
 import popgrp
 from popgrp._projection.reading.kept import kept_by
@@ -138,3 +139,14 @@ def test_a_workbook_that_is_not_given_is_not_sought_on_disk(tmp_path, monkeypatc
 def test_the_example_of_from_tables_runs():
     (example,) = doctest.DocTestFinder().find(popgrp.Scenario.from_tables, globs={})
     assert doctest.DocTestRunner().run(example) == (0, 8)
+
+
+def test_tables_are_checked_and_compared_cell_by_cell(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tables = frames(small())
+    tables["population"]["Base"].loc[2, "Value"] += 5
+    first, other = from_tables(frames(small())), from_tables(tables)
+    assert not [problem for problem in popgrp.check(other) if problem.severity == "error"]
+    (file,) = popgrp.compare([first, other], "comparison.xlsx")
+    lines = CalamineWorkbook.from_path(file).get_sheet_by_name("Differences").to_python()
+    assert ["120", "125", *["population, Base!D4"] * 2] in [line[-4:] for line in lines]
