@@ -41,11 +41,12 @@ def run(
             outcome = run_scenario(scenarios[0], out, csv, progress, html, parquet=parquet)
         show_outcome(outcome)
         return
-    failed, cache = [], WorkbookCache()
+    failed, cache, earlier = [], WorkbookCache(), None
     with progress_bars() as progress:
         for path, folder in folders_for(scenarios, out).items():
             try:
-                outcome = run_scenario(path, folder, csv, progress, html, cache, parquet)
+                outcome = run_scenario(path, folder, csv, progress, html, cache, parquet, earlier)
+                earlier = outcome.results
             except InputError as refusal:
                 warn(f"{path} could not be run.")
                 show_problems(refusal.problems)

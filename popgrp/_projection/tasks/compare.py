@@ -61,11 +61,12 @@ def compare_scenarios(
     check_comparable(inputs, workbooks)
     read = (file for each in inputs for file in each.provenance.files)
     destination = Destination(out.parent, [out.name, page.name], read, html=html)
-    projections = []
+    projections: list[ProjectionResults] = []
     for done, (each, workbook) in enumerate(zip(inputs, workbooks, strict=True)):
         with _collected(problems, workbook):
             share = partial(_share, progress, done, len(paths))
-            projections.append(project(each, "summary", share))
+            earlier = projections[-1] if projections else None
+            projections.append(project(each, "summary", share, earlier=earlier))
             problems.extend(_from(workbook, problem) for problem in projections[-1].problems)
     problems.raise_if_errors()
     report = comparison(projections, workbooks)

@@ -12,6 +12,7 @@ from popgrp._projection.reports.long_tables import TABLES
 from popgrp._projection.reports.notebook import overview_html
 from popgrp._projection.reports.output import named_tables
 from popgrp._projection.tasks.scenario import Scenario, inputs_of
+from popgrp._tasks import data_frame
 
 if TYPE_CHECKING:
     import pandas
@@ -134,10 +135,7 @@ class Projection:
         return pandas.DataFrame(lines, columns=list(Check._fields))
 
     def _long_table(self, name: str) -> "pandas.DataFrame":
-        # pandas takes longer to import than a district takes to project.
-        import pandas
-
-        return pandas.DataFrame(columns(TABLES[name](self._results)))
+        return data_frame(columns(TABLES[name](self._results)))
 
 
 def project(

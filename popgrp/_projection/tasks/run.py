@@ -77,13 +77,15 @@ def run_scenario(
     html: bool = False,
     cache: WorkbookCache | None = None,
     parquet: bool = False,
+    earlier: ProjectionResults | None = None,
 ) -> Outcome[ProjectionResults]:
+    """When several scenarios are run, `cache` and an `earlier` one's results save time."""
     progress("Reading", 0.0)
     inputs, formats = inputs_of(path, cache), {"csv": csv, "html": html, "parquet": parquet}
     progress("Reading", 1.0)
     destination = Destination(results_folder(path, out), _FILES, inputs.provenance.files, **formats)
     detail = detail_needed(inputs, csv or parquet)
-    results = project(inputs, detail, partial(progress, "Projecting"))
+    results = project(inputs, detail, partial(progress, "Projecting"), earlier=earlier)
     return _write(results, destination, formats, progress)
 
 
@@ -112,7 +114,7 @@ def reporter_for(results: ProjectionResults) -> tuple[Reporter, list[Problem]]:
         return Reporter(results, None), []
     try:
         without_targets = replace(results.scenario, targets=Rows(results.scenario.dimensions))
-        return Reporter(results, project(without_targets, "summary")), []
+        return Reporter(results, project(without_targets, "summary", earlier=results)), []
     except InputError as refusal:
         error = refusal.problems[0]
         cause = f"The reporter cannot show the population without the targets. {error.cause}"

@@ -76,7 +76,7 @@ class WhatIf:
         self.usual_start = max(self.starts[0], (scenario.reporting.plan_from or 0) + 1)
 
     def trial(self, changes: Changes) -> WhatIfResult:
-        projection = project(self._varied(changes), "summary")
+        projection = project(self._varied(changes), "summary", earlier=self.original)
         groups = {group for row in self._targets(changes) for group in row.area.groups}
         cautions = _cautions(projection, changes, groups)
         return WhatIfResult(projection, list(self._described(changes)), list(cautions))
@@ -93,7 +93,8 @@ class WhatIf:
                     with (folder / file).open("xb") as new:
                         made.append(folder / file)
                         new.write(path.read_bytes())
-            tried, saved = self.trial(changes).projection, project(inputs_of(made[-1]), "summary")
+            tried = self.trial(changes).projection
+            saved = project(inputs_of(made[-1]), "summary", earlier=tried)
             if fingerprint(tried) != shown or not _agree(saved, tried):
                 cause = "The form or a workbook has changed since these figures were worked out."
                 raise _refusal(name, cause, "Nothing was saved. Show the result again, then save.")

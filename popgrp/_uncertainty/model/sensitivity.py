@@ -50,10 +50,10 @@ class SensitivityPlan:
     def trials(self) -> list[Trial]:
         return [*self.tornado, *self.sweep]
 
-    def run(self, number: int) -> TrialResult:
+    def run(self, earlier: ProjectionResults, number: int) -> TrialResult:
         try:
             scenario = changed(self.scenario, self.known, *self.trials[number])
-            projection = project(scenario, "summary")
+            projection = project(scenario, "summary", earlier=earlier)
         except InputError as refusal:
             return TrialResult({}, refusal.problems[:1])
         return TrialResult(self.outcomes(projection), projection.problems)

@@ -28,7 +28,7 @@ FILES = "sensitivity.xlsx", "sensitivity.csv"
 class Sensitivity:
     """The result of `sensitivity`.
 
-    >>> short = popgrp.load_scenario("demo/scenario.xlsx").with_last_year(2028)
+    >>> short = popgrp.load_scenario("demo/wards.xlsx").with_last_year(2027)
     >>> popgrp.sensitivity(short).outcomes().empty
     False
     """
@@ -63,8 +63,8 @@ def sensitivity(
 
     The values are yearly changes for a measure such as dwellings, and otherwise multipliers.
 
-    >>> short = popgrp.load_scenario("demo/scenario.xlsx").with_last_year(2028)
-    >>> result = popgrp.sensitivity(short, by=0.05, sweep="dwellings", values=[500, 1000])
+    >>> short = popgrp.load_scenario("demo/wards.xlsx").with_last_year(2027)
+    >>> result = popgrp.sensitivity(short, by=0.05, sweep="net migration", values=[0, 200])
     """
     study = plan_study(inputs_of(scenario), by, sweep, list(values), group, start)
     return Sensitivity(_project_all(study, Executor(workers, scheduler), progress, cancelled))
@@ -73,7 +73,7 @@ def sensitivity(
 def write_sensitivity(result: Sensitivity, out: AnyPath, *, csv: bool = False) -> list[Path]:
     """Write sensitivity.xlsx into a folder, all or nothing, and list the files.
 
-    >>> short = popgrp.load_scenario("demo/scenario.xlsx").with_last_year(2028)
+    >>> short = popgrp.load_scenario("demo/wards.xlsx").with_last_year(2027)
     >>> [file.name for file in popgrp.write_sensitivity(popgrp.sensitivity(short), "tornado")]
     ['sensitivity.xlsx']
     """
@@ -123,7 +123,9 @@ def _project_all(
     study: SensitivityPlan, executor: Executor, progress: ShareDone, cancelled: IsCancelled
 ) -> SensitivityResults:
     projection = run.project(study.scenario, "summary", cancelled=cancelled)
-    outcomes = executor.in_order(study.run, len(study.trials), progress, cancelled)
+    outcomes = executor.in_order(
+        partial(study.run, projection), len(study.trials), progress, cancelled
+    )
     return SensitivityResults.of(study, projection, outcomes)
 
 

@@ -67,11 +67,14 @@ def run() -> ResponseReturnValue:
     folders = {label: _results_folder(path, OUTPUT, REPORTER) for label, path in paths.items()}
 
     def work(job: Job) -> None:
-        cache = WorkbookCache()
+        cache, earlier = WorkbookCache(), None
         for number, (label, path) in enumerate(paths.items(), 1):
             job.subject = f"{label} ({number} of {len(paths)})" if len(paths) > 1 else ""
             try:
-                outcome = run_scenario(path, folders[label], False, job.progress, True, cache)
+                outcome = run_scenario(
+                    path, folders[label], False, job.progress, True, cache, earlier=earlier
+                )
+                earlier = outcome.results
                 job.results.append(Result.of(outcome, label))
             except InputError as fault:
                 job.results.append(Result(label, None, fault.problems, scenario=label))
