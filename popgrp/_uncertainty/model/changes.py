@@ -63,7 +63,7 @@ def changed(
     if kind == "component":
         flows = [flow.component.name for flow in scenario.flows]
         names = flows if name == MIGRATION else [name]
-        return with_factors(*((one, {known.settled[one] + 1: value}) for one in names))
+        return with_factors(*((one, {known.last_fixed[one] + 1: value}) for one in names))
     # A sudden step in these would look like one year's growth, which a target would answer.
     if kind == "rates":
         return with_factors((name, {known.year: 1.0, last: value}))

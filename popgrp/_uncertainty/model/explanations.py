@@ -10,10 +10,10 @@ from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._projection.engine.inputs import Component
 from popgrp._projection.engine.results import POPULATION
 from popgrp._uncertainty.model.batch import AskedRow, Miss
-from popgrp._uncertainty.model.fitted import WIDEST_FACTOR, Fitted
+from popgrp._uncertainty.model.fitted import WIDEST_FACTOR, FittedLevels
 from popgrp._uncertainty.model.inputs import PAST_TOTALS, SPREADS, TypedUncertainty
 from popgrp._uncertainty.model.known import future_constraints, typed_years
-from popgrp._uncertainty.model.plan import FEWEST_YEARS, Plan
+from popgrp._uncertainty.model.plan import FEWEST_YEARS, SimulationPlan
 from popgrp._uncertainty.model.shrunk import LEAST_FREEDOM
 
 _FAR_BEYOND_HISTORY = 0.2
@@ -36,7 +36,7 @@ class Variation(NamedTuple):
     persistence: float = np.nan
 
 
-def sources(plan: Plan) -> Iterator[Variation]:
+def sources(plan: SimulationPlan) -> Iterator[Variation]:
     """How each component varies: by its fitted history, by a typed spread, or not at all."""
     for name, levels in plan.levels.items():
         spread = plan.typed.has_spread(name) & levels.active
@@ -54,7 +54,7 @@ def sources(plan: Plan) -> Iterator[Variation]:
         yield Variation(name, how, year_ranges(years.tolist()), swing, persistence)
 
 
-def report_plan(plan: Plan, given: TypedUncertainty, problems: Problems) -> None:
+def report_plan(plan: SimulationPlan, given: TypedUncertainty, problems: Problems) -> None:
     """Refuse a simulation in which nothing varies, and warn of ranges with little evidence."""
     scenario = plan.model.scenario
     problems.extend(given.problems)
@@ -96,7 +96,7 @@ def report_plan(plan: Plan, given: TypedUncertainty, problems: Problems) -> None
         )
 
 
-def _report_component(plan: Plan, component: Component, problems: Problems) -> None:
+def _report_component(plan: SimulationPlan, component: Component, problems: Problems) -> None:
     name, place = component.name, component.place
     levels, fitted = plan.levels[name], _fitted_model(plan, name)
     untyped = levels.active & ~plan.typed.has_spread(name)
@@ -151,7 +151,7 @@ def _report_component(plan: Plan, component: Component, problems: Problems) -> N
         )
 
 
-def _report_targets_and_constraints(plan: Plan, problems: Problems) -> None:
+def _report_targets_and_constraints(plan: SimulationPlan, problems: Problems) -> None:
     """Warn that every run meets these, which narrows the ranges."""
     scenario = plan.model.scenario
     for measure, rows in plan.model.targets.items():
@@ -174,20 +174,23 @@ def _report_targets_and_constraints(plan: Plan, problems: Problems) -> None:
 
 
 def report_runs(
-    plan: Plan, misses: Mapping[AskedRow, Miss], limited: Mapping[str, int], problems: Problems
+    plan: SimulationPlan,
+    misses: Mapping[AskedRow, Miss],
+    limited: Mapping[str, int],
+    problems: Problems,
 ) -> None:
     """Warn of runs that missed a target or constraint, and of factors often held at a limit."""
     runs = plan.options.runs
-    for goal, miss in sorted(misses.items(), key=lambda item: str(item[0])):
+    for row, miss in sorted(misses.items(), key=lambda item: str(item[0])):
         problems.warn(
-            goal.place,
+            row.place,
             f"{miss.runs.sum():,} of the {runs:,} runs miss this figure for "
-            f"{goal.measure.lower()} ({goal.people}) in {year_ranges(miss.years)}, by up to "
+            f"{row.measure.lower()} ({row.people}) in {year_ranges(miss.years)}, by up to "
             f"{figure(miss.widest)}.",
             "Those runs stay in the ranges, with what they did reach. Check the figure.",
         )
     for component in plan.model.scenario.components:
-        years = plan.years[-1] - plan.known.settled[component.name]
+        years = plan.years[-1] - plan.known.last_fixed[component.name]
         draws = runs * years * plan.levels[component.name].active.sum()
         if limited.get(component.name, 0) > _OFTEN_LIMITED * draws:
             problems.warn(
@@ -200,11 +203,11 @@ def report_runs(
             )
 
 
-def _fitted_model(plan: Plan, name: str) -> Fitted | None:
+def _fitted_model(plan: SimulationPlan, name: str) -> FittedLevels | None:
     return next((one for one in plan.fitted if name in one.names), None)
 
 
-def _groups(plan: Plan, chosen: Flags) -> str:
+def _groups(plan: SimulationPlan, chosen: Flags) -> str:
     """The names of the chosen Groups, for a message."""
     groups = plan.model.dimensions.groups
     if chosen.all() and len(groups) > 1:

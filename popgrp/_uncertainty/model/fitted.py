@@ -16,7 +16,7 @@ _WIDEST = np.log(WIDEST_FACTOR)
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class FittedLevels:
     """A block's model, with the levels that the scenario assumes.
 
     Arrays are by component, Group and year, counting from the first year of history.

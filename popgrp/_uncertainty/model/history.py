@@ -1,8 +1,9 @@
 """Each component's yearly level in each Group, in the past and as the scenario assumes it.
 
-A level is the logarithm of the events over those that one standard would give: the scenario's
-assumption for the first year after the known ones. So a Group that has merely grown, or aged, has
-not changed its level.
+    level = ln((events + ½) / (events expected at the standard + ½))
+
+The standard is the scenario's assumption for the first year after the known ones. So a Group that
+has only grown, or aged, keeps its level.
 """
 
 from collections.abc import Iterable, Sequence
@@ -27,15 +28,17 @@ _NO_EVENTS = 1e-6
 
 
 class Standard(NamedTuple):
+    """The rates or counts against which one component's level is measured."""
+
     rates: Floats
     counts: Floats
     """By Group, where the assumption is a number of people and not a rate. Otherwise NaN."""
 
     @classmethod
     def of(cls, events: Events) -> "Standard":
-        given, training = events.assumptions, events.assumptions.component.training
-        assumed = _total(ratio(events.uncapped, given.factors))
-        counted = np.broadcast_to(given.counts.fit.cells.covered, events.uncapped.shape)
+        assumptions, training = events.assumptions, events.assumptions.component.training
+        assumed = _total(ratio(events.uncapped, assumptions.factors))
+        counted = np.broadcast_to(assumptions.counts.fit.cells.covered, events.uncapped.shape)
         fixed = _total(events.uncapped * counted) >= _NEARLY_ALL * _total(events.uncapped)
         fixed |= bool(training and training.carry == "counts")
         return cls(events.rates, np.where(fixed, assumed, np.nan))
@@ -46,7 +49,7 @@ class Standard(NamedTuple):
 
 @dataclass(eq=False)
 class Levels:
-    """Of one component, by Group and year. Years count from the first of any history."""
+    """One component's levels, by Group and year, counting from the first year of any history."""
 
     observed: Floats
     """Up to the last known year. NaN where nothing was counted."""
@@ -59,6 +62,7 @@ class Levels:
 
     @property
     def active(self) -> Flags:
+        """By Group, whether the component has any events in the years that vary."""
         return self.events > _NO_EVENTS
 
 
@@ -89,6 +93,7 @@ class History:
         }
 
     def add(self, year: Year) -> None:
+        """Record a year's assumed levels, and its observed ones where counts or estimates exist."""
         if not isinstance(year, ProjectedYear):
             return
         scenario, number, second = self._model.scenario, year.state.year, year.second_pass
@@ -108,14 +113,14 @@ class History:
             if any(f.component is component and f.weight(POPULATION_TOPIC) for f in scenario.flows):
                 # A year's migration shows only between estimates at both of its ends.
                 ends = [y for y in (number - 1, number) if y > scenario.base_year]
-                estimated = _covered(scenario.estimates, ends, year.state.population)
-                seen, own = seen | estimated[0], own | estimated[1]
+                estimated, own_estimate = _covered(scenario.estimates, ends, year.state.population)
+                seen, own = seen | estimated, own | own_estimate
             level = _level(_total(ratio(final, factors)), expected)
             levels.observed[:, column] = np.where(seen, level, np.nan)
             levels.own |= own
 
     def _add_past(self, name: str, expected: Floats, by_rates: Flags) -> None:
-        """Before the base year only totals are known, so people are taken to have its ages."""
+        """Record levels from totals before the base year, assuming the base year's ages."""
         levels, scenario = self.levels[name], self._model.scenario
         rows = _broadest_first(row for row in self._past if row.kind == name)
         if not rows:
@@ -125,9 +130,8 @@ class History:
         for row in rows:
             groups, columns = list(row.area.groups), np.array([*row.values]) - self.first_year
             total = (expected[groups, None] * sizes[groups]).sum(axis=0)[columns]
-            levels.observed[np.ix_(groups, columns)] = _level(
-                np.array([*row.values.values()]), total
-            )
+            counts = np.array([*row.values.values()])
+            levels.observed[np.ix_(groups, columns)] = _level(counts, total)
             levels.own[groups] |= len(groups) == 1
 
 
@@ -155,14 +159,13 @@ def _covered(rows: Rows, years: Sequence[int], cells: Floats) -> tuple[Flags, Fl
         typed = rows.at(year).next_year == year
         for flags, chosen in ((seen, typed), (own, typed & single)):
             covered = np.broadcast_to(rows.cells.within(chosen[None]), cells.shape)
-            flags &= covered.reshape(len(flags), -1).any(axis=1) & (
-                _total(cells * covered) >= _NEARLY_ALL * _total(cells)
-            )
+            has_figures = covered.reshape(len(flags), -1).any(axis=1)
+            flags &= has_figures & (_total(cells * covered) >= _NEARLY_ALL * _total(cells))
     return seen, own
 
 
 def _total(cells: Floats) -> Floats:
-    """By Group, of the one run."""
+    """Sums by Group, for an array that holds a single run."""
     return np.asarray(cells.reshape(cells.shape[1], -1).sum(axis=1))
 
 

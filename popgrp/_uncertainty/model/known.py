@@ -12,7 +12,7 @@ from popgrp._projection.engine.inputs import ScenarioInputs
 class KnownYears(NamedTuple):
     year: int
     """The last year whose counts and estimates are history. Later ones are assumptions."""
-    settled: Mapping[str, int]
+    last_fixed: Mapping[str, int]
     """For each component, the last year in which it does not vary."""
 
 
@@ -28,12 +28,12 @@ def find_known(scenario: ScenarioInputs, start: int | None) -> KnownYears:
         )
         remedy = "Set a later Last year, or name a projected year with --start."
         raise InputError([Problem(scenario.provenance.place_of("Last year"), cause, remedy)])
-    settled, estimated = {}, typed_years(scenario.estimates)
+    last_fixed, estimated = {}, typed_years(scenario.estimates)
     for component in scenario.components:
         trained = [min(component.training.last, year)] if component.training else []
         fixed = (y for y in estimated | typed_years(component.counts) if y <= year)
-        settled[component.name] = year if start else max([base, *trained, *fixed])
-    return KnownYears(year, settled)
+        last_fixed[component.name] = year if start else max([base, *trained, *fixed])
+    return KnownYears(year, last_fixed)
 
 
 def typed_years(rows: Rows) -> set[int]:

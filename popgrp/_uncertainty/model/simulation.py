@@ -14,7 +14,7 @@ from popgrp._projection.engine.results import POPULATION
 from popgrp._uncertainty.model import explanations
 from popgrp._uncertainty.model.batch import AskedRow, Batch, Miss
 from popgrp._uncertainty.model.inputs import TypedUncertainty
-from popgrp._uncertainty.model.plan import Plan
+from popgrp._uncertainty.model.plan import SimulationPlan
 
 PERCENTILES = (2.5, 10, 25, 50, 75, 90, 97.5)
 FINE = (1, 2.5, *range(5, 100, 5), 97.5, 99)
@@ -26,7 +26,7 @@ _SAME = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class SimulationResults:
-    plan: Plan
+    plan: SimulationPlan
     given: TypedUncertainty
     problems: tuple[Problem, ...]
     figures: Floats
@@ -73,7 +73,7 @@ def exceeding(runs: Floats, figure: Floats | float) -> Floats:
 
 
 def gather(
-    plan: Plan,
+    plan: SimulationPlan,
     given: TypedUncertainty,
     batches: Iterable[tuple[int, Batch]],
     figures: Floats,
@@ -94,9 +94,9 @@ def gather(
         runs = slice(number * size, number * size + len(batch.figures))
         figures[runs] = batch.figures
         limited.update(batch.limited)
-        for goal, miss in batch.misses.items():
+        for row, miss in batch.misses.items():
             among_all = miss._replace(runs=np.zeros(len(figures), np.bool_))
             among_all.runs[runs] = miss.runs
-            misses[goal] = among_all.also(misses.get(goal, among_all))
+            misses[row] = among_all.merged(misses.get(row, among_all))
     explanations.report_runs(plan, misses, limited, problems)
     return SimulationResults(plan, given, fold(problems), figures)

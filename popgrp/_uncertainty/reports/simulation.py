@@ -23,8 +23,8 @@ from popgrp._problems import listed
 from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, LIFE_EXPECTANCY, POPULATION, TFR
 from popgrp._projection.reports.summaries import plan_period
-from popgrp._uncertainty.model.central import age_bands
 from popgrp._uncertainty.model.explanations import sources
+from popgrp._uncertainty.model.reported import age_bands
 from popgrp._uncertainty.model.simulation import FINE, SimulationResults, exceeding, percentiles
 from popgrp._uncertainty.reports.fans import Fan, Fans
 from popgrp._uncertainty.reports.percentiles import (
@@ -197,7 +197,7 @@ def _table(
 
 def method_sections(simulation: SimulationResults) -> Iterator[Section]:
     found = list(sources(simulation.plan))
-    settled = simulation.plan.known.settled
+    settled = simulation.plan.known.last_fixed
     lines = ((one.name, one.how, one.history, str(settled[one.name] + 1)) for one in found)
     yield Section(
         "What varies",

@@ -10,15 +10,13 @@ from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.record import summarise
 from popgrp._projection.engine.stages import Year
 
-_USUAL_BANDS = ((0, 15), (16, 64), (65, None), (85, None))
+_USUAL_BANDS = [AgeBand("", *ages) for ages in ((0, 15), (16, 64), (65, None), (85, None))]
 
 
 def age_bands(scenario: ScenarioInputs) -> dict[str, slice]:
     """The ages of each band to report, by a name that no other measure has."""
     dimensions = scenario.dimensions
-    usual = [
-        AgeBand("", *ages) for ages in _USUAL_BANDS if (ages[1] or ages[0]) < dimensions.top_age
-    ]
+    usual = [band for band in _USUAL_BANDS if (band.oldest or band.youngest) < dimensions.top_age]
     bands = {}
     for name, youngest, oldest in scenario.reporting.age_bands or usual or [AgeBand("", 0, 0)]:
         ages = dimensions.age_label(youngest, oldest)
@@ -28,7 +26,7 @@ def age_bands(scenario: ScenarioInputs) -> dict[str, slice]:
 
 
 def measures(model: Model, year: Year) -> dict[str, Floats]:
-    """Those of summary.csv and then the age bands, by run and place."""
+    """The year's measures of summary.csv, and its people in each age band, by run and place."""
     people = year.state.population + model.special(year.state.year)
     found = summarise(model, year) | {
         name: with_sums(by_group(people[..., ages]), model.sums)
