@@ -78,6 +78,11 @@ class InputError(Exception):
         return "\n".join(str(p) for p in self.problems if p.severity == "error")
 
 
+def refusal(cause: str, remedy: str, place: object = "") -> InputError:
+    """An error with one problem, whose place is a whole file or folder, or nothing."""
+    return InputError([Problem(Place(str(place)), cause, remedy)])
+
+
 class Cancelled(Exception):
     """The caller's `cancelled` hook stopped the run.
 

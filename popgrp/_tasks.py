@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 from popgrp._documents.csv_files import write_columns
 from popgrp._documents.long_tables import Columns
@@ -27,6 +27,14 @@ Finding = str | list[list[str]]
 """A sentence, or the lines of a small table."""
 
 
+class _HasProblems(Protocol):
+    @property
+    def problems(self) -> tuple[Problem, ...]: ...
+
+
+R = TypeVar("R", bound=_HasProblems)
+
+
 class Outcome(NamedTuple, Generic[T]):
     """What a task computed and wrote."""
 
@@ -38,6 +46,18 @@ class Outcome(NamedTuple, Generic[T]):
     """What the command line prints."""
     report: Report | None = None
     """What the app shows."""
+
+
+class PublicResult(Generic[R]):
+    """The base of the public classes that give a model's results as pandas tables."""
+
+    def __init__(self, results: R) -> None:
+        self._results = results
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """Every warning and note."""
+        return self._results.problems
 
 
 class Destination:

@@ -11,9 +11,16 @@ from popgrp._accounts.reports.tables import TABLES, available_tables
 from popgrp._accounts.workbook.reading import read_accounts
 from popgrp._accounts.workbook.template import write_template as write_template
 from popgrp._files import AnyPath
-from popgrp._problems import Problem, Problems
+from popgrp._problems import Problems
 from popgrp._provenance import Provenance
-from popgrp._tasks import Destination, Outcome, csv_writers, data_frame, results_folder
+from popgrp._tasks import (
+    Destination,
+    Outcome,
+    PublicResult,
+    csv_writers,
+    data_frame,
+    results_folder,
+)
 
 if TYPE_CHECKING:
     import pandas
@@ -21,7 +28,7 @@ if TYPE_CHECKING:
 _EVERY_FILE = [*(f"{name}.xlsx" for name in REPORTS), *(f"{name}.csv" for name in TABLES)]
 
 
-class PopulationAccounts:
+class PopulationAccounts(PublicResult[AccountsResults]):
     """The result of `build_accounts`. Its tables have the columns of the CSV files.
 
     >>> result = popgrp.build_accounts("accounts/accounts.xlsx")
@@ -29,16 +36,8 @@ class PopulationAccounts:
     'value'
     """
 
-    def __init__(self, results: AccountsResults) -> None:
-        self._results = results
-
     def __repr__(self) -> str:
         return f"<PopulationAccounts {self._results.inputs.options.name!r}>"
-
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        """Every warning and note."""
-        return self._results.problems
 
     def accounts(self) -> "pandas.DataFrame":
         """Every cell of each period's accounts."""

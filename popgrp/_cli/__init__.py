@@ -8,16 +8,7 @@ from typing import Annotated
 import typer
 
 from popgrp._cli.commands import app as app_command
-from popgrp._cli.commands import (
-    checking,
-    comparing,
-    course,
-    importing,
-    models,
-    running,
-    starting,
-    uncertainty,
-)
+from popgrp._cli.commands import checking, importing, models, running, starting, uncertainty
 from popgrp._cli.terminal import show_problems, warn
 from popgrp._problems import InputError
 from popgrp._version import __version__
@@ -30,17 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (
-    starting,
-    course,
-    importing,
-    app_command,
-    checking,
-    running,
-    comparing,
-    uncertainty,
-    models,
-):
+for module in (starting, importing, app_command, checking, running, uncertainty, models):
     for name, command in module.COMMANDS.items():
         # Left to itself, Click would cut a long description short.
         app.command(name, short_help=command.__doc__.splitlines()[0])(command)

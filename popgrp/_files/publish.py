@@ -16,7 +16,7 @@ from typing import IO
 
 from xlsxwriter.exceptions import FileCreateError
 
-from popgrp._problems import InputError, Place, Problem, Problems
+from popgrp._problems import Place, Problems, refusal
 
 WORKSPACE = ".popgrp-unfinished"
 _WRITING, _READY, _EARLIER, _LOCK = "writing", "ready", "earlier", "lock"
@@ -168,7 +168,7 @@ def _hold(lock: IO[bytes], folder: Path) -> None:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         cause = "Another run is writing its results to this folder."
-        raise _refusal(folder, cause, "Wait for it to finish, or choose another folder.") from None
+        raise refusal(cause, "Wait for it to finish, or choose another folder.", folder) from None
     except OSError:
         # Some network drives have no locks, which is no reason to refuse them.
         return
@@ -188,8 +188,4 @@ def _explained(folder: Path) -> Iterator[None]:
         else:
             cause = str(getattr(fault, "strerror", None) or fault).rstrip(".")
             remedy = "Close any results that are open, or choose a folder that you can write to."
-        raise _refusal(folder, f"Results cannot be written here: {cause}.", remedy) from error
-
-
-def _refusal(folder: Path, cause: str, remedy: str) -> InputError:
-    return InputError([Problem(Place(str(folder)), cause, remedy)])
+        raise refusal(f"Results cannot be written here: {cause}.", remedy, folder) from error

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from popgrp._files.launchers import write_launchers
-from popgrp._problems import InputError, Place, Problem, listed
+from popgrp._problems import listed, refusal
 
 
 def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) -> list[Path]:
@@ -23,7 +23,7 @@ def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) 
             names = sorted(path.relative_to(draft) for path in draft.rglob("*") if path.is_file())
             if taken := [name.as_posix() for name in names if (folder / name).exists()]:
                 cause = f"This folder already holds {listed(taken, 3)}, which may be your own work."
-                raise _refusal(folder, cause, "Name a new folder. Nothing was changed.")
+                raise refusal(cause, "Name a new folder. Nothing was changed.", folder)
             for name in names:
                 target = folder / name
                 made += [path for path in (target, *target.parents) if not path.exists()][::-1]
@@ -37,10 +37,6 @@ def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) 
                 path.rmdir() if path.is_dir() else path.unlink()
         if isinstance(fault, OSError):
             cause = f"Workbooks cannot be written here: {fault.strerror or fault}."
-            raise _refusal(folder, cause, "Name a folder that you can write to.") from fault
+            raise refusal(cause, "Name a folder that you can write to.", folder) from fault
         raise
     return [folder / name for name in names]
-
-
-def _refusal(folder: Path, cause: str, remedy: str) -> InputError:
-    return InputError([Problem(Place(str(folder)), cause, remedy)])

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
+from popgrp._problems import Problem, fold
 from popgrp._provenance import Provenance
 
 
@@ -58,6 +59,10 @@ class Impact:
     baseline: Floats
     """By year and Group, the change in jobs that comes anyway."""
     provenance: Provenance
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        return fold(self.provenance.problems)
 
     @cached_property
     def output(self) -> Floats:

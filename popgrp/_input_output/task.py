@@ -11,8 +11,15 @@ from popgrp._input_output.model import Impact
 from popgrp._input_output.workbook.reading import read_impact
 from popgrp._input_output.workbook.writing import write_target
 from popgrp._input_output.workbook.writing import write_template as write_template
-from popgrp._problems import Problem, fold
-from popgrp._tasks import Destination, Outcome, Writers, csv_writers, data_frame, results_folder
+from popgrp._tasks import (
+    Destination,
+    Outcome,
+    PublicResult,
+    Writers,
+    csv_writers,
+    data_frame,
+    results_folder,
+)
 
 if TYPE_CHECKING:
     import pandas
@@ -20,7 +27,7 @@ if TYPE_CHECKING:
 RESULTS, TARGET = "input-output-results.xlsx", "jobs-target.xlsx"
 
 
-class InputOutput:
+class InputOutput(PublicResult[Impact]):
     """The result of `input_output`. Its tables have the columns of the CSV files.
 
     >>> result = popgrp.input_output("input-output/input-output.xlsx")
@@ -28,16 +35,8 @@ class InputOutput:
     False
     """
 
-    def __init__(self, results: Impact) -> None:
-        self._results = results
-
     def __repr__(self) -> str:
         return f"<InputOutput {self._results.name!r}>"
-
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        """Every warning and note."""
-        return fold(self._results.provenance.problems)
 
     def effects(self) -> "pandas.DataFrame":
         """The extra demand, output and jobs of each sector in each year."""
@@ -82,5 +81,5 @@ def run(path: AnyPath, out: AnyPath | None, csv: bool) -> Outcome[Impact]:
         **csv_writers(report.TABLES, impact),
     }
     destination = Destination(results_folder(path, out), writers, impact.provenance.files, csv=csv)
-    outcome = destination.write(impact, writers, fold(impact.provenance.problems))
+    outcome = destination.write(impact, writers, impact.problems)
     return outcome._replace(findings=list(report.findings(impact)))

@@ -13,8 +13,15 @@ from popgrp._interaction.reports.report import findings, report
 from popgrp._interaction.workbook.reading import read_interaction
 from popgrp._interaction.workbook.writing import write_moves
 from popgrp._interaction.workbook.writing import write_template as write_template
-from popgrp._problems import Problem
-from popgrp._tasks import Destination, Outcome, Writers, csv_writers, data_frame, results_folder
+from popgrp._tasks import (
+    Destination,
+    Outcome,
+    PublicResult,
+    Writers,
+    csv_writers,
+    data_frame,
+    results_folder,
+)
 
 if TYPE_CHECKING:
     import pandas
@@ -23,7 +30,7 @@ if TYPE_CHECKING:
 RESULTS, MOVES = "interaction-results.xlsx", "modelled-moves.xlsx"
 
 
-class SpatialInteraction:
+class SpatialInteraction(PublicResult[InteractionResults]):
     """The result of `spatial_interaction`. Its tables have the columns of the CSV files.
 
     >>> result = popgrp.spatial_interaction("interaction/interaction.xlsx")
@@ -31,16 +38,8 @@ class SpatialInteraction:
     (True, False)
     """
 
-    def __init__(self, results: InteractionResults) -> None:
-        self._results = results
-
     def __repr__(self) -> str:
         return f"<SpatialInteraction {self._results.inputs.name!r}>"
-
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        """Every warning and note."""
-        return self._results.problems
 
     @property
     def strength(self) -> float:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from popgrp._problems import InputError, Place, Problem
+from popgrp._problems import refusal
 from popgrp._progress import IsCancelled, ShareDone, stop_if
 from popgrp._version import __version__
 
@@ -106,8 +106,7 @@ def _in_processes(job: Callable[[int], T], pieces: int, workers: int) -> Results
             except BrokenProcessPool:
                 restarts += 1
                 if restarts > _MOST_RESTARTS:
-                    raise _refusal(
-                        "",
+                    raise refusal(
                         "The worker processes keep stopping, perhaps for lack of memory.",
                         "Run again with --workers 1. In a Python script that asks for workers, put "
                         "the call under if __name__ == '__main__'.",
@@ -122,14 +121,14 @@ def _on_cluster(job: Callable[[int], T], pieces: int, address: str) -> Results[T
     except ImportError:
         cause = "Running on a cluster needs dask.distributed, which is not installed."
         remedy = 'Install it with: python -m pip install "PATH/TO/popgrp[cluster]"'
-        raise _refusal(address, cause, remedy) from None
+        raise refusal(cause, remedy, address) from None
     try:
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError):
-        raise _refusal(
-            address,
+        raise refusal(
             "No Dask scheduler answers at this address.",
             "Give the address that the scheduler shows as it starts, such as tcp://server:8786.",
+            address,
         ) from None
     with client:
         _check_workers(client, address)
@@ -145,10 +144,10 @@ def _on_cluster(job: Callable[[int], T], pieces: int, address: str) -> Results[T
                 yield done.result()
                 done.release()
         except (distributed.KilledWorker, distributed.client.CancelledError, OSError):
-            raise _refusal(
-                address,
+            raise refusal(
                 "The cluster stopped, or its workers kept stopping, before the runs were done.",
                 "Check the scheduler and the workers' memory, and run again with the same seed.",
+                address,
             ) from None
 
 
@@ -158,7 +157,7 @@ def _check_workers(client: Any, address: str) -> None:
         client.wait_for_workers(1, timeout=_SECONDS_FOR_WORKERS)
     except TimeoutError:
         cause = "This scheduler has no workers."
-        raise _refusal(address, cause, f"Start some with: dask worker {address}") from None
+        raise refusal(cause, f"Start some with: dask worker {address}", address) from None
 
     def releases() -> tuple[str, str]:
         # Defined here so that it is sent whole, to a worker that may not have this module.
@@ -172,13 +171,9 @@ def _check_workers(client: Any, address: str) -> None:
 
     for worker, found in client.run(releases, on_error="ignore").items():
         if tuple(found) != (__version__, np.__version__):
-            raise _refusal(
-                address,
+            raise refusal(
                 f"The worker {worker} has popgrp {found[0]} and numpy {found[1]}, but this machine "
                 f"has {__version__} and {np.__version__}.",
                 "Install the same releases on every machine.",
+                address,
             )
-
-
-def _refusal(address: str, cause: str, remedy: str) -> InputError:
-    return InputError([Problem(Place(address), cause, remedy)])

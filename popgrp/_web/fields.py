@@ -4,7 +4,7 @@ import re
 
 from flask import request
 
-from popgrp._web.folder import refusal
+from popgrp._problems import refusal
 
 # A comma is allowed only between thousands, so that 1,5 is never taken for 15.
 _NUMBER = re.compile(r"[-+]?([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?")

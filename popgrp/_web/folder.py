@@ -7,7 +7,7 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from popgrp._files.launchers import MAC, WINDOWS
-from popgrp._problems import InputError, Place, Problem
+from popgrp._problems import refusal
 from popgrp._projection.tasks.run import portable
 
 DOWNLOADS, RESULTS = "downloads", "results"
@@ -16,10 +16,6 @@ TABLES = (*WORKBOOKS, ".csv", ".tsv", ".json")
 _DEEPEST, _MOST_FOLDERS = 4, 500
 _OUR_MARKS = {"docProps/core.xml": b"lastModifiedBy>popgrp<", "docProps/app.xml": b">12.0000<"}
 _NOT_WORK = (WINDOWS, MAC, DOWNLOADS, "desktop.ini", "Thumbs.db")
-
-
-def refusal(cause: str, remedy: str, place: str = "") -> InputError:
-    return InputError([Problem(Place(place), cause, remedy)])
 
 
 def file_name(typed: str) -> str:

@@ -5,8 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from popgrp._problems import Cancelled, InputError, Place, Problem
-from popgrp._web.folder import refusal
+from popgrp._problems import Cancelled, InputError, Place, Problem, refusal
 from popgrp._web.result import Result
 
 _MOST_KEPT = 30

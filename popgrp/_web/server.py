@@ -6,7 +6,7 @@ from pathlib import Path
 
 from waitress.server import create_server
 
-from popgrp._web.folder import refusal
+from popgrp._problems import refusal
 from popgrp._web.guards import HOST, MOST_BYTES
 from popgrp._web.site import create_site
 from popgrp._web.state import AppState

@@ -1,4 +1,4 @@
-"""The command that projects scenarios."""
+"""The commands that project scenarios: run and compare."""
 
 from pathlib import Path
 from typing import Annotated
@@ -60,4 +60,35 @@ def run(
         raise typer.Exit(1)
 
 
-COMMANDS = {"run": run}
+def compare(
+    scenarios: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="SCENARIO...",
+            help="Two or more scenario workbooks. The first is the benchmark.",
+            readable=False,
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.xlsx",
+            help="The workbook to write. By default, results/comparison.xlsx beside the first.",
+            readable=False,
+        ),
+    ] = None,
+    html: Html = False,
+) -> None:
+    """Run scenarios, and show how their results and their inputs differ."""
+    if len(scenarios) < 2:
+        raise typer.BadParameter("Name at least two scenarios.", param_hint="SCENARIO...")
+    if out is not None and out.suffix.lower() != ".xlsx":
+        raise typer.BadParameter("Its name must end in .xlsx.", param_hint="--out")
+    from popgrp._projection.tasks.compare import compare_scenarios
+
+    with progress_bars() as progress:
+        outcome = compare_scenarios(scenarios, out, html, progress)
+    show_outcome(outcome)
+
+
+COMMANDS = {"run": run, "compare": compare}

@@ -1,4 +1,4 @@
-"""The commands that start a folder of workbooks: new and example."""
+"""The commands that start a folder of workbooks: new, example and course."""
 
 from collections.abc import Callable
 from datetime import date
@@ -82,6 +82,15 @@ def example(folder: FolderArgument, model: ModelOption = _PROJECTION) -> None:
     suggest_running(folder / "scenario.xlsx")
 
 
+def course(folder: FolderArgument) -> None:
+    """Write the one-day course: each lesson's starting workbooks and its solution."""
+    from popgrp._course import write_course
+
+    files = fill(folder, write_course)
+    say(f"Wrote {len(files)} files to {folder}.")
+    say("The lessons are in docs/course. The first opens lesson-01/by-hand.xlsx.")
+
+
 def _names(groups: str) -> list[str]:
     import csv
 
@@ -102,4 +111,4 @@ def _start_model(folder: Path, model: str, write: Callable[[Path], object]) -> N
     say(f"The About sheet of each workbook says how to use it with: popgrp {model}")
 
 
-COMMANDS = {"new": new, "example": example}
+COMMANDS = {"new": new, "example": example, "course": course}

@@ -13,11 +13,10 @@ from popgrp._projection import variations
 from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
 from popgrp._projection.engine.measures import MEASURES
 from popgrp._projection.reading.scenario import read_scenario, read_tables
+from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells.data_frames import Frames
 from popgrp._workbooks.reading.opening import WorkbookCache
-
-_MOST_YEARS = 300
 
 
 class Scenario:
@@ -97,9 +96,9 @@ class Scenario:
         >>> popgrp.load_scenario("demo/scenario.xlsx").with_last_year(2050).last_year
         2050
         """
-        if not self.base_year < year <= self.base_year + _MOST_YEARS or year != int(year):
+        if not self.base_year < year <= self.base_year + MOST_YEARS or year != int(year):
             raise ValueError(
-                f"The last year must be 1 to {_MOST_YEARS} years after {self.base_year}."
+                f"The last year must be 1 to {MOST_YEARS} years after {self.base_year}."
             )
         varied = replace(self._inputs, last_year=int(year))
         return Scenario(variations.with_setting(varied, "Last year", int(year)))

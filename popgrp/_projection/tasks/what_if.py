@@ -18,7 +18,7 @@ import numpy as np
 from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.dimensions import ALL
 from popgrp._numerics.rows import Row, Rows
-from popgrp._problems import InputError, Place, Problem, listed, year_ranges
+from popgrp._problems import Place, listed, refusal, year_ranges
 from popgrp._projection import layouts, variations
 from popgrp._projection.engine.inputs import FERTILITY, ScenarioInputs
 from popgrp._projection.engine.measures import CONVERTED, DWELLINGS
@@ -83,7 +83,7 @@ class WhatIf:
 
     def save(self, changes: Changes, name: str, shown: str) -> Path:
         """Write NAME.xlsx, unless it would not give the figures whose fingerprint is `shown`."""
-        folder, made = self.path.parent, list[Path]()
+        folder, own, made = self.path.parent, f"{name}.xlsx", list[Path]()
         try:
             with tempfile.TemporaryDirectory() as draft:
                 for file, path in self._write(changes, name, Path(draft)).items():
@@ -97,13 +97,13 @@ class WhatIf:
             saved = project(inputs_of(made[-1]), "summary", earlier=tried)
             if fingerprint(tried) != shown or not _agree(saved, tried):
                 cause = "The form or a workbook has changed since these figures were worked out."
-                raise _refusal(name, cause, "Nothing was saved. Show the result again, then save.")
+                raise refusal(cause, "Nothing was saved. Show the result again, then save.", own)
         except BaseException as fault:
             for path in reversed(made):
                 path.rmdir() if path.is_dir() else path.unlink()
             if isinstance(fault, FileExistsError):
                 cause = f"There is already a file called {Path(fault.filename).name}."
-                raise _refusal(name, cause, "Choose another name. Nothing was changed.") from None
+                raise refusal(cause, "Choose another name. Nothing was changed.", own) from None
             raise
         return made[-1]
 
@@ -273,7 +273,3 @@ def _cautions(projection: ProjectionResults, changes: Changes, groups: set[int])
 
 def _suffix(number: int) -> str:
     return f" {number}" if number > 1 else ""
-
-
-def _refusal(name: str, cause: str, remedy: str) -> InputError:
-    return InputError([Problem(Place(f"{name}.xlsx"), cause, remedy)])

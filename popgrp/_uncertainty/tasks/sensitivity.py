@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 
 from popgrp._files import AnyPath
 from popgrp._numerics.dimensions import ALL
-from popgrp._problems import Problem
 from popgrp._progress import IsCancelled, Progress, ShareDone, silent
 from popgrp._projection.engine import run
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.tasks.scenario import Scenario, inputs_of, one_of, place_named
-from popgrp._tasks import Destination, Outcome, Writers, csv_writers, data_frame
+from popgrp._tasks import Destination, Outcome, PublicResult, Writers, csv_writers, data_frame
 from popgrp._uncertainty.executors import Executor
 from popgrp._uncertainty.model import changes
 from popgrp._uncertainty.model.known import find_known
@@ -25,21 +24,13 @@ if TYPE_CHECKING:
 FILES = "sensitivity.xlsx", "sensitivity.csv"
 
 
-class Sensitivity:
+class Sensitivity(PublicResult[SensitivityResults]):
     """The result of `sensitivity`.
 
     >>> short = popgrp.load_scenario("demo/wards.xlsx").with_last_year(2027)
     >>> popgrp.sensitivity(short).outcomes().empty
     False
     """
-
-    def __init__(self, results: SensitivityResults) -> None:
-        self._results = results
-
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        """Every warning and note, with any trials that could not be projected."""
-        return self._results.problems
 
     def outcomes(self) -> "pandas.DataFrame":
         """The table of sensitivity.csv."""

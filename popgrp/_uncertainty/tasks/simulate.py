@@ -15,12 +15,12 @@ from popgrp._documents.long_tables import columns
 from popgrp._files import AnyPath
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import ALL
-from popgrp._problems import InputError, Place, Problem, Problems
+from popgrp._problems import Problems, refusal
 from popgrp._progress import IsCancelled, Progress, ShareDone, silent, stop_if
 from popgrp._projection.engine import run
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.tasks.scenario import Scenario, inputs_of, one_of, place_named
-from popgrp._tasks import Destination, Finding, Outcome, data_frame, results_folder
+from popgrp._tasks import Destination, Finding, Outcome, PublicResult, data_frame, results_folder
 from popgrp._uncertainty.executors import Executor
 from popgrp._uncertainty.model import explanations, simulation
 from popgrp._uncertainty.model.batch import run_batch
@@ -37,7 +37,7 @@ FILES = WORKBOOK, TOTALS, AGE_BANDS = "uncertainty.xlsx", "percentiles.csv", "ag
 _MOST_BYTES_IN_MEMORY = 400_000_000
 
 
-class Simulation:
+class Simulation(PublicResult[SimulationResults]):
     """The result of `simulate`. Measures and Groups are named as in summary.csv.
 
     >>> result = popgrp.simulate("demo/scenario.xlsx", runs=10)
@@ -47,16 +47,8 @@ class Simulation:
     1.0
     """
 
-    def __init__(self, results: SimulationResults) -> None:
-        self._results = results
-
     def __repr__(self) -> str:
         return f"<Simulation of {self._results.scenario.name!r}, {len(self._results.figures)} runs>"
-
-    @property
-    def problems(self) -> tuple[Problem, ...]:
-        """Every warning and note, with any targets that runs missed."""
-        return self._results.problems
 
     def percentiles(self, *, age_bands: bool = False) -> "pandas.DataFrame":
         """The table of percentiles.csv, or of age-percentiles.csv."""
@@ -200,5 +192,5 @@ def _room_for(shape: tuple[int, ...]) -> Floats:
         # A map that outgrows the disk would end the program without a word.
         if shutil.disk_usage(tempfile.gettempdir()).free < 8 * math.prod(shape):
             cause = f"These runs need {8e-9 * math.prod(shape):,.1f} GB of temporary disk space."
-            raise InputError([Problem(Place(), cause, "Ask for fewer runs, or free some space.")])
+            raise refusal(cause, "Ask for fewer runs, or free some space.")
         return np.memmap(file, np.float64, "w+", shape=shape)

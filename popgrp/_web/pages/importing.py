@@ -13,10 +13,10 @@ from popgrp._official.choosing import Atlas
 from popgrp._official.files import read_files
 from popgrp._official.report import REPORT
 from popgrp._official.task import Imported, import_files
-from popgrp._problems import Problems, listed
+from popgrp._problems import Problems, listed, refusal
 from popgrp._projection.tasks.run import portable
 from popgrp._web import fields
-from popgrp._web.folder import DOWNLOADS, TABLES, Folder, refusal, unused
+from popgrp._web.folder import DOWNLOADS, TABLES, Folder, unused
 from popgrp._web.jobs import Job
 from popgrp._web.pages.results import job_numbered, started
 from popgrp._web.result import Result
@@ -64,10 +64,9 @@ def read() -> ResponseReturnValue:
     known, chosen = _downloads(), []
     for name in request.form.getlist("file"):
         path = known.get(name) or abort(404, "That file is no longer among the downloads.")
-        dated = request.form.get(f"year {name}", "").strip()
-        year = (
-            f"@{fields.whole(f'year {name}', f'the year of {name}', 1900, 2099)}" if dated else ""
-        )
+        year = ""
+        if request.form.get(f"year {name}", "").strip():
+            year = f"@{fields.whole(f'year {name}', f'the year of {name}', 1900, 2099)}"
         chosen.append(f"{path}{year}")
     if not chosen:
         raise refusal("No file is ticked.", "Tick the files to use.")

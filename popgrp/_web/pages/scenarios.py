@@ -5,14 +5,14 @@ from pathlib import Path
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from popgrp._problems import InputError
+from popgrp._problems import InputError, refusal
 from popgrp._projection.tasks.compare import COMPARISON, compare_scenarios
 from popgrp._projection.tasks.run import OUTPUT, REPORTER, folders_for, run_scenario
 from popgrp._uncertainty.executors import Executor, cores
 from popgrp._uncertainty.model.inputs import SimulationOptions
 from popgrp._uncertainty.tasks.simulate import WORKBOOK, simulate_scenario
 from popgrp._web import fields, ranges
-from popgrp._web.folder import RESULTS, refusal
+from popgrp._web.folder import RESULTS
 from popgrp._web.jobs import Job
 from popgrp._web.pages.results import started
 from popgrp._web.pages.starting import start

@@ -7,11 +7,11 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from popgrp._files.starting import fill
+from popgrp._problems import refusal
 from popgrp._projection.example import write_example
 from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._projection.templates import write_templates
 from popgrp._web import fields
-from popgrp._web.folder import refusal
 from popgrp._web.pages.results import started
 from popgrp._web.state import state
 from popgrp._workbooks import labels

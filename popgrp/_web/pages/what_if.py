@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from popgrp._documents.report import ROUNDING, Column, Section
 from popgrp._numerics.arrays import Floats
-from popgrp._problems import InputError, Problem
+from popgrp._problems import InputError, Problem, refusal
 from popgrp._projection.engine.inputs import FERTILITY
 from popgrp._projection.engine.measures import CONVERTED, DWELLINGS, NET_MIGRATION
 from popgrp._projection.engine.results import MOVES_IN, MOVES_OUT, POPULATION
@@ -26,7 +26,7 @@ from popgrp._projection.tasks.what_if import (
     fingerprint,
 )
 from popgrp._web import fields
-from popgrp._web.folder import file_name, refusal
+from popgrp._web.folder import file_name
 from popgrp._web.state import state
 
 pages = Blueprint("what_if", __name__)

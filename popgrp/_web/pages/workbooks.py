@@ -8,7 +8,8 @@ from pathlib import Path
 from flask import Blueprint, abort, request, send_file
 from flask.typing import ResponseReturnValue
 
-from popgrp._web.folder import refusal, stamp
+from popgrp._problems import refusal
+from popgrp._web.folder import stamp
 from popgrp._web.state import state
 
 pages = Blueprint("workbooks", __name__)
