@@ -11,9 +11,9 @@ import time
 from pathlib import Path
 
 from popgrp._evaluation.task import Evaluated, evaluate
-from popgrp._official import areas
 from popgrp._official.figures import POPULATION
-from popgrp._official.files import read_files
+from popgrp._official.geography import areas
+from popgrp._official.reading.files import read_files
 from popgrp._official.task import import_files
 from popgrp._problems import Problems
 

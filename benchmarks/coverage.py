@@ -19,7 +19,7 @@ from popgrp._numerics import model_schedules
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import age_on
 from popgrp._official import figures
-from popgrp._official.files import read_files
+from popgrp._official.reading.files import read_files
 from popgrp._problems import Problems
 
 COMPONENTS = "MYEB3_summary_components_of_change_series_UK_(2019_geog20).csv"

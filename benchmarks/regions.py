@@ -13,8 +13,9 @@ import numpy as np
 
 from popgrp._accounts.model.specifications import Specification
 from popgrp._numerics.arrays import Floats
-from popgrp._official import areas, figures
-from popgrp._official.files import read_files
+from popgrp._official import figures
+from popgrp._official.geography import areas
+from popgrp._official.reading.files import read_files
 from popgrp._problems import Problems
 from popgrp._regions.model import Regions
 from popgrp._regions.report import how_fitted

@@ -13,8 +13,8 @@ from popgrp._evaluation.report import write_evaluation
 from popgrp._files import AnyPath
 from popgrp._numerics.arrays import Floats
 from popgrp._official.figures import PublishedFigure, YearlyFigures, credit
-from popgrp._official.files import path_and_year, read_files
-from popgrp._official.matching import estimates_for
+from popgrp._official.geography.matching import estimates_for
+from popgrp._official.reading.files import path_and_year, read_files
 from popgrp._problems import Place, Problem, Problems, fold, year_ranges
 from popgrp._progress import Progress, silent
 from popgrp._projection.engine.inputs import ScenarioInputs

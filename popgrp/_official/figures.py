@@ -1,6 +1,11 @@
-"""What the published files measure, and one year's figures for one area."""
+"""What the published files measure, and one year's figures for one area.
+
+A table holds one measure. For each area it gives categories, for each category years, and for each
+year a `PublishedFigure` by sex and age. The category `TOTAL` is the whole, where that is known.
+"""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +15,113 @@ from popgrp._problems import year_ranges
 
 POPULATION, BIRTHS, DEATHS = "population estimates", "births", "deaths"
 BIRTHS_BY_MOTHER = "births by mother's age"
-PROJECTED, HOUSEHOLDS = "projected population", "projected households"
-HOUSEHOLD_POPULATION, INSTITUTIONAL = "household population", "institutional population"
-HEADSHIP = "household representative rates"
-DWELLINGS, VACANT, ADDITIONS = "dwelling stock", "vacant dwellings", "net additional dwellings"
-AFFORDABILITY = "affordability ratios"
-FERTILITY, MORTALITY, LIFE_TABLE = "fertility rates", "mortality rates", "life tables"
-PROJECTED_MIGRANTS = "projected migrants"
 UK, OVERSEAS = "UK", "Overseas"
 FLOWS = ("UK in", "UK out", "Overseas in", "Overseas out")
 NET_FLOWS = ("UK net", "Overseas net")
+
+PROJECTED, PROJECTED_MIGRANTS = "projected population", "projected migrants"
+FERTILITY, MORTALITY, LIFE_TABLE = "fertility rates", "mortality rates", "life tables"
+
+HOUSEHOLDS = "projected households"
+HOUSEHOLDS_BY_HEAD = "projected households by age of head"
+"""Ages begin at the youngest head's. Categories are types of household, where they are given."""
+HOUSEHOLDS_BY_TYPE = "projected households by type"
+HOUSEHOLD_POPULATION, INSTITUTIONAL = "household population", "institutional population"
+HEADSHIP = "household representative rates"
+"""These three are of a projection. Categories are relationships, where they are given."""
+HOUSEHOLD_ESTIMATES = "household estimates"
+
+DWELLINGS, ADDITIONS = "dwelling stock", "net additional dwellings"
+DWELLINGS_BY_TENURE = "dwellings by tenure"
+TAXED_DWELLINGS = "dwellings on the council tax list"
+VACANT, LONG_TERM_VACANT = "vacant dwellings", "long-term vacant dwellings"
+SECOND_HOMES = "second homes"
+"""These three are from council tax records. Vacant dwellings do not include second homes."""
+AFFORDABILITY = "affordability ratios"
+
+CENSUS_POPULATION = "census residents"
+CENSUS_IN_HOUSEHOLDS = "census residents of households"
+CENSUS_COMMUNAL = "census residents of communal establishments"
+CENSUS_HOUSEHOLDS = "census households"
+CENSUS_HEADS = "census households by age of head"
+CENSUS_TENURE, CENSUS_BEDROOMS = "census households by tenure", "census households by bedrooms"
+CENSUS_DWELLINGS = "census dwellings"
+CENSUS_VACANT, CENSUS_SECOND_HOMES = "census vacant dwellings", "census second homes"
+ACTIVITY = "census economic activity"
+"""Residents from the age of 16. Full-time students who work or seek work count as active."""
+COMMUTING = "census workers by residence"
+"""Categories are the codes of workplaces, with `NO_COMMUTE` and `ELSEWHERE`."""
+WORKPLACES = "census workers by workplace"
+"""Categories are the codes of residences. `NO_COMMUTE` holds the area's own such residents."""
+
+TOTAL = ""
+ACTIVE, INACTIVE, EMPLOYED, UNEMPLOYED = "Active", "Inactive", "Employed", "Unemployed"
+"""The categories of `ACTIVITY`. The active are the employed and the unemployed."""
+NO_COMMUTE, ELSEWHERE = "At home or no fixed place", "Offshore or abroad"
+
+PEOPLE = (POPULATION, CENSUS_POPULATION, PROJECTED, HOUSEHOLD_POPULATION)
+"""The measures from which a base can be taken, the best first."""
+
+MID_YEAR, END_OF_MARCH, AUTUMN, CENSUS_DAY = (6, 30), (3, 31), (10, 1), None
+_CENSUS_DAYS = {2001: (4, 29), 2011: (3, 27), 2021: (3, 21), 2022: (3, 20)}
+CENSUS_YEARS = tuple(_CENSUS_DAYS)
+
+
+class Measure(NamedTuple):
+    unit: str
+    day: tuple[int, int] | None
+    """The month and day that a year's figure describes, or on which its period ends."""
+    is_flow: bool = False
+    """Whether it counts the events of twelve months, and not what stands on one day."""
+    is_projected: bool = False
+    """If so, a table uses what was known in its `vintage`, whatever years it runs to."""
+
+
+def _measures(names: Iterable[str], measure: Measure) -> dict[str, Measure]:
+    return dict.fromkeys(names, measure)
+
+
+MEASURES = {
+    POPULATION: Measure("people", MID_YEAR),
+    **_measures(
+        (BIRTHS, DEATHS, BIRTHS_BY_MOTHER, *FLOWS, *NET_FLOWS), Measure("people", MID_YEAR, True)
+    ),
+    **_measures(
+        (PROJECTED, HOUSEHOLD_POPULATION, INSTITUTIONAL), Measure("people", MID_YEAR, False, True)
+    ),
+    PROJECTED_MIGRANTS: Measure("people", MID_YEAR, True, True),
+    **_measures((FERTILITY, MORTALITY), Measure("rates", MID_YEAR, True, True)),
+    LIFE_TABLE: Measure("rates", (12, 31), True),
+    **_measures(
+        (HOUSEHOLDS, HOUSEHOLDS_BY_HEAD, HOUSEHOLDS_BY_TYPE),
+        Measure("households", MID_YEAR, False, True),
+    ),
+    HEADSHIP: Measure("rates", MID_YEAR, False, True),
+    HOUSEHOLD_ESTIMATES: Measure("households", MID_YEAR),
+    **_measures((DWELLINGS, DWELLINGS_BY_TENURE), Measure("dwellings", END_OF_MARCH)),
+    ADDITIONS: Measure("dwellings", END_OF_MARCH, True),
+    **_measures(
+        (TAXED_DWELLINGS, VACANT, LONG_TERM_VACANT, SECOND_HOMES), Measure("dwellings", AUTUMN)
+    ),
+    AFFORDABILITY: Measure("ratios", (9, 30), True),
+    **_measures(
+        (CENSUS_POPULATION, CENSUS_IN_HOUSEHOLDS, CENSUS_COMMUNAL, ACTIVITY, COMMUTING, WORKPLACES),
+        Measure("people", CENSUS_DAY),
+    ),
+    **_measures(
+        (CENSUS_HOUSEHOLDS, CENSUS_HEADS, CENSUS_TENURE, CENSUS_BEDROOMS),
+        Measure("households", CENSUS_DAY),
+    ),
+    **_measures(
+        (CENSUS_DWELLINGS, CENSUS_VACANT, CENSUS_SECOND_HOMES), Measure("dwellings", CENSUS_DAY)
+    ),
+}
+
+
+def reference_date(measure: str, year: int) -> date:
+    """The day that a year's figure describes, or the last day of its period."""
+    return date(year, *(MEASURES[measure].day or _CENSUS_DAYS.get(year, END_OF_MARCH)))
+
 
 BIRTH = -1
 """The age at the start of a year of those who are born in it."""
@@ -35,6 +137,8 @@ class PublishedFigure(NamedTuple):
     """The latest year of estimates in its file. A later file corrects an earlier one."""
     vintage_of_ages: int = 0
     """That of the earlier file which gave its ages, if a later one gave its total."""
+    oldest: int | None = None
+    """The oldest age of the last band, if that band is closed."""
 
     @property
     def total(self) -> float:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from popgrp._files import AnyPath
 from popgrp._files.starting import fill
-from popgrp._official import report
-from popgrp._official.areas import LEVELS
-from popgrp._official.files import read_files
-from popgrp._official.scenarios import MAIN, ImportedWorkbooks, build
-from popgrp._official.study import gather
+from popgrp._official.geography.areas import LEVELS
+from popgrp._official.reading.files import read_downloads
+from popgrp._official.scenarios import report
+from popgrp._official.scenarios.study import gather
+from popgrp._official.scenarios.workbooks import MAIN, ImportedWorkbooks, build
 from popgrp._problems import Problem, Problems, fold, suggestion
 from popgrp._progress import Progress, silent
 from popgrp._tasks import files_named
@@ -61,9 +61,9 @@ def import_files(
         raise ValueError(f"'{level}' is not a level. {suggestion(level, LEVELS)}")
     problems = Problems()
     progress("Reading", 0.0)
-    tables = read_files(files_named(files), problems)
+    downloads = read_downloads(files_named(files), problems)
     problems.raise_if_errors()
-    study = gather(tables, [areas] if isinstance(areas, str) else areas, level, problems)
+    study = gather(downloads.tables, [areas] if isinstance(areas, str) else areas, level, problems)
     model = build(study, last_year, other_change)
     progress("Reading", 1.0)
     folder = Path(out)

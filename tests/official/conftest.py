@@ -4,7 +4,7 @@ import copy
 
 import pytest
 
-from popgrp._official import files
+from popgrp._official.reading import files
 
 from support import ROOT
 

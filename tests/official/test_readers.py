@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import popgrp
 from popgrp._official import figures
-from popgrp._official.files import read_files
+from popgrp._official.reading.files import read_files
 from popgrp._problems import Problems
 
 from books import write_book

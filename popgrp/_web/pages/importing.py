@@ -8,10 +8,10 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from popgrp._documents.report import Report, Section, text_columns
-from popgrp._official.areas import LEVELS, level, rank
-from popgrp._official.choosing import Atlas
-from popgrp._official.files import read_files
-from popgrp._official.report import REPORT
+from popgrp._official.geography.areas import LEVELS, level, rank
+from popgrp._official.geography.choosing import Atlas
+from popgrp._official.reading.files import read_files
+from popgrp._official.scenarios.report import REPORT
 from popgrp._official.task import Imported, import_files
 from popgrp._problems import Problems, listed, refusal
 from popgrp._projection.tasks.run import portable

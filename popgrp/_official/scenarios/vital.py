@@ -8,7 +8,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import FEMALE, age_on
-from popgrp._official import figures, nation, schedules
+from popgrp._official import figures
 from popgrp._official.figures import (
     BIRTHS,
     DEATHS,
@@ -17,8 +17,9 @@ from popgrp._official.figures import (
     nearest_year,
     single_ages,
 )
-from popgrp._official.lines import held, lines_of
-from popgrp._official.study import TREND_YEARS, Evidence, Group
+from popgrp._official.scenarios import nation, schedules
+from popgrp._official.scenarios.lines import held, lines_of
+from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import year_ranges
 from popgrp._projection import layouts
 from popgrp._workbooks import schema

@@ -5,11 +5,14 @@ import re
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
-from popgrp._official import areas, figures
-from popgrp._official.blocks import find_blocks
-from popgrp._official.families import READERS, housing, matrices, national
-from popgrp._official.tables import PublishedTable
+from popgrp._official import figures
+from popgrp._official.geography import areas
+from popgrp._official.reading.blocks import find_blocks
+from popgrp._official.reading.lookups import LookupTable
+from popgrp._official.reading.publications import READERS, housing, matrices, national
+from popgrp._official.reading.tables import PublishedTable
 from popgrp._problems import Place, Problems, listed, year_ranges
 from popgrp._workbooks.cells import Sheet, Workbook
 from popgrp._workbooks.cells.csv_folder import CsvFolder
@@ -39,6 +42,17 @@ class _CsvFile(CsvFolder):
 
     def __init__(self, path: Path, content: bytes) -> None:
         self.files, self.names = [(path, hashlib.sha256(content).hexdigest())], [""]
+
+
+class Downloads(NamedTuple):
+    """All that was read from some files."""
+
+    tables: list[PublishedTable]
+    lookups: list[LookupTable]
+
+
+def read_downloads(files: Iterable[str | PathLike[str]], problems: Problems) -> Downloads:
+    return Downloads(read_files(files, problems), [])
 
 
 def read_files(files: Iterable[str | PathLike[str]], problems: Problems) -> list[PublishedTable]:

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._official import areas, figures
-from popgrp._official.blocks import HeadedBlock, cell_at, words
+from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures
+from popgrp._official.geography import areas
+from popgrp._official.reading.blocks import HeadedBlock, cell_at, words
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
@@ -90,6 +91,10 @@ class PublishedTable:
     """Which projection it belongs to, such as Principal."""
     names: dict[str, str] = field(default_factory=dict)
     """Each area's name, by its code, in the file's order. Either may stand for the other."""
+    councils: dict[str, str] = field(default_factory=dict)
+    """The code or name of each small area's council, where the table gives it."""
+    council_names: dict[str, str] = field(default_factory=dict)
+    """The names of those councils, by their codes."""
     lines: dict[str, list[tuple[Reading, int, list[Cell]]]] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     _read: dict[str, tuple[dict[str, YearlyFigures], Problems]] = field(default_factory=dict)

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from popgrp._official import areas
-from popgrp._official.choosing import Atlas
 from popgrp._official.figures import POPULATION, YearlyFigures
-from popgrp._official.revisions import reconcile
-from popgrp._official.tables import PublishedTable
+from popgrp._official.geography import areas
+from popgrp._official.geography.choosing import Atlas
+from popgrp._official.reading.tables import PublishedTable
+from popgrp._official.scenarios.revisions import reconcile
 from popgrp._problems import Place, Problems, listed
 
 

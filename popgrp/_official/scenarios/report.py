@@ -10,10 +10,11 @@ from popgrp._documents.report import (
 )
 from popgrp._documents.workbook.style import TWO_PLACES, YEAR
 from popgrp._documents.workbook.writer import write_workbook
-from popgrp._official import figures, housing
-from popgrp._official.scenarios import ImportedWorkbooks
-from popgrp._official.study import Evidence
-from popgrp._official.tables import PublishedTable as Published
+from popgrp._official import figures
+from popgrp._official.reading.tables import PublishedTable as Published
+from popgrp._official.scenarios import housing
+from popgrp._official.scenarios.study import Evidence
+from popgrp._official.scenarios.workbooks import ImportedWorkbooks
 from popgrp._problems import listed, year_ranges
 
 REPORT = "import-report.xlsx"

@@ -9,11 +9,13 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import ALL
-from popgrp._official import areas, figures, schedules
-from popgrp._official.choosing import Atlas
+from popgrp._official import figures
 from popgrp._official.figures import POPULATION, PublishedFigure, YearlyFigures, nearest_year
-from popgrp._official.revisions import Revision, is_superseded, reconcile
-from popgrp._official.tables import PublishedTable
+from popgrp._official.geography import areas
+from popgrp._official.geography.choosing import Atlas
+from popgrp._official.reading.tables import PublishedTable
+from popgrp._official.scenarios import schedules
+from popgrp._official.scenarios.revisions import Revision, is_superseded, reconcile
 from popgrp._problems import Place, Problems, listed, year_ranges
 from popgrp._workbooks import labels
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import age_on
-from popgrp._official import areas, figures, schedules
+from popgrp._official import figures
 from popgrp._official.figures import (
     FLOWS,
     OVERSEAS,
@@ -18,9 +18,11 @@ from popgrp._official.figures import (
     YearlyFigures,
     total,
 )
-from popgrp._official.schedules import scaled, spread
-from popgrp._official.study import TREND_YEARS, Evidence, Group
-from popgrp._official.vital import Vital
+from popgrp._official.geography import areas
+from popgrp._official.scenarios import schedules
+from popgrp._official.scenarios.schedules import scaled, spread
+from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
+from popgrp._official.scenarios.vital import Vital
 
 INFERRED = "Inferred from the change in population, less births and deaths"
 ASSUMED = "Assumed from other years or a model schedule, not a published figure"

@@ -2,9 +2,9 @@
 
 import re
 
-from popgrp._official.blocks import HeadedBlock, words
 from popgrp._official.figures import POPULATION
-from popgrp._official.tables import ColumnMeaning, Reading
+from popgrp._official.reading.blocks import HeadedBlock, words
+from popgrp._official.reading.tables import ColumnMeaning, Reading
 from popgrp._workbooks import labels
 
 _FEWEST_BANDS = 15

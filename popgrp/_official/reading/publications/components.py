@@ -3,8 +3,8 @@
 import re
 
 from popgrp._official import figures
-from popgrp._official.blocks import HeadedBlock
-from popgrp._official.tables import ColumnMeaning, Reading
+from popgrp._official.reading.blocks import HeadedBlock
+from popgrp._official.reading.tables import ColumnMeaning, Reading
 
 _UK = r"(?:internal|domestic|dom)(?: migration)? ?"
 _OVERSEAS = r"(?:international|int)(?: migration)? ?"

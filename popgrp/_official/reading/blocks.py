@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from popgrp._official import areas
+from popgrp._official.geography import areas
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
 

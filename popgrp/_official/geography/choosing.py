@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from popgrp._official import areas, figures
-from popgrp._official.tables import PublishedTable
+from popgrp._official import figures
+from popgrp._official.geography import areas
+from popgrp._official.reading.tables import PublishedTable
 from popgrp._problems import Place, Problems, listed, nearest
 
 AREA = Place("--area")
-_PEOPLE = (figures.POPULATION, figures.PROJECTED, figures.HOUSEHOLD_POPULATION)
 _DISTRICTS_OF = {"E10": "E07", "E11": "E08", "E13": "E09"}
 _MOST_COMMAS_IN_A_NAME = 3
 _UNUSUAL = ("a health board", "an MSOA", "an LSOA", "an OA")
@@ -22,7 +22,7 @@ class Atlas:
             return table.measure == figures.POPULATION, table.by_age, table.vintage
 
         ordered = sorted(tables, key=trust, reverse=True)
-        self.by_age = [t for t in ordered if t.by_age and t.measure in _PEOPLE]
+        self.by_age = [t for t in ordered if t.by_age and t.measure in figures.PEOPLE]
         """The tables from which a base could be taken, the best first."""
         self.names: dict[str, str] = {}
         self._called: dict[str, dict[str, None]] = {}

@@ -3,10 +3,11 @@
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio
-from popgrp._official import figures, housing, schedules
+from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures, nearest_year, total, within
-from popgrp._official.lines import SEXES, band_labels, held, lines_of
-from popgrp._official.study import Evidence, Group
+from popgrp._official.scenarios import housing, schedules
+from popgrp._official.scenarios.lines import SEXES, band_labels, held, lines_of
+from popgrp._official.scenarios.study import Evidence, Group
 from popgrp._problems import Place, figure
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import PEOPLE, SHARE

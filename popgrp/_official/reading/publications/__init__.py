@@ -1,6 +1,13 @@
 """A reader for each family of published files. It says what a block's columns hold, or None."""
 
-from popgrp._official.families import components, estimates, housing, national, nomis, projections
+from popgrp._official.reading.publications import (
+    components,
+    estimates,
+    housing,
+    national,
+    nomis,
+    projections,
+)
 
 READERS = (
     nomis.coded_lines,

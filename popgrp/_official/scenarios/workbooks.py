@@ -4,13 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from popgrp._official import areas, derived, figures, housing, nation, schedules, vital
+from popgrp._official import figures
 from popgrp._official.figures import POPULATION, PROJECTED, YearlyFigures, nearest_year, single_ages
-from popgrp._official.lines import VALUE, lines_of
-from popgrp._official.migration import Migration, trained
-from popgrp._official.moves import Moves
-from popgrp._official.other_change import OtherChange
-from popgrp._official.study import TREND_YEARS, Evidence, Group
+from popgrp._official.geography import areas
+from popgrp._official.scenarios import derived, housing, nation, schedules, vital
+from popgrp._official.scenarios.lines import VALUE, lines_of
+from popgrp._official.scenarios.migration import Migration, trained
+from popgrp._official.scenarios.moves import Moves
+from popgrp._official.scenarios.other_change import OtherChange
+from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import Place, year_ranges
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import MIGRATION

@@ -7,12 +7,14 @@ import numpy as np
 
 from popgrp._numerics import life_table
 from popgrp._numerics.arrays import Floats
-from popgrp._official import areas, figures, schedules
-from popgrp._official.families.national import NATION
+from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures, single_ages
-from popgrp._official.lines import VALUE, held, lines_of
-from popgrp._official.study import Evidence
-from popgrp._official.tables import PublishedTable
+from popgrp._official.geography import areas
+from popgrp._official.reading.publications.national import NATION
+from popgrp._official.reading.tables import PublishedTable
+from popgrp._official.scenarios import schedules
+from popgrp._official.scenarios.lines import VALUE, held, lines_of
+from popgrp._official.scenarios.study import Evidence
 from popgrp._problems import Place
 from popgrp._projection import layouts
 from popgrp._workbooks.templates import Form, FormLine

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from popgrp._official import areas, figures
+from popgrp._official import figures
 from popgrp._official.figures import YearlyFigures, credit, total, within
-from popgrp._official.lines import lines_of
-from popgrp._official.study import TREND_YEARS, Evidence, Group
+from popgrp._official.geography import areas
+from popgrp._official.scenarios.lines import lines_of
+from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import Place, listed, year_ranges
 from popgrp._projection.engine.measures import DWELLINGS, HOUSEHOLDS
 from popgrp._workbooks.templates import FormLine

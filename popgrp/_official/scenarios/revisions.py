@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
-from popgrp._official import figures, schedules
+from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures
+from popgrp._official.scenarios import schedules
 
 _LEAST_REVISION = 0.99
 _YEARS_OF_MOVES = 5

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from popgrp._official.blocks import HeadedBlock, cell_at, words
-from popgrp._official.families.estimates import stated_sex, stated_year
 from popgrp._official.figures import POPULATION
-from popgrp._official.tables import ALL_AGES, AgeRange, ColumnMeaning, Reading
+from popgrp._official.reading.blocks import HeadedBlock, cell_at, words
+from popgrp._official.reading.publications.estimates import stated_sex, stated_year
+from popgrp._official.reading.tables import ALL_AGES, AgeRange, ColumnMeaning, Reading
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 

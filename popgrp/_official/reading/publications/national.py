@@ -2,9 +2,10 @@
 
 import re
 
-from popgrp._official import areas, figures
-from popgrp._official.blocks import HeadedBlock, words
-from popgrp._official.tables import ColumnMeaning, Reading
+from popgrp._official import figures
+from popgrp._official.geography import areas
+from popgrp._official.reading.blocks import HeadedBlock, words
+from popgrp._official.reading.tables import ColumnMeaning, Reading
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Sheet
 

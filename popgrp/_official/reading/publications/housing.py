@@ -3,8 +3,8 @@
 import re
 
 from popgrp._official import figures
-from popgrp._official.blocks import HeadedBlock, cell_at
-from popgrp._official.tables import ColumnMeaning, Reading
+from popgrp._official.reading.blocks import HeadedBlock, cell_at
+from popgrp._official.reading.tables import ColumnMeaning, Reading
 
 _TITLES = {
     r"ratio of median house price to median .*workplace": figures.AFFORDABILITY,

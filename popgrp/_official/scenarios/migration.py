@@ -8,12 +8,13 @@ import numpy as np
 
 from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import ratio
-from popgrp._official import figures, nation, schedules
+from popgrp._official import figures
 from popgrp._official.figures import FLOWS, OVERSEAS, UK, YearlyFigures, single_ages, within
-from popgrp._official.lines import VALUE, held, lines_of
-from popgrp._official.moves import Moves
-from popgrp._official.study import TREND_YEARS, Evidence
-from popgrp._official.vital import COMPONENTS
+from popgrp._official.scenarios import nation, schedules
+from popgrp._official.scenarios.lines import VALUE, held, lines_of
+from popgrp._official.scenarios.moves import Moves
+from popgrp._official.scenarios.study import TREND_YEARS, Evidence
+from popgrp._official.scenarios.vital import COMPONENTS
 from popgrp._problems import Place, year_ranges
 from popgrp._projection import layouts
 from popgrp._projection.engine.measures import WEIGHT_HEADINGS

@@ -7,7 +7,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import age_on
-from popgrp._official import figures, schedules
+from popgrp._official import figures
 from popgrp._official.figures import (
     PublishedFigure,
     YearlyFigures,
@@ -16,10 +16,11 @@ from popgrp._official.figures import (
     total,
     within,
 )
-from popgrp._official.lines import VALUE, lines_of
-from popgrp._official.migration import Migration
-from popgrp._official.moves import Moves
-from popgrp._official.study import TREND_YEARS
+from popgrp._official.scenarios import schedules
+from popgrp._official.scenarios.lines import VALUE, lines_of
+from popgrp._official.scenarios.migration import Migration
+from popgrp._official.scenarios.moves import Moves
+from popgrp._official.scenarios.study import TREND_YEARS
 from popgrp._problems import year_ranges
 from popgrp._projection import layouts
 from popgrp._workbooks.templates import Form, FormLine

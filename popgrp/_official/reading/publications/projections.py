@@ -1,8 +1,8 @@
 """Subnational projections of people and of households."""
 
 from popgrp._official import figures
-from popgrp._official.blocks import HeadedBlock
-from popgrp._official.tables import ColumnMeaning, Reading
+from popgrp._official.reading.blocks import HeadedBlock
+from popgrp._official.reading.tables import ColumnMeaning, Reading
 
 _HOUSEHOLD_INPUTS = {
     r".*(?:household|hh) pop(?:n|ulation)": figures.HOUSEHOLD_POPULATION,

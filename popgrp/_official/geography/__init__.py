@@ -1,0 +1,1 @@
+"""The areas of the UK, and the choice of those that become Groups."""

@@ -1,0 +1,1 @@
+"""Make workbooks and scenarios from the figures that were read."""
