@@ -1,5 +1,6 @@
 """What the tests share: outside tools, and scenarios written as a user would write them."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -40,3 +41,17 @@ def libreoffice(files, extension, folder):
         command = [office, *options, "--convert-to", extension, "--outdir", folder, *files]
         subprocess.run(command, check=True, capture_output=True, timeout=300)
     return [Path(folder, Path(file).stem + "." + extension.split(":")[0]) for file in files]
+
+
+def office_faults(file):
+    """What Microsoft's validator finds wrong with a workbook or a Word file. It takes seconds."""
+    # npm's programs are looked for as Node looks for them, and then on the path.
+    folders = [str(folder / "node_modules" / ".bin") for folder in (ROOT, *ROOT.parents)]
+    validator = shutil.which("ooxml-validator", path=os.pathsep.join(folders + os.get_exec_path()))
+    if not validator:
+        _absent("Microsoft's validator is not installed (see .ci/run)")
+    command = [validator, str(file), "--officeVersion", "Office2016"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300, check=False)
+    assert done.stdout, done.stderr
+    errors = json.loads(done.stdout)["errors"]
+    return [f"{e.get('path')} {e.get('xPath')}: {e['description']}" for e in errors]
