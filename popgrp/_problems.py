@@ -1,15 +1,15 @@
 """What is wrong with an input, where it is, and what to do about it."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
 
 _SEVERITIES = ("error", "warning", "note")
-_MOST_ALIKE = 20
-_MOST_CELLS_LISTED = 30
+_MOST_ALIKE = {"error": 20, "warning": 3, "note": 5}
+_MOST_CELLS_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class Problem:
     """The projected years in which it arose. The cause describes the first."""
     also: tuple[str, ...] = ()
     """Other cells of the same sheet with the same problem."""
+    rank: int = field(default=0, compare=False, repr=False)
+    """Among warnings, those with the lowest are listed first."""
 
     def __str__(self) -> str:
         heading = filter(
@@ -108,8 +110,8 @@ class Problems:
     def error(self, place: Place, cause: str, remedy: str) -> None:
         self.extend([Problem(place, cause, remedy, "error", self._years)])
 
-    def warn(self, place: Place, cause: str, remedy: str) -> None:
-        self.extend([Problem(place, cause, remedy, "warning", self._years)])
+    def warn(self, place: Place, cause: str, remedy: str, rank: int = 0) -> None:
+        self.extend([Problem(place, cause, remedy, "warning", self._years, rank=rank)])
 
     def note(self, place: Place, cause: str, remedy: str) -> None:
         self.extend([Problem(place, cause, remedy, "note", self._years)])
@@ -125,7 +127,7 @@ class Problems:
 
 
 def fold(problems: Iterable[Problem]) -> tuple[Problem, ...]:
-    """Merge repeats over cells and years, and put errors first."""
+    """Merge repeats over cells and years, and put the gravest first."""
     alike: dict[tuple[str, ...], dict[str, list[Problem]]] = {}
     for problem in dict.fromkeys(problems):
         place = problem.place
@@ -134,11 +136,11 @@ def fold(problems: Iterable[Problem]) -> tuple[Problem, ...]:
         )
         # A cause found while projecting quotes that year's figures, so it differs every year.
         cause = "" if problem.years and problem.severity != "error" else problem.cause
-        if cause not in causes and len(causes) >= _MOST_ALIKE and place.cell:
+        if cause not in causes and len(causes) >= _MOST_ALIKE[problem.severity] and place.cell:
             cause = next(reversed(causes))
         causes.setdefault(cause, []).append(problem)
     merged = [_merge(repeats) for causes in alike.values() for repeats in causes.values()]
-    return tuple(sorted(merged, key=lambda problem: _SEVERITIES.index(problem.severity)))
+    return tuple(sorted(merged, key=lambda one: (_SEVERITIES.index(one.severity), one.rank)))
 
 
 def _merge(repeats: list[Problem]) -> Problem:
@@ -183,6 +185,16 @@ def figure(value: float) -> str:
     if abs(value) >= 1000:
         return f"{value:,.0f}"
     return f"{value + 0.0:.4g}"
+
+
+def figures_apart(one: float, other: float) -> tuple[str, str]:
+    """Two numbers as a message shows them, with enough places to tell them apart."""
+    shown = figure(one), figure(other)
+    for places in range(1, 7):
+        if shown[0] != shown[1] and abs(one - other) >= 0.95 * 10.0 ** (1 - places):
+            break
+        shown = f"{one:,.{places}f}", f"{other:,.{places}f}"
+    return shown
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -14,7 +14,8 @@ from popgrp._documents.csv_files import write_columns
 from popgrp._documents.long_tables import Columns
 from popgrp._documents.report import Report
 from popgrp._files import AnyPath
-from popgrp._files.publish import check_targets, publish
+from popgrp._files.ownership import keep_own_work, refuse_strangers
+from popgrp._files.publish import check_targets, explained, publish
 from popgrp._problems import Place, Problem
 from popgrp._provenance import File
 
@@ -64,16 +65,25 @@ class Destination:
     """A folder for results. It is checked when it is made, so that no long run is wasted.
 
     `names` are all the files that the task can write. Workbooks are always wanted, and another
-    file is wanted if its format is true, as in `csv=True`.
+    file is wanted if its format is true, as in `csv=True`. If the user names the workbook, `title`
+    is the one that this task gives it, and no other workbook is replaced.
     """
 
     def __init__(
-        self, folder: AnyPath, names: Iterable[str], inputs: Iterable[File], **formats: bool
+        self,
+        folder: AnyPath,
+        names: Iterable[str],
+        inputs: Iterable[File],
+        title: str = "",
+        /,
+        **formats: bool,
     ) -> None:
         self.folder, self._names, self._inputs = Path(folder), list(names), list(inputs)
         self._wanted = [n for n in self._names if formats.get(n.rpartition(".")[2], True)]
         self._read = [Path(file.path) for file in self._inputs if file.path]
         check_targets(self.folder, self._wanted, self._read)
+        with explained(self.folder):
+            refuse_strangers(self.folder, self._wanted, title)
 
     def write(
         self, results: T, writers: Writers, problems: Iterable[Problem], others: Iterable[str] = ()
@@ -82,10 +92,15 @@ class Destination:
 
         `others` are more names that an earlier run may have left.
         """
-        files = publish(self.folder, {name: writers[name] for name in self._wanted})
+        kept: list[Problem] = []
+        files = publish(
+            self.folder,
+            {name: writers[name] for name in self._wanted},
+            lambda draft: kept.extend(keep_own_work(self.folder, draft)),
+        )
         unwritten = (self.folder / n for n in others or self._names if n not in self._wanted)
         stale = (f for f in unwritten if f.is_file() and f.resolve() not in self._read)
-        return Outcome(results, files, (*problems, *map(_left_over, stale)), self._inputs)
+        return Outcome(results, files, (*problems, *kept, *map(_left_over, stale)), self._inputs)
 
 
 def csv_writers(tables: Mapping[str, Callable[[T], Columns]], results: T) -> Writers:

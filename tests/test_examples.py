@@ -12,7 +12,12 @@ from popgrp._projection.example import scenarios, write_example
 
 from support import ROOT, libreoffice
 
-SCENARIOS = sorted(scenarios.of_districts() | scenarios.of_wards() | scenarios.of_ethnic_groups())
+SCENARIOS = sorted(
+    scenarios.of_districts()
+    | scenarios.of_wards()
+    | scenarios.of_ethnic_groups()
+    | scenarios.of_garden_village()
+)
 DISTRICTS = ["Eldenbridge", "Millhaven", "Thornmoor"]
 
 
@@ -85,7 +90,16 @@ def test_it_runs_with_no_needless_warning(run, name):
 def test_its_demography_is_believable(measure, name):
     assert measure(name, "tfr").stack().between(0.85, 2.6).all()
     assert measure(name, "life expectancy male").stack().between(74, 88).all()
-    assert measure(name, "population").pct_change().abs().max().max() < 0.05
+    settled = measure(name, "population").loc[2041 if name == "garden-village" else None :]
+    assert settled.pct_change().abs().max().max() < 0.05
+
+
+def test_the_garden_village_fills_with_young_families(run, measure):
+    first = people(run("garden-village"), 2026)["Larkfield"]
+    assert first.loc[18:44].sum() / first.sum() == pytest.approx(0.55, abs=0.01)
+    assert first.loc[0] / first.sum() < 0.05
+    assert measure("garden-village", "dwellings").loc[2045, "Larkfield"] == pytest.approx(3500)
+    assert 2.1 < measure("garden-village", "population").loc[2045, "Larkfield"] / 3500 < 2.7
 
 
 def test_the_districts_have_their_characters(run):

@@ -15,6 +15,7 @@ from popgrp._input_output.workbook import sheets as input_output_sheets
 from popgrp._interaction.workbook import sheets as interaction_sheets
 from popgrp._problems import listed
 from popgrp._projection import layouts
+from popgrp._projection.engine.review import rules
 from popgrp._projection.example import write_example
 from popgrp._projection.templates import write_templates
 from popgrp._workbooks import schema
@@ -45,6 +46,7 @@ def pages() -> dict[str, str]:
     """The text of each page of docs/ that is generated, whole or in part."""
     return {
         "workbooks.md": _workbooks_page(),
+        "input-problems.md": _with_ending("input-problems.md", review_reference()),
         "accounts.md": _with_ending("accounts.md", accounts_reference()),
         "interaction.md": _with_ending("interaction.md", model_reference(interaction_sheets)),
         "input-output.md": _with_ending("input-output.md", model_reference(input_output_sheets)),
@@ -55,6 +57,11 @@ def _with_ending(name: str, ending: str) -> str:
     """A stored page, with `ending` in place of everything from the ending's first line on."""
     page = (_TOOLS.parent / "docs" / name).read_text(encoding="utf-8")
     return page[: page.index(ending.splitlines()[0])] + ending
+
+
+def review_reference() -> str:
+    lines = [(rule.subject, rule.bounds or "Never", rule.reason) for rule in rules.RULES]
+    return _table(("What is reviewed", "Usual", "Why"), lines) + "\n"
 
 
 def accounts_reference() -> str:

@@ -14,7 +14,7 @@ from popgrp._documents.long_tables import Label, as_array, combinations
 from popgrp._documents.workbook.style import WHOLE, YEAR, flow_year
 from popgrp._numerics.arrays import Floats
 
-NOT_KNOWN = "n/a"
+NOT_KNOWN, NOTE = "n/a", "Note"
 ROUNDING = "Figures are stored in full and shown rounded, so they may not quite add up."
 
 MOST_BARS = 20
@@ -83,6 +83,13 @@ class Section(NamedTuple):
     def lines(self) -> int:
         return len(self.columns[0].values)
 
+    def with_caveats(self, caveats: Iterable["Caveat"]) -> "Section":
+        labels = [self.title, *(column.heading for column in self.columns)]
+        labels += [
+            v for c in self.columns if c.heading == "Measure" for v in set(c.values.tolist())
+        ]
+        return self._replace(units=" ".join([self.units, *notes_on(labels, caveats)]))
+
     def with_chart(
         self,
         kind: ChartKind,
@@ -109,6 +116,17 @@ class Section(NamedTuple):
         return self._replace(chart=chart)
 
 
+class Caveat(NamedTuple):
+    """A note that goes wherever some measures are shown."""
+
+    measures: tuple[str, ...]
+    text: str
+
+    def concerns(self, *texts: object) -> bool:
+        words = " ".join(map(str, texts)).casefold()
+        return any(measure.casefold() in words for measure in self.measures)
+
+
 class Report(NamedTuple):
     """A whole document."""
 
@@ -126,6 +144,20 @@ class Report(NamedTuple):
 
     Formulas and scripts can then find the table. Such a workbook states no findings.
     """
+
+    def with_caveats(self, caveats: Sequence[Caveat]) -> "Report":
+        """With each caveat among the notes, and under every table that shows its measures."""
+        return self._replace(
+            findings=[*self.findings, *notes_on(self.findings, caveats)],
+            sections=[section.with_caveats(caveats) for section in self.sections],
+            notes=[*self.notes, *((NOTE, caveat.text) for caveat in caveats)],
+        )
+
+
+def notes_on(shown: Iterable[object], caveats: Iterable[Caveat]) -> list[str]:
+    """The caveats that concern some sentences or headings."""
+    texts = list(shown)
+    return [f"{NOTE}: {caveat.text}" for caveat in caveats if caveat.concerns(*texts)]
 
 
 def text_columns(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> list[Column]:

@@ -9,6 +9,7 @@ WINDOWS, MAC = "Open popgrp (Windows).cmd", "Open popgrp (Mac).command"
 
 # Neither names its folder, so the folder can move. Each tries the Python that wrote it, then the
 # place that the installation guide uses, as a colleague's computer would have, then any other.
+# Earlier guides used %LOCALAPPDATA%, which Microsoft Store Python redirects into its own package.
 # -P keeps files in the folder from being imported. Should cmd mangle a name with % in it, the
 # current folder serves, though on a network share that is not where a double-click starts.
 _MISSING = "popgrp was not found on this computer. Its installation guide says how to install it."
@@ -16,14 +17,24 @@ _WINDOWS = rf"""@echo off
 setlocal DisableDelayedExpansion
 chcp 65001 >nul
 title popgrp
+set "store="
 set "folder=%~dp0."
 if not exist "%folder%" set "folder=."
 set "NoDefaultCurrentDirectoryInExePath=1"
 set "python={{python}}"
 call :works
 if %errorlevel%==0 goto open
+set "python=%USERPROFILE%\.popgrp\Scripts\python.exe"
+call :works
+if %errorlevel%==0 goto open
 set "python=%LOCALAPPDATA%\popgrp\Scripts\python.exe"
 call :works
+if %errorlevel%==0 goto open
+for /d %%d in ("%LOCALAPPDATA%\Packages\PythonSoftwareFoundation.Python.*") do (
+    if exist "%%d\LocalCache\Local\popgrp\Scripts\python.exe" set "store=%%d"
+)
+set "python=%store%\LocalCache\Local\popgrp\Scripts\python.exe"
+if defined store call :works
 if %errorlevel%==0 goto open
 set "python=py"
 call :works

@@ -16,39 +16,52 @@ from typing import IO
 
 from xlsxwriter.exceptions import FileCreateError
 
+from popgrp._files.holds import patiently
 from popgrp._problems import Place, Problems, refusal
 
 WORKSPACE = ".popgrp-unfinished"
-_WRITING, _READY, _EARLIER, _LOCK = "writing", "ready", "earlier", "lock"
-_ELSEWHERE = "Choose another folder for the results."
+WRITING, _READY, _EARLIER, _LOCK = "writing", "ready", "earlier", "lock"
+_ELSEWHERE = "Choose another folder."
 
 
 def check_targets(folder: Path, names: Sequence[str], inputs: Iterable[Path]) -> None:
     """Raise `InputError` now if these results could not, or should not, be written later."""
-    with _explained(folder):
+    with explained(folder):
         _check_inputs(folder, names, list(inputs))
         _check_replaceable(folder, names)
-        with _workspace(folder):
+        with workspace(folder):
             pass
 
 
-def publish(folder: Path, writers: Mapping[str, Callable[[Path], None]]) -> list[Path]:
-    """Have each writer write its file, then replace the earlier results all together."""
-    with _explained(folder), _workspace(folder) as space:
-        (space / _WRITING).mkdir()
+def publish(
+    folder: Path,
+    writers: Mapping[str, Callable[[Path], None]],
+    vet: Callable[[Path], object] = lambda draft: None,
+) -> list[Path]:
+    """Have each writer write its file, then replace the earlier results all together.
+
+    `vet` is shown the folder of new files first. It may add to them, or refuse them.
+    """
+    with explained(folder), workspace(folder) as space:
+        (space / WRITING).mkdir()
         for name, write in writers.items():
-            write(space / _WRITING / name)
-            # A network drive may admit that it is full only now.
-            with (space / _WRITING / name).open("r+b") as file:
-                os.fsync(file.fileno())
+            write(space / WRITING / name)
+        vet(space / WRITING)
+        names = [flush(path).name for path in (space / WRITING).iterdir()]
         try:
-            (space / _WRITING).rename(space / _READY)
+            patiently((space / WRITING).rename, space / _READY)
             _swap(folder, space)
         except BaseException:
-            _roll_back(folder, space, list(writers))
+            _roll_back(folder, space, names)
             raise
-        (space / _READY).rmdir()
     return [folder / name for name in writers]
+
+
+def flush(path: Path) -> Path:
+    """Force a file onto its disk, since a network drive may admit that it is full only then."""
+    with patiently(path.open, "r+b") as file:
+        os.fsync(file.fileno())
+    return path
 
 
 def _check_inputs(folder: Path, names: Sequence[str], inputs: Sequence[Path]) -> None:
@@ -88,7 +101,7 @@ def _check_replaceable(folder: Path, names: Iterable[str]) -> None:
             )
         elif path.exists():
             try:
-                path.open("r+b").close()
+                patiently(path.open, "r+b").close()
             except PermissionError:
                 cause = "This file is open in another program, or is read-only."
                 problems.error(place, cause, "Close it, or choose another folder for the results.")
@@ -102,9 +115,12 @@ def _swap(folder: Path, space: Path) -> None:
     (space / _EARLIER).mkdir(exist_ok=True)
     for name in names:
         if os.path.lexists(folder / name):
-            (folder / name).replace(space / _EARLIER / name)
+            patiently((folder / name).replace, space / _EARLIER / name)
     for name in names:
-        (space / _READY / name).replace(folder / name)
+        patiently((space / _READY / name).replace, folder / name)
+    # The results are in place, so nothing that fails from here on is a failure of the run.
+    with suppress(OSError):
+        patiently((space / _READY).rmdir)
 
 
 def _roll_back(folder: Path, space: Path, names: Sequence[str]) -> None:
@@ -112,15 +128,15 @@ def _roll_back(folder: Path, space: Path, names: Sequence[str]) -> None:
         return
     for name in names:
         if not (space / _READY / name).exists():
-            (folder / name).replace(space / _READY / name)
+            patiently((folder / name).replace, space / _READY / name)
     for name in names:
         if os.path.lexists(space / _EARLIER / name):
-            (space / _EARLIER / name).replace(folder / name)
-    (space / _READY).rename(space / _WRITING)
+            patiently((space / _EARLIER / name).replace, folder / name)
+    patiently((space / _READY).rename, space / WRITING)
 
 
 @contextmanager
-def _workspace(folder: Path) -> Iterator[Path]:
+def workspace(folder: Path) -> Iterator[Path]:
     """An empty workspace that no other run is using. Folders made in vain are removed again."""
     space = folder / WORKSPACE
     made = [path for path in (folder, *folder.parents) if not path.exists()]
@@ -128,13 +144,12 @@ def _workspace(folder: Path) -> Iterator[Path]:
     try:
         # Not a temporary folder: on Windows its files would keep its private permissions.
         space.mkdir(parents=True, exist_ok=True)
-        with (space / _LOCK).open("ab") as lock:
+        with patiently(lambda: (space / _LOCK).open("ab")) as lock:
             _hold(lock, folder)
             ours = True
             try:
                 if (space / _READY).exists():
                     _swap(folder, space)
-                    (space / _READY).rmdir()
                 _clear(space)
                 yield space
             finally:
@@ -151,8 +166,10 @@ def _workspace(folder: Path) -> Iterator[Path]:
 def _clear(space: Path) -> None:
     # While a swap is half done, the workspace holds the only copy of some results.
     if not (space / _READY).exists():
-        for name in (_WRITING, _EARLIER):
-            shutil.rmtree(space / name, ignore_errors=True)
+        for name in (WRITING, _EARLIER):
+            if (space / name).exists():
+                with suppress(OSError):
+                    patiently(shutil.rmtree, space / name)
 
 
 def _hold(lock: IO[bytes], folder: Path) -> None:
@@ -175,7 +192,7 @@ def _hold(lock: IO[bytes], folder: Path) -> None:
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(folder: Path, what: str = "Results") -> Iterator[None]:
     try:
         yield
     except (OSError, FileCreateError) as error:
@@ -187,5 +204,5 @@ def _explained(folder: Path) -> Iterator[None]:
             cause, remedy = "a file stands where a folder is needed", _ELSEWHERE
         else:
             cause = str(getattr(fault, "strerror", None) or fault).rstrip(".")
-            remedy = "Close any results that are open, or choose a folder that you can write to."
-        raise refusal(f"Results cannot be written here: {cause}.", remedy, folder) from error
+            remedy = "Close any files that are open, or choose a folder that you can write to."
+        raise refusal(f"{what} cannot be written here: {cause}.", remedy, folder) from error

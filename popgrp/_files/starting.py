@@ -1,13 +1,22 @@
-"""Start a new folder of workbooks, without ever replacing a user's own."""
+"""Start a new folder of workbooks, whole or not at all, without ever replacing a user's own.
 
-import shutil
-import tempfile
+The files are written in a workspace inside the folder, listed there with their checksums, and then
+moved out. If a run is killed among the moves, the next one takes back what the list shows.
+"""
+
+import hashlib
+import json
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from popgrp._files.holds import patiently
 from popgrp._files.launchers import write_launchers
+from popgrp._files.ownership import is_taken
+from popgrp._files.publish import WRITING, explained, flush, workspace
 from popgrp._problems import listed, refusal
+
+_MOVING = "moving.json"
 
 
 def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) -> list[Path]:
@@ -15,28 +24,60 @@ def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) 
 
     With `launchers`, the folder also gets the files that start the app, if it lacks them.
     """
-    made: list[Path] = []
-    try:
-        with tempfile.TemporaryDirectory() as temporary:
-            draft = Path(temporary)
-            write(draft)
-            names = sorted(path.relative_to(draft) for path in draft.rglob("*") if path.is_file())
-            if taken := [name.as_posix() for name in names if (folder / name).exists()]:
-                cause = f"This folder already holds {listed(taken, 3)}, which may be your own work."
-                raise refusal(cause, "Name a new folder. Nothing was changed.", folder)
-            for name in names:
-                target = folder / name
-                made += [path for path in (target, *target.parents) if not path.exists()][::-1]
-                target.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(draft / name, target)
-            if launchers:
-                write_launchers(folder)
-    except BaseException as fault:
-        for path in reversed(made):
-            with suppress(OSError):
-                path.rmdir() if path.is_dir() else path.unlink()
-        if isinstance(fault, OSError):
-            cause = f"Workbooks cannot be written here: {fault.strerror or fault}."
-            raise refusal(cause, "Name a folder that you can write to.", folder) from fault
-        raise
+    with explained(folder, "Workbooks"), workspace(folder) as space:
+        _take_back(folder, space / _MOVING)
+        draft = space / WRITING
+        draft.mkdir()
+        write(draft)
+        names = _files_in(draft)
+        if taken := [name for name in names if is_taken(folder / name)]:
+            cause = f"This folder already holds {listed(taken, 3)}, which may be your own work."
+            raise refusal(cause, "Name a new folder. Nothing was changed.", folder)
+        for launcher in write_launchers(draft) if launchers else ():
+            if is_taken(folder / launcher.name):
+                launcher.unlink()
+        checksums = {name: _checksum(flush(draft / name)) for name in _files_in(draft)}
+        try:
+            (space / _MOVING).write_text(json.dumps(checksums), encoding="utf-8")
+            _move_into(folder, draft)
+            patiently((space / _MOVING).unlink)
+        except BaseException:
+            _take_back(folder, space / _MOVING)
+            raise
     return [folder / name for name in names]
+
+
+def _files_in(draft: Path) -> list[str]:
+    return [p.relative_to(draft).as_posix() for p in sorted(draft.rglob("*")) if p.is_file()]
+
+
+def _move_into(folder: Path, draft: Path) -> None:
+    """Folders go first, so that no scenario appears before its inputs."""
+    for path in sorted(draft.iterdir(), key=Path.is_file):
+        if (folder / path.name).is_dir():
+            _move_into(folder / path.name, path)
+        else:
+            patiently(path.rename, folder / path.name)
+
+
+def _take_back(folder: Path, moving: Path) -> None:
+    """Remove the files of an unfinished start, except any that have been edited since."""
+    if not moving.exists():
+        return
+    with suppress(ValueError):  # The list is cut short only if nothing had yet moved.
+        for name, checksum in json.loads(moving.read_text(encoding="utf-8")).items():
+            path = folder / name
+            if (
+                path.resolve().is_relative_to(folder.resolve())
+                and path.is_file()
+                and _checksum(path) == checksum
+            ):
+                patiently(path.unlink)
+                for parent in Path(name).parents[:-1]:
+                    with suppress(OSError):
+                        (folder / parent).rmdir()
+    patiently(moving.unlink)
+
+
+def _checksum(path: Path) -> str:
+    return hashlib.sha256(patiently(path.read_bytes)).hexdigest()

@@ -42,6 +42,11 @@ class Row(NamedTuple):
     strength: float = 1.0
     in_derived: bool = False
 
+    @property
+    def line(self) -> int:
+        """Its line on the sheet, or 0 if it was not typed."""
+        return int("0" + "".join(filter(str.isdigit, self.place.cell)))
+
     def place_in(self, year: int) -> Place:
         """The cell that gives the row's value in `year`: the last one typed by then."""
         typed = max((y for y in self.cells if y <= year), default=None)

@@ -416,7 +416,7 @@ FLOW = WorkbookLayout(
             CELL,
             "Migrants, or shares: only the pattern matters",
             "Type the pattern of migrants by sex and age. It spreads counts where there are no "
-            "rates.",
+            "rates, and gives a new settlement its first residents.",
             "Counts without rates are spread like the population.",
             flow_years=True,
         ),

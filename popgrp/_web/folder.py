@@ -1,12 +1,11 @@
 """The one folder that the app may show and write to."""
 
 import os
-from collections.abc import Iterable, Iterator
-from itertools import count
+from collections.abc import Iterator
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
 
 from popgrp._files.launchers import MAC, WINDOWS
+from popgrp._files.ownership import unused
 from popgrp._problems import refusal
 from popgrp._projection.tasks.run import portable
 
@@ -14,7 +13,6 @@ DOWNLOADS, RESULTS = "downloads", "results"
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLES = (*WORKBOOKS, ".csv", ".tsv", ".json")
 _DEEPEST, _MOST_FOLDERS = 4, 500
-_OUR_MARKS = {"docProps/core.xml": b"lastModifiedBy>popgrp<", "docProps/app.xml": b">12.0000<"}
 _NOT_WORK = (WINDOWS, MAC, DOWNLOADS, "desktop.ini", "Thumbs.db")
 
 
@@ -43,26 +41,6 @@ def stamp(path: Path) -> str:
     return f"{found.st_mtime_ns}-{found.st_size}"
 
 
-def unused(path: Path) -> Path:
-    """The path, with a number if its name is taken."""
-    paths = (path.with_stem(f"{path.stem} ({n})") if n > 1 else path for n in count(1))
-    return next(each for each in paths if not os.path.lexists(each))
-
-
-def _is_as_written(result: Path) -> bool:
-    """Whether nobody has saved a result since popgrp wrote it.
-
-    A program that saves a workbook records its own release, and XlsxWriter claims Excel 2007's.
-    """
-    try:
-        with ZipFile(result) as parts:
-            return all(mark in parts.read(part) for part, mark in _OUR_MARKS.items())
-    except (BadZipFile, KeyError):
-        return False
-    except OSError:  # It is locked, which the task will explain.
-        return True
-
-
 class Folder:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
@@ -82,17 +60,6 @@ class Folder:
                 self.label(path),
             )
         return path
-
-    def for_results(self, folder: Path, names: Iterable[str]) -> Path:
-        """The folder, unless a result would replace a workbook there that someone has saved."""
-        for path in (self.inside(folder) / name for name in names):
-            if path.is_file() and not _is_as_written(path):
-                raise refusal(
-                    "This workbook has been saved by someone, and a new result would replace it.",
-                    "Rename it, move it or delete it, and try again.",
-                    self.label(path),
-                )
-        return folder
 
     def find(self, label: str) -> Path | None:
         """The workbook or CSV file that a page names."""

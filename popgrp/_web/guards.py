@@ -6,6 +6,7 @@ from flask import Flask, Response, abort, request
 
 HOST = "127.0.0.1"
 MOST_BYTES = 500 * 1024**2
+_TYPES = {"js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 _HEADERS = {
     # The report's tables set the widths of their columns in style attributes.
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
@@ -42,4 +43,8 @@ def guard(site: Flask) -> None:
     @site.after_request
     def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
+        # Python takes types from the Windows registry, where .js may be text/plain.
+        kind = _TYPES.get(request.path.rpartition(".")[2])
+        if kind and request.endpoint == "static" and response.status_code < 400:
+            response.mimetype = kind
         return response

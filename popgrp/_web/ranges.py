@@ -3,6 +3,7 @@
 from popgrp._documents.charts import Range
 from popgrp._documents.report import Column, Report, Section, years_column
 from popgrp._documents.workbook.style import PALETTE
+from popgrp._projection.reports.caveats import caveats
 from popgrp._uncertainty.model.simulation import PERCENTILES, SimulationResults
 from popgrp._uncertainty.reports import simulation as book
 from popgrp._uncertainty.reports.percentiles import (
@@ -23,7 +24,7 @@ def report(simulation: SimulationResults) -> Report:
             book.change_section(simulation),
             *book.method_sections(simulation),
         ],
-    )
+    ).with_caveats(caveats(simulation.scenario))
 
 
 def _fan(simulation: SimulationResults, measure: str) -> Section:

@@ -22,6 +22,7 @@ from popgrp._documents.workbook import style
 from popgrp._problems import Problem, Problems, cell_name, fold, listed
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet, Workbook
+from popgrp._workbooks.marked_parts import repaired
 
 LIST = "Problems found"
 _STAMP = "A copy marked by popgrp check"
@@ -57,12 +58,13 @@ def write_marked(workbook: Workbook, problems: Sequence[Problem], path: Path) ->
             try:
                 pages = {page.title: page for page in book.worksheets}
                 content = _with_results(_marked(book, pages, problems, ""), book, workbook)
+                content = repaired(content, workbook.path)
             except Exception:
                 book = None
         if not book:
             book, pages = _values(workbook)
             about = " It holds the values alone, without formulas or formatting."
-            content = _marked(book, pages, problems, about)
+            content = repaired(_marked(book, pages, problems, about), None)
     path.write_bytes(content)
 
 

@@ -259,7 +259,7 @@ WARNINGS = {
     ),
     "implied fertility": (
         {"fertility/Counts": [["Group", 2021], ["North", 1500]]},
-        "scenario, Inputs!A3",
+        "fertility, Counts!B2",
         "total fertility rate is",
     ),
     "implied migration": (

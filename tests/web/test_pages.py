@@ -1,6 +1,7 @@
 """What the pages say and write, without a browser."""
 
 import io
+import mimetypes
 import re
 import threading
 from html import unescape
@@ -79,13 +80,22 @@ def test_one_bad_scenario_does_not_stop_the_rest(user, folder):
     assert [path.name for path in (folder / "results").iterdir()] == ["scenario"]
 
 
-def test_a_result_that_someone_has_saved_is_not_replaced(user, folder, contents):
+def test_a_result_that_autosave_has_saved_is_set_aside_and_the_batch_goes_on(user, folder):
     user.post("/run", scenario="scenario.xlsx")
-    book = openpyxl.load_workbook(folder / "results/scenario/reporter.xlsx")
-    book.save(folder / "results/scenario/reporter.xlsx")
-    before = contents(folder)
-    assert "has been saved by someone" in user.post("/run", scenario="scenario.xlsx").text
-    assert contents(folder) == before
+    reporter = folder / "results/scenario/reporter.xlsx"
+    openpyxl.load_workbook(reporter).save(reporter)
+    saved = reporter.read_bytes()
+    batch = user.post("/run", scenario=["scenario.xlsx", "housing.xlsx"])
+    (copy,) = reporter.parent.glob("reporter (saved *).xlsx")
+    assert copy.read_bytes() == saved != reporter.read_bytes()
+    assert copy.name in user.words(user.get(f"{batch.request.path}/1"))
+    assert (folder / "results/housing/output.xlsx").exists()
+
+
+def test_scripts_are_served_as_scripts_whatever_the_registry_says(user, monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda *_, **__: ("text/plain", None))
+    scripts = re.findall(r'<script[^>]* src="([^"]+)"', user.get("/").text)
+    assert {user.get(script).mimetype for script in scripts} == {"text/javascript"}
 
 
 def test_a_comparison_is_measured_from_the_benchmark(user):

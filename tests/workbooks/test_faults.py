@@ -190,9 +190,9 @@ ERRORS = {
     # The base
     "no base": ({BASE: None}, "population Base", "missing or empty"),
     "missing age": ({BASE: without("South", "Male", 2)},
-        "population Base!D12", "South, males, at age 2"),
+        "population Base!A1", "South, males, at age 2"),
     "blank in the base": ({BASE: lambda lines: [*lines[:-1], lines[-1][:3]]},
-        "population Base!D17", "South, females, at age 4"),
+        "population Base!D21", "South, females, at age 4"),
     "Group not in the base": ({GROUPS: plus(["East"])},
         "population Base!A1", "East, males, at any age"),
     "base in bands": (one_group("0-1", "2-3", "4+"), "population Base!C2", "Split base bands"),
@@ -352,7 +352,7 @@ WARNINGS = {
         *lines[2:]]}, "population Base!E2", "2021 had no effect"),
     "Group that is a total": ({GROUPS: plus(["County"]),
         BASE: plus(*(["County", sex, age, 300 + 20 * age]
-        for sex in "MF" for age in range(5)))}, "population Base!A1", "sum of the other Groups"),
+        for sex in "MF" for age in range(5)))}, "population Base!D22", "sum of other Groups"),
     "total among quantities": ({"population/Special": [["Sex", "Value"], ["M", 8], ["F", 2],
         ["All", 10]]},
         "population Special!B4", "counted twice"),

@@ -97,7 +97,7 @@ def test_sound_rows_get_no_blame(tmp_path, place):
 def test_a_fault_in_the_base_hides_neither_its_gaps_nor_the_top_age(tmp_path):
     base = {BASE: lambda lines: last_figure("tbc")(without("North", "Male", 2)(lines))}
     path = written(tmp_path, base, {"uk-in/Rates": [AGES, [7, 0.1]]})
-    assert errors(check(path)) == ["population Base!D2", "population Base!D20", "uk-in Rates!B2"]
+    assert errors(check(path)) == ["population Base!A1", "population Base!D20", "uk-in Rates!B2"]
 
 
 @pytest.mark.parametrize(

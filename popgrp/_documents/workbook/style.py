@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import xlsxwriter
+import xlsxwriter.worksheet
 
 Worksheet = Any
 Format = Any
@@ -59,6 +60,19 @@ def height_for(text: str, width: float) -> float:
             else:
                 used += len(word) + 1
     return min(13.0 * lines + 3, 409)
+
+
+class _Sheet(xlsxwriter.worksheet.Worksheet):  # type: ignore[misc]
+    labels = ""
+    """The range whose text may look like a number or a date, without a green triangle."""
+
+    def _write_ignored_errors(self) -> None:
+        # XlsxWriter writes an element for each kind of error, and Excel honours only the last.
+        if self.labels:
+            flags = [("sqref", self.labels), ("twoDigitTextYear", 1), ("numberStoredAsText", 1)]
+            self._xml_start_tag("ignoredErrors")
+            self._xml_empty_tag("ignoredError", flags)
+            self._xml_end_tag("ignoredErrors")
 
 
 class StyledWorkbook:
@@ -120,7 +134,7 @@ class StyledWorkbook:
 
         Its `name` may differ from the one asked for: see `sheet_name`.
         """
-        sheet = self.workbook.add_worksheet(self.sheet_name(name))
+        sheet = self.workbook.add_worksheet(self.sheet_name(name), _Sheet)
         sheet.add_write_handler(str, _write_text)
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)

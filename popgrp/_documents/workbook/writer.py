@@ -73,7 +73,7 @@ class WorkbookWriter:
         sheet = self.book.sheet(name, title, landscape=landscape)
         sheet.write(1, 0, self._report.title, self.book.format(bold=True))
         self.book.link(sheet, 2, 0, CONTENTS)
-        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        sheet.labels = "A1:XFD1048576"
         self._entries.append((sheet.name, description))
         return sheet
 

@@ -1,5 +1,6 @@
 """What is read for each pair of Groups: its distance, and its observed moves."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -19,7 +20,9 @@ from popgrp._workbooks.reading.model_reader import (
 from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line
 
-_TINY_AREA = 0.3
+_TINY_AREA, _FEWEST_TO_JUDGE = 0.3, 3
+_FAR_OUT = 3
+"""A centre is far out if it lies this many times the width of the others from any of them."""
 
 
 def read_distances(reader: ModelReader, groups: Groups) -> tuple[Floats, str]:
@@ -136,7 +139,40 @@ def _between_centres(reader: ModelReader, groups: Groups) -> Floats:
             "These centres lie in the Indian Ocean, but would be in the UK if they were swapped.",
             "Check that Latitude and Longitude are the right way round.",
         )
+    elif not any(line.faulty for line in used):
+        _check_far_centres(reader, groups, used, axes, points)
     return distance
+
+
+def _check_far_centres(
+    reader: ModelReader,
+    groups: Groups,
+    lines: list[Line],
+    axes: Sequence[NumberColumn],
+    points: list[Floats],
+) -> None:
+    """Warn of a centre that is far from the rest on one axis, as a dropped digit leaves it."""
+    placed = np.flatnonzero(~np.isnan(points[0] + points[1]))
+    if len(placed) < _FEWEST_TO_JUDGE:
+        return
+    for axis, along in zip(axes, points, strict=True):
+        group = placed[np.abs(along[placed] - np.median(along[placed])).argmax()]
+        others = placed[placed != group]
+        gap = np.abs(along[others] - along[group]).min()
+        width = max(np.ptp(values[others]) for values in points)
+        typical = np.median(along[others])
+        lost_digit = axes == sheets.GRID and 0 < along[group] < 0.2 * along[others].min()
+        if (gap > _FAR_OUT * width and len(others) >= _FEWEST_TO_JUDGE) or (
+            lost_digit and gap > 0.5 * width
+        ):
+            line = next(line for line in lines if group_of(line, groups) == group)
+            reader.problems.warn(
+                line.place(axis.heading),
+                f"{axis.heading} is {figure(along[group])} for {groups.names[group]}, against "
+                f"about {figure(typical)} for the other Groups, which puts it far from them all.",
+                "Look for a digit that was dropped or added. One wrong centre changes how fast "
+                "moves seem to fall with distance.",
+            )
 
 
 def _gaps(matrix: Floats) -> Flags:

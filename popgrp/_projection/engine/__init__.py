@@ -8,6 +8,7 @@ docs/method.md states the whole method.
     year           the steps of one year
     components     births, deaths and migrants from rates, with `training`, `counts` and `caps`
     migrant        the representative migrant, who meets `targets` and population `estimates`
+    new_towns      whose pattern newcomers take where a Group has too few people to give one
     drawing        the part of a housing target's migrants who come from other Groups
     derived        households, dwellings, labour force and jobs, from the population
     steady         equal yearly migrants towards a distant estimate, placed by `cohort_paths`
@@ -15,6 +16,7 @@ docs/method.md states the whole method.
     schedules      one year's rates, multipliers and quantities, from rows
     validation/    problems that can be found without projecting
     diagnostics/   problems found by reading a finished year. They change no figure
+    review/        a demographer's rules for what is believable, which give warnings
 
 Words
     Group      a population that is projected: an area, or an ethnic group

@@ -39,6 +39,9 @@ class Assumptions:
     levels: Floats
     """NaN where none is set."""
     profile: Floats
+    """A row for several Groups is shared between them by their base populations."""
+    whole_profile: Floats
+    """Each Group has the whole of such a row, even if it has nobody."""
     reference: Floats | None
     counts: Counts
     sex_shares: Floats | None
@@ -82,6 +85,7 @@ def _assume(model: Model, component: Component, year: int) -> Assumptions:
         factors,
         schedules.rates(component.levels, year, np.nan)[..., :1],
         model.spread(component.profile, year),
+        schedules.quantities(component.profile, year, None),
         schedules.quantities(component.reference, year, None) if component.reference else None,
         Counts.of(component.counts, year),
         _sex_shares(model, year) if component is scenario.fertility else None,

@@ -1,15 +1,16 @@
 """One path for births, deaths, every flow and moves: rates, then levels, counts and factors."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from popgrp._numerics import life_table
-from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.arrays import Flags, Floats, ratio
 from popgrp._numerics.dimensions import by_group
-from popgrp._projection.engine import schedules
+from popgrp._projection.engine import new_towns, schedules
 from popgrp._projection.engine.assumptions import Assumptions
 from popgrp._projection.engine.counts import Counted
 from popgrp._projection.engine.model import Model
@@ -34,6 +35,8 @@ class Events:
     """After caps too."""
     capped_at: Floats | None = None
     """The people who were there to lose, if they were too few in any cell."""
+    borrowed: Mapping[str, Flags] | None = None
+    """For each source of a pattern, the new towns whose counted migrants took it."""
 
     def by_origin(self, events: Floats) -> Floats:
         """Moves summed over their destinations. Other events are as they were."""
@@ -59,6 +62,28 @@ def expected_events(model: Model, start: State, assumptions: Assumptions, people
     counted = assumptions.counts.meet(initial, fallbacks, assumptions.possible_moves)
     events = schedules.times(counted.cells, assumptions.factors)
     return Events(assumptions, at_risk, before_levels, rates, initial, counted, events, events)
+
+
+def respread_in_new_towns(flow: Events, people: Floats, sign: int) -> Events:
+    """Spread a flow's counts like its `Profile` in Groups with too few people for its rates."""
+    assumed, counted = flow.assumptions, flow.counted.cells
+    if assumed.reference is not None or not len(assumed.counts.fit):
+        return flow
+    if not new_towns.any_small(people):
+        return flow
+    # People who leave in greater numbers than were there must be newcomers too.
+    newcomers = by_group(counted - (flow.initial if sign > 0 else people))
+    if not (towns := new_towns.too_few(people, newcomers)).any():
+        return flow
+    pattern, sources = new_towns.borrowed_pattern(assumed, counted, towns)
+    respread = towns[..., None, None] & assumed.counts.fit.cells.covered
+    start = np.where(respread, pattern * by_group(counted)[..., None, None], flow.counted.start)
+    recounted = assumed.counts.meet(start, {"the population at risk": people})
+    events = schedules.times(recounted.cells, assumed.factors)
+    elsewhere = assumed.counts.fit.cells.any(~towns[..., None, None])
+    fallbacks = {name: rows & elsewhere for name, rows in flow.counted.fallbacks.items()}
+    recounted = recounted._replace(fallbacks={**recounted.fallbacks, **fallbacks})
+    return replace(flow, counted=recounted, uncapped=events, events=events, borrowed=sources)
 
 
 def _scaled_to_levels(rates: Floats, assumptions: Assumptions, top_age: int) -> Floats:

@@ -138,12 +138,13 @@ def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -
         scaling,
         model.spread(model.special_in_derived, year) if model.special_in_derived else None,
         forecast.excluded.at(year).value,
-        _conversion(forecast, types.conversion, year),
+        conversion_in(forecast, types.conversion, year),
         Counts.of(forecast.counts, year, types.counted),
     )
 
 
-def _conversion(forecast: Forecast, terms: dict[str, Rows], year: int) -> Floats:
+def conversion_in(forecast: Forecast, terms: dict[str, Rows], year: int) -> Floats:
+    """Dwellings for each household, or jobs for each worker, by Group."""
     if (kind := TARGETABLE.get(forecast.name)) is None:
         return np.ones(1)
     defaults = {term: 1.0 if term in kind.ratios else 0.0 for term in kind.terms}

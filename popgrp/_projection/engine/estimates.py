@@ -7,7 +7,9 @@ import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
 from popgrp._numerics.cell_sets import DisjointSets
+from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
+from popgrp._projection.engine import new_towns
 from popgrp._projection.engine.fit import RowFit
 from popgrp._projection.engine.migrant import Aim, Migration
 from popgrp._projection.engine.model import Model
@@ -85,16 +87,23 @@ class Estimates:
         levels = each_cell.sum(np.maximum(migration.population + self.steady.by_cell, 0.0))
         return migration.adjusted_to(Aim(POPULATION, each_cell, levels))
 
-    def fit_to(self, population: Floats, asked: Floats) -> EstimatesFit:
+    def fit_to(self, migration: Migration, asked: Floats) -> EstimatesFit:
         """Fit by IPF. A row with no value asks for its present sum plus its steady migrants."""
-        fit = self.fit
+        fit, population = self.fit, migration.population
         if not len(fit):
             return EstimatesFit(asked, population, population)
         if self.steady is not None:
             with_migrants = fit.cells.sum(population) + self.steady.by_row[:, fit.chosen]
             asked = np.where(np.isnan(asked), with_migrants, asked)
         asked = np.maximum(asked, 0.0)
-        return EstimatesFit(asked, population, fit(population, asked))
+        fitted = fit(population, asked)
+        if fit.has_overlaps and new_towns.any_small(population):
+            # A fit keeps the pattern that it starts from, so start from the newcomers.
+            newcomers = by_group(fitted - population)
+            if (towns := new_towns.too_few(population, newcomers)).any():
+                arriving = migration.newcomers(towns) * (newcomers * towns)[..., None, None]
+                fitted = fit(population + arriving, asked)
+        return EstimatesFit(asked, population, fitted)
 
 
 def next_due(rows: Rows, year: int) -> tuple[Ints, Flags]:

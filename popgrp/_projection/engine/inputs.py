@@ -47,6 +47,8 @@ class Component:
     life_table: Rows
     """Its ages may run past the top age."""
     training: Training | None = None
+    rates_sheet: Place | None = None
+    """Where its rates belong, even if none are typed."""
 
     def learns_in(self, year: int) -> bool:
         return self.training is not None and self.training.first <= year <= self.training.last

@@ -33,6 +33,8 @@ class Targetable:
     """What its rates are called."""
     people_who: str
     """What the people whom its rates count do."""
+    allowances: str
+    """What its conversion allows for."""
     definite: str
     indefinite: str
     """The forecast as it stands in a sentence: 'the labour force' and 'a labour force'."""
@@ -64,6 +66,7 @@ TARGETABLE = {
         convert=_dwellings_per_household,
         rates="Headship",
         people_who="head a household",
+        allowances="vacant or second homes",
         definite="households",
         indefinite="households",
     ),
@@ -76,6 +79,7 @@ TARGETABLE = {
         convert=_jobs_per_worker,
         rates="Activity",
         people_who="work or seek work",
+        allowances="unemployment or commuting",
         definite="the labour force",
         indefinite="a labour force",
     ),

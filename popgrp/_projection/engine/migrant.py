@@ -3,7 +3,7 @@
 For each set of cells that has an aim, such as a Group with a dwelling target:
 
 1. Each flow i has a pattern, shareᵢ = its migrants in a cell ÷ its migrants in the set, and a
-   weight wᵢ from the scenario. The weights sum to 1 (eq 4).
+   weight wᵢ from the scenario. The weights sum to 1 (eq 4). `new_towns` borrow their patterns.
 2. The representative migrant is one person spread over the cells: u = Σ wᵢ × shareᵢ (eq 5, 7).
 3. N is the number of them for which measure(max(0, P + N × u)) is the aim. It may be negative.
    Equation 8 gives N when the measure is linear and no cell empties. Here it is solved for.
@@ -22,12 +22,15 @@ from popgrp._numerics.arrays import NOBODY, Flags, Floats, ratio, total, zero_ro
 from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.solving import solve
+from popgrp._projection.engine import new_towns
 from popgrp._projection.engine.assumptions import Assumptions
-from popgrp._projection.engine.measures import topic_of
+from popgrp._projection.engine.measures import POPULATION_TOPIC, topic_of
 from popgrp._projection.engine.model import Model
 
 _BOUNDS_ON_MIGRANTS = (-1e40, 1e11)
 """The lower is vast because it takes so many to empty an age at which hardly anyone migrates."""
+_ENOUGH_COUNTED = 0.25
+"""Counted migrants give a new town's pattern if there are this many for each newcomer."""
 
 
 class Aim(NamedTuple):
@@ -69,14 +72,28 @@ class Migration:
         if aim.derived_levels is None and sets.sizes.max() == 1:
             # A set of one cell needs no pattern, and no solving.
             parts = {index: np.array(weight) for index, weight in enumerate(weights) if weight}
-            migrant = RepresentativeMigrant(np.ones(1), weights, parts, {})
+            migrant = RepresentativeMigrant(np.ones(1), weights, parts, {}, {})
             after = np.where(sets.covered, sets.spread(np.maximum(aim.levels, 0.0)), before)
         else:
             migrant = representative_migrant(self, sets, weights)
             after = _with_enough_migrants(before, migrant.shares, aim)
+            if (
+                new_towns.any_small(before)
+                and (many := _newcomers_to_new_towns(sets, before, after)).any()
+            ):
+                migrant = representative_migrant(self, sets, weights, many)
+                after = _with_enough_migrants(before, migrant.shares, aim)
         after = zero_roundoff(after, before)
         adjustments = (*self.adjustments, Adjustment(self, aim, migrant, after))
         return replace(self, population=after, adjustments=adjustments)
+
+    def newcomers(self, towns: Flags) -> Floats:
+        """The representative migrant of each Group, from the patterns that new towns borrow."""
+        flows = zip(self.model.scenario.flows, self.assumptions, self.flows, strict=True)
+        return total(
+            one.weight(POPULATION_TOPIC) * new_towns.borrowed_pattern(assumed, flow, towns).pattern
+            for one, assumed, flow in flows
+        )
 
 
 class RepresentativeMigrant(NamedTuple):
@@ -87,29 +104,65 @@ class RepresentativeMigrant(NamedTuple):
     """wᵢ × shareᵢ, by cell, for each flow that has a weight."""
     no_migrants: dict[int, Flags]
     """For each such flow, the sets in which it had nobody to give a pattern."""
+    borrowed: dict[int, dict[str, Flags]]
+    """For each such flow, and each source of a pattern, the new towns that took it."""
 
 
 def representative_migrant(
-    migration: Migration, sets: DisjointSets, weights: Sequence[float]
+    migration: Migration,
+    sets: DisjointSets,
+    weights: Sequence[float],
+    newcomers: Floats | None = None,
 ) -> RepresentativeMigrant:
-    """Steps 1 and 2. A flow with no migrants in a set lends its `Profile`, or else equal shares."""
-    parts, no_migrants, people = {}, {}, migration.population
+    """Steps 1 and 2. A flow with no migrants in a set lends its `Profile`, or else equal shares.
+
+    `newcomers` are by run and set, and above zero only where a set has too few people.
+    """
+    parts, no_migrants, borrowed = {}, {}, {}
     for index, (weight, flow) in enumerate(zip(weights, migration.flows, strict=True)):
         if not weight:
             continue
+        if newcomers is not None:
+            flow, borrowed[index] = _with_borrowed_patterns(migration, index, sets, newcomers)
         migrants = sets.sum(flow)
         part, empty = flow * sets.spread(ratio(weight, migrants)), migrants <= NOBODY
         if empty.any():
             profile = migration.assumptions[index].profile
             in_profile = sets.sum(profile)
             part += profile * sets.spread(ratio(weight * empty, in_profile))
-            # Equal shares pass over a Group with nobody, unless the whole set has nobody.
-            nobody_at_all = sets.spread(sets.sum(people) == 0, False)
-            equal = ((by_group(people) > 0)[..., None, None] | nobody_at_all).astype(np.float64)
+            equal = _lived_in(migration.population, sets).astype(np.float64)
             no_profile = empty & (in_profile <= NOBODY)
             part += equal * sets.spread(ratio(weight * no_profile, sets.sum(equal)))
         parts[index], no_migrants[index] = part, empty
-    return RepresentativeMigrant(total(parts.values()), weights, parts, no_migrants)
+    return RepresentativeMigrant(total(parts.values()), weights, parts, no_migrants, borrowed)
+
+
+def _lived_in(people: Floats, sets: DisjointSets) -> Flags:
+    """The Groups that may be given migrants: those with people, unless the whole set has nobody."""
+    inhabited = (by_group(people) > 0)[..., None, None]
+    return np.asarray(inhabited | sets.spread(sets.sum(people) == 0, False))
+
+
+def _newcomers_to_new_towns(sets: DisjointSets, before: Floats, after: Floats) -> Floats:
+    """By run and set, the newcomers of the sets whose Groups all have too few people. Else 0."""
+    towns = new_towns.too_few(before, by_group(after - before)) | (by_group(before) == 0)
+    newcomers = np.maximum(sets.sum(after - before), 0.0)
+    return np.asarray(newcomers * sets.reduce(towns[..., None, None], np.logical_and))
+
+
+def _with_borrowed_patterns(
+    migration: Migration, index: int, sets: DisjointSets, newcomers: Floats
+) -> tuple[Floats, dict[str, Flags]]:
+    """A flow, with a borrowed pattern in the new towns where it has no sound one of its own."""
+    assumed, flow = migration.assumptions[index], migration.flows[index]
+    # Migrants who were counted, or drawn from a reference population, owe nothing to the residents.
+    sound = sets.sum(flow * assumed.counts.fit.cells.covered) >= _ENOUGH_COUNTED * newcomers
+    if assumed.reference is not None:
+        sound |= sets.sum(flow) > NOBODY
+    cells = sets.spread(~sound, False) & _lived_in(migration.population, sets)
+    towns = np.asarray(np.broadcast_to(cells, flow.shape).any(axis=(2, 3)))
+    pattern, sources = new_towns.borrowed_pattern(assumed, flow, towns)
+    return np.where(cells, pattern, flow), sources
 
 
 def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floats:

@@ -99,7 +99,7 @@ def _types(forecast: Forecast) -> RowsByType:
     rates, shares, counts = forecast.rates, forecast.shares, forecast.counts
     # One set of rates may serve several types, which the shares then name.
     shared = not any(rates.kinds)
-    named = sorted(shares if shared else rates, key=lambda row: _line(row.place.cell))
+    named = sorted(shares if shared else rates, key=lambda row: row.line)
     names = tuple(dict.fromkeys(row.kind for row in named if row.kind or not shared)) or ("",)
     terms = TARGETABLE[forecast.name].terms if forecast.name in TARGETABLE else ()
     every = range(len(names))
@@ -113,8 +113,3 @@ def _types(forecast: Forecast) -> RowsByType:
         counts.cells.across(IndexLists.of_sets([*([i] for i in every), every], len(names)), which),
         {name: forecast.conversion.of(name) for name in terms},
     )
-
-
-def _line(cell: str) -> int:
-    """The line of a cell's address, so that types keep the order in which they were typed."""
-    return int("0" + "".join(filter(str.isdigit, cell)))

@@ -8,12 +8,12 @@ from popgrp._problems import Cancelled, Problems, fold
 from popgrp._projection.engine import steady
 from popgrp._projection.engine.diagnostics import diagnose
 from popgrp._projection.engine.diagnostics.checks import measure_again
-from popgrp._projection.engine.diagnostics.plausibility import flag_implausible
 from popgrp._projection.engine.diagnostics.usage import Usage
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.record import Record, summarise
 from popgrp._projection.engine.results import Detail, ProjectionResults
+from popgrp._projection.engine.review.results import Review
 from popgrp._projection.engine.stages import Year
 from popgrp._projection.engine.validation import validate
 from popgrp._projection.engine.validation.overlaps import conflicting_counts
@@ -50,6 +50,7 @@ def project(
     model = Model(scenario)
     years = range(scenario.base_year, steady.last_year_needed(model) + 1)
     problems, record, usage = Problems(), Record(model, detail), Usage(model)
+    review = Review(model)
     problems.extend(scenario.provenance.problems)
 
     def stop_if_cancelled() -> None:
@@ -72,7 +73,7 @@ def project(
         if wanted and not log.errors:
             summary = summarise(model, year)
             record.add(year, summary, measure_again(year, log))
-            flag_implausible(model, year, summary, log)
+            review.add(year, summary, log)
         problems.extend(p for p in log if wanted or p.severity == "error")
         stop_if_errors(range(number + 1, years.stop))
         if progress:

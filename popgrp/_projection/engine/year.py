@@ -107,9 +107,10 @@ def migrate(survivors: Floats, year: YearInputs) -> tuple[list[Events], Events |
     and moves out are together at most V + in-flows. Flows are by cell, and moves by run, origin,
     destination, sex and age.
     """
-    flows = [_events(flow, survivors, year) for flow in year.flows]
+    signs = [flow.sign for flow in year.model.scenario.flows]
+    flows = [_events(f, survivors, year, sign) for f, sign in zip(year.flows, signs, strict=True)]
     moves = [_events(year.moves, survivors, year)] if year.moves else []
-    outward = [index for index, flow in enumerate(year.model.scenario.flows) if flow.sign < 0]
+    outward = [index for index, sign in enumerate(signs) if sign < 0]
     present = total([survivors, *year.model.inward([flow.events for flow in flows])])
     leaving, population = cap([*(flows[index] for index in outward), *moves], present)
     capped_moves = leaving.pop() if moves else None
@@ -149,7 +150,7 @@ def meet_population_constraints(
     estimates = year.estimates
     asked = estimates.asked_of(migration.population)
     migration = estimates.add_steady_cohorts(migration)
-    fit = estimates.fit_to(migration.population, asked)
+    fit = estimates.fit_to(migration, asked)
     if len(estimates.fit):
         classes = estimates.fit.classes
         migration = migration.adjusted_to(Aim(POPULATION, classes, classes.sum(fit.fitted)))
@@ -186,9 +187,11 @@ def learn(second: Pass, year: YearInputs) -> dict[str, TrainingTotals]:
     return totals
 
 
-def _events(assumptions: Assumptions, at_risk: Floats, year: YearInputs) -> Events:
-    """A component's expected events or, in a simulation, those that happen by chance."""
+def _events(assumptions: Assumptions, at_risk: Floats, year: YearInputs, sign: int = 0) -> Events:
+    """Expected events or, in a simulation, those that happen by chance. A flow has a `sign`."""
     expected = components.expected_events(year.model, year.start, assumptions, at_risk)
+    if sign:
+        expected = components.respread_in_new_towns(expected, at_risk, sign)
     if year.chance is None:
         return expected
     happened = year.chance(assumptions.component.name, expected.events)

@@ -6,6 +6,7 @@ from popgrp._projection.example import (
     components,
     ethnic_groups,
     forecasts,
+    garden_village,
     moves,
     plans,
     scenarios,
@@ -29,6 +30,7 @@ def write_example(folder: Path) -> list[Path]:
         (DISTRICTS, districts),
         (wards.WARDS, scenarios.of_wards() | wards.workbooks(county)),
         (ethnic_groups.GROUPS, scenarios.of_ethnic_groups() | ethnic_groups.workbooks(county)),
+        (garden_village.GROUPS, scenarios.of_garden_village() | garden_village.workbooks()),
     )
     return [
         write_form(folder / f"{name}.xlsx", form, Frame(groups, BASE_YEAR, LAST_YEAR))

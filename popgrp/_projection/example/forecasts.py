@@ -59,14 +59,17 @@ def workbooks(county: County) -> dict[str, Form]:
     }
 
 
-def household_sheets(students: Mapping[str, float], campus: str) -> dict[str, list[FormLine]]:
-    """`students` gives each Group's share of students at 18-24. `campus` has the halls."""
-    rates: list[FormLine] = [
+def headship_rates() -> list[FormLine]:
+    return [
         {"Type": kind, "Age": age, "Per": 1000, "Value": rate}
         for kind, by_age in HEADS_PER_THOUSAND.items()
         for age, rate in zip(ADULTS, by_age, strict=True)
         if rate
     ]
+
+
+def household_sheets(students: Mapping[str, float], campus: str) -> dict[str, list[FormLine]]:
+    """`students` gives each Group's share of students at 18-24. `campus` has the halls."""
     shares: list[FormLine] = [
         {
             "Type": kind,
@@ -84,7 +87,10 @@ def household_sheets(students: Mapping[str, float], campus: str) -> dict[str, li
         for sex, share in zip(SEXES, by_sex, strict=True)
     ]
     return {
-        "Rates": [*rates, {"Type": _STUDENTS, "Age": "18-24", "Per": 1000, "Value": 260}],
+        "Rates": [
+            *headship_rates(),
+            {"Type": _STUDENTS, "Age": "18-24", "Per": 1000, "Value": 260},
+        ],
         "Shares": shares,
         "Excluded": [{**halls, "Notes": "Halls of residence."}, *care],
     }

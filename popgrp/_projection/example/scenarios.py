@@ -266,6 +266,24 @@ def of_wards() -> dict[str, Form]:
     }
 
 
+def of_garden_village() -> dict[str, Form]:
+    folder = "garden-village"
+    arrivals, *others = inputs_in(folder, "UK in", "UK out", "Households")
+    return scenario(
+        folder,
+        "Larkfield garden village",
+        "A new settlement starts with nobody. Its homes decide how many people come, and the "
+        "Profile of UK in decides their ages.",
+        {"Base year": str(LATEST_YEAR), "Last year": str(LAST_YEAR)},
+        [
+            *inputs_in(folder, "Population", "Fertility", "Mortality"),
+            {**arrivals, "Housing weight": 1},
+            *others,
+            input_line("Constraints: Housing", f"{folder}/housing"),
+        ],
+    )
+
+
 def of_ethnic_groups() -> dict[str, Form]:
     folder = "ethnic-groups"
     *counted, emigrants = trained_inputs(folder, TEN_YEAR_START, *FLOWS)

@@ -1,6 +1,8 @@
 """The population workbook's Groups and base, which give every array its axes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.bands import split_bands
 from popgrp._numerics.dimensions import ALL, SEXES, Dimensions
 from popgrp._numerics.rows import Row
-from popgrp._problems import Place, Problems, figure, listed, year_ranges
+from popgrp._problems import Place, Problems, listed, year_ranges
 from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.base_lines import BaseAddresses, BaseLines
 from popgrp._provenance import Entry
@@ -86,7 +88,7 @@ def read_base(
     groups.close()
     if year is None or not groups.whole:
         return unknown_base(groups)
-    lines = BaseLines(grid, year)
+    lines = BaseLines(grid, year, table)
     lines.report_other_years(problems)
     if not lines.top_is_certain:
         if problems.errors == before:
@@ -103,13 +105,20 @@ def read_base(
     if not keyed:
         return BasePopulation(groups, dimensions)
     totals, was_split = _fill(
-        people, addresses, done, rows, dimensions, split, table.place, problems
+        people,
+        addresses,
+        done,
+        rows,
+        partial(lines.empty_cell, groups),
+        dimensions,
+        split,
+        table.place,
+        problems,
     )
     if problems.errors > before:
         return BasePopulation(groups, dimensions)
     for row in totals:
         _check_total(row, people, problems)
-    _check_no_group_is_a_total(people, dimensions, table.place, problems)
     people.setflags(write=False)  # Scenarios share it.
     notes = (*(listing.notes() if listing else ()), *table.notes())
     return BasePopulation(groups, dimensions, people, notes, was_split, addresses)
@@ -134,6 +143,7 @@ def _fill(
     addresses: BaseAddresses,
     done: Flags,
     rows: list[Row],
+    empty_cell: Callable[[int, int, int], Place | None],
     dimensions: Dimensions,
     split: bool,
     place: Place,
@@ -174,7 +184,7 @@ def _fill(
                 else f"age{'s' * (len(missing) > 1)} {year_ranges(missing)}"
             )
             problems.error(
-                parts[0].place if parts else place,
+                empty_cell(group, sex, missing[0]) or place,
                 f"The base has no figure for {dimensions.groups[group]}, {SEXES[sex]}s, at {ages}. "
                 f"Its top age is {top} and over.",
                 _FILL,
@@ -241,18 +251,3 @@ def _check_total(row: Row, people: Floats, problems: Problems) -> None:
         problems.error(row.place, cause, f"Correct the figures, or delete the total.{why}")
     elif gap > 1e-6 + 1e-9 * parts:
         problems.warn(row.place, cause, "This looks like rounding. The parts were used.")
-
-
-def _check_no_group_is_a_total(
-    people: Floats, dimensions: Dimensions, place: Place, problems: Problems
-) -> None:
-    sizes = people.sum(axis=(1, 2))
-    largest = int(sizes.argmax())
-    others = people.sum(axis=0) - people[largest]
-    if np.count_nonzero(sizes) > 2 and abs(people[largest] - others).sum() < 0.005 * sizes[largest]:
-        problems.warn(
-            place,
-            f"'{dimensions.groups[largest]}', with {figure(sizes[largest])} people, is the sum of "
-            "the other Groups, so the results for all Groups count everyone twice.",
-            "If it is their total, name it under Within beside each of them on Groups.",
-        )

@@ -1,5 +1,6 @@
 """The lines of `Base` as arrays, so that the usual ones never need to become rows."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,12 @@ from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import ALL, SEXES, Area, Dimensions
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, cell_name, year_ranges
+from popgrp._workbooks import labels
+from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.rows import Grid
+from popgrp._workbooks.reading.tables import Line, Table
 
-_OPEN = -1
+_OPEN, _MOST_EMPTY = -1, 200
 
 
 class BaseAddresses:
@@ -32,8 +36,9 @@ class BaseAddresses:
 
 
 class BaseLines:
-    def __init__(self, grid: Grid, year: int) -> None:
-        self._grid, self._year = grid, year
+    def __init__(self, grid: Grid, year: int, whole: Table) -> None:
+        """`whole` still has the lines with no values, which `grid` leaves out."""
+        self._grid, self._year, self._whole = grid, year, whole
         timely = (grid.year == EVERY_YEAR) | (grid.year == year)
         self._value = np.full(len(timely), np.nan)
         for headed, figures in zip(grid.headed, grid.figures.T, strict=True):
@@ -68,6 +73,21 @@ class BaseLines:
                 "To use later estimates, put them on the Population sheet of a constraints "
                 "workbook.",
             )
+
+    def empty_cell(self, groups: Groups, group: int, sex: int, age: int) -> Place | None:
+        """The cell that was left empty on the line for a Group, sex and age, if there is one."""
+        table = self._whole
+        col = table.value_columns.get(self._year, table.value_columns.get(EVERY_YEAR))
+        empty = ~np.isin(table.numbers, self._grid.table.numbers[self._given])
+        for at in np.flatnonzero(empty)[:_MOST_EMPTY].tolist() if col is not None else ():
+            number, cells = table.lines[at]
+            line = Line(table, number, cells, Problems())
+            with suppress(labels.Unreadable):
+                ages = labels.age(line.cell("Age"))
+                is_same = labels.sex(line.cell("Sex")) == sex and ages[0] == age
+                if is_same and groups.area(line.cell("Group")).groups == (group,):
+                    return table.sheet.place(line.number, col or 0)
+        return None
 
     def split_off_rows(
         self, dimensions: Dimensions, addresses: BaseAddresses

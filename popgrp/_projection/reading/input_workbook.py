@@ -1,7 +1,7 @@
 """The rows on each sheet of an input workbook, and the checks that compare its sheets."""
 
 from dataclasses import replace
-from itertools import compress, product
+from itertools import compress, pairwise, product
 from math import isclose
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from popgrp._numerics.dimensions import ALL, SEXES
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Problems
 from popgrp._projection import layouts
+from popgrp._projection.reading import totals
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.top_age import fit_to_top_age
 from popgrp._provenance import Entry
@@ -16,7 +17,7 @@ from popgrp._workbooks.cells import Workbook
 from popgrp._workbooks.reading.opening import table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import Spellings, read_rows
-from popgrp._workbooks.reading.tables import did_you_mean
+from popgrp._workbooks.reading.tables import Table, did_you_mean
 from popgrp._workbooks.schema import Layout, WorkbookLayout
 
 OUT_FLOW = replace(
@@ -72,6 +73,10 @@ def _read_sheet(
             rows = fit_to_top_age(rows, layout.kind, base.dimensions.top_age, problems)
         if layout.kind == "quantity":
             _check_for_totals(rows, problems)
+            totals.check_quantities(rows, problems)
+        if layout.name == "Targets":
+            totals.check_sites(rows, problems)
+            _check_blank_groups(table, rows, base, problems)
     paired = layout in layouts.MOVES.sheets
     if paired:
         rows = [row for row in rows if not _goes_nowhere(row, problems)]
@@ -100,9 +105,9 @@ def _check_for_totals(rows: list[Row], problems: Problems) -> None:
         )
         for row in rows
     ]
-    totals = {tuple(key == ALL for key in own) for own in keys}
+    kinds = {tuple(key == ALL for key in own) for own in keys}
     for pattern in filter(any, product((False, True), repeat=3)):
-        if not any(all(compress(total, pattern)) for total in totals):
+        if not any(all(compress(total, pattern)) for total in kinds):
             continue
         parts: dict[tuple[object, ...], list[Row]] = {}
         for row, own in zip(rows, keys, strict=True):
@@ -119,12 +124,36 @@ def _check_for_totals(rows: list[Row], problems: Problems) -> None:
                 and total
                 and isclose(total, sum(p.values.get(year, 0) for p in within), rel_tol=0.005)
             ):
-                problems.warn(
-                    row.place,
-                    "This row looks like the total of others, but rows on this sheet are added "
-                    "together, so those people were counted twice.",
-                    "If it is a total, delete it.",
-                )
+                totals.report_counted_twice(row, problems)
+
+
+def _check_blank_groups(
+    table: Table, rows: list[Row], base: BasePopulation, problems: Problems
+) -> None:
+    """Warn of a blank Group under a filled one, unless it makes sense as a target for them all."""
+    col, lines = table.columns.get("Group"), dict(table.lines)
+    if col is None or base.people is None:
+        return
+    sizes = base.people.sum(axis=(1, 2))
+    for above, row in pairwise(sorted(rows, key=lambda row: row.line)):
+        is_blank = not any(lines[row.line - 1][col : col + 1])
+        shared = row.values.keys() & above.values.keys()
+        if not (is_blank and shared and above.area.name != ALL and above.kind == row.kind):
+            continue
+        year = min(shared)
+        named = [r for r in rows if r.kind == row.kind and r.area.name != ALL and year in r.values]
+        own = list({group for one in named for group in one.area.groups})
+        theirs, others = sum(one.values[year] for one in named), len(sizes) - len(own)
+        rest, people = row.values[year] - theirs, sizes[own].sum()
+        is_meagre = rest * people < 0.5 * theirs * (sizes.sum() - people)
+        if others == 1 or (others and (row.site or (is_meagre and len(shared) == len(row.values)))):
+            problems.warn(
+                table.sheet.place(row.line - 1, col),
+                f"Group is blank, so this target is for all Groups together, {above.area.name} "
+                "included. The Groups with no target of their own get only what is left of it.",
+                "If it is for one Group, name it. If it is for them all, type All.",
+                rank=-1,
+            )
 
 
 def _check_sexes(contents: Contents, problems: Problems) -> None:

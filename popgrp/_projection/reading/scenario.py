@@ -24,12 +24,14 @@ from popgrp._projection.engine.inputs import (
 )
 from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
 from popgrp._projection.reading.base import BasePopulation, read_base, unknown_base
+from popgrp._projection.reading.base_review import review_base
 from popgrp._projection.reading.factors import read_factors
 from popgrp._projection.reading.faulty_sheets import RowsBySheet, set_aside, stand_in
 from popgrp._projection.reading.flows import pair_flows
 from popgrp._projection.reading.input_workbook import OUT_FLOW, read_book
 from popgrp._projection.reading.inputs import Input, direction, read_inputs
 from popgrp._projection.reading.kept import SIMULATION_SHEETS, Kept
+from popgrp._projection.reading.misnamed import check_workbooks
 from popgrp._projection.reading.reporting import read_reporting
 from popgrp._projection.reading.settings import Layer, Settings, read_layers, settings_in_force
 from popgrp._projection.reading.unused import report_empty, report_unused
@@ -116,7 +118,10 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
         served = {None, *named}
         targets = targets.where(lambda row: known and FORECAST_OF.get(row.kind) in served)
     components = {
-        each.name: _component(each, sheets[each.name], bool(settings.last_year)) for each in inputs
+        each.name: _component(
+            each, workbooks.get(each.name), sheets[each.name], bool(settings.last_year)
+        )
+        for each in inputs
     }
     flows = pair_flows(
         [(each, components[each.name]) for each in inputs if each.book is layouts.FLOW],
@@ -178,6 +183,8 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
         ),
     )
     if not problems.errors:
+        check_workbooks(inputs, workbooks, sheets, problems)
+        review_base(scenario, base, problems)
         report_unused(scenario, inputs, base.was_split, problems)
         report_empty([each for each in inputs if not any(sheets[each.name].values())], problems)
     return scenario
@@ -231,7 +238,9 @@ def _sheets(
     return sheets, contents.faulty
 
 
-def _component(each: Input, sheets: RowsBySheet, years_known: bool) -> Component:
+def _component(
+    each: Input, workbook: Workbook | None, sheets: RowsBySheet, years_known: bool
+) -> Component:
     return Component(
         each.name,
         each.place,
@@ -243,6 +252,7 @@ def _component(each: Input, sheets: RowsBySheet, years_known: bool) -> Component
         reference=sheets["Reference population"],
         life_table=sheets["Life table"],
         training=each.training if years_known and not each.line.faulty else None,
+        rates_sheet=Place(workbook.label, "Rates") if workbook else None,
     )
 
 

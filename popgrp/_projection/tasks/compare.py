@@ -14,7 +14,7 @@ from popgrp._problems import InputError, Place, Problem, Problems
 from popgrp._progress import Progress, silent
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
-from popgrp._projection.reports.comparison import check_comparable, comparison
+from popgrp._projection.reports.comparison import TITLE, check_comparable, comparison
 from popgrp._projection.tasks.scenario import Scenario, inputs_of, path_of
 from popgrp._tasks import Destination, Outcome, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache, located
@@ -60,7 +60,7 @@ def compare_scenarios(
     problems.raise_if_errors()
     check_comparable(inputs, workbooks)
     read = (file for each in inputs for file in each.provenance.files)
-    destination = Destination(out.parent, [out.name, page.name], read, html=html)
+    destination = Destination(out.parent, [out.name, page.name], read, TITLE, html=html)
     projections: list[ProjectionResults] = []
     for done, (each, workbook) in enumerate(zip(inputs, workbooks, strict=True)):
         with _collected(problems, workbook):

@@ -12,12 +12,14 @@ from popgrp._documents.csv_files import write_blocks
 from popgrp._documents.long_tables import Block
 from popgrp._documents.page import write_page
 from popgrp._documents.parquet_files import write_parquet
+from popgrp._documents.report import notes_on
 from popgrp._files import AnyPath
 from popgrp._numerics.rows import Rows
 from popgrp._problems import InputError, Place, Problem
 from popgrp._progress import Progress, silent
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
+from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.long_tables import TABLES
 from popgrp._projection.reports.output import write_output
 from popgrp._projection.reports.output.sizes import detail_needed, left_out
@@ -25,7 +27,7 @@ from popgrp._projection.reports.reporter import Reporter
 from popgrp._projection.reports.summaries import plan_period
 from popgrp._projection.tasks.projection import Projection
 from popgrp._projection.tasks.scenario import inputs_of
-from popgrp._tasks import Destination, Outcome, results_folder
+from popgrp._tasks import Destination, Finding, Outcome, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache
 
 OUTPUT, REPORTER, PAGE = "output.xlsx", "reporter.xlsx", "reporter.html"
@@ -151,9 +153,13 @@ def _write(
     if (lacking := left_out(results.scenario, tables)) and not tables:
         problems.append(Problem(Place(str(destination.folder / OUTPUT)), lacking, "", "warning"))
     outcome = destination.write(results, writers, [*results.problems, *problems])
-    return outcome._replace(
-        findings=[results.scenario.name, _headlines(results)], report=reporter.report
-    )
+    table = _headlines(results)
+    findings: list[Finding] = [
+        results.scenario.name,
+        table,
+        *notes_on(table, caveats(results.scenario)),
+    ]
+    return outcome._replace(findings=findings, report=reporter.report)
 
 
 def _headlines(results: ProjectionResults) -> list[list[str]]:

@@ -9,6 +9,7 @@ from popgrp._numerics.arrays import Flags
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._projection.engine.inputs import Component
 from popgrp._projection.engine.results import POPULATION
+from popgrp._projection.engine.review.typed import odd_years
 from popgrp._uncertainty.model.batch import AskedRow, Miss
 from popgrp._uncertainty.model.fitted import WIDEST_FACTOR, FittedLevels
 from popgrp._uncertainty.model.inputs import PAST_TOTALS, SPREADS, TypedUncertainty
@@ -80,6 +81,9 @@ def report_plan(plan: SimulationPlan, given: TypedUncertainty, problems: Problem
         return
     for component in scenario.components:
         _report_component(plan, component, problems)
+    odd_years(given.past, problems)
+    history = [*given.past, *(row for one in scenario.components for row in one.counts)]
+    odd_years(history, problems, only_zeros=True)
     _report_targets_and_constraints(plan, problems)
     counted = [row for row in given.past if row.kind != POPULATION]
     if counted and len(counted) == len(given.past):

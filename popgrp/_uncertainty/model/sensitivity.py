@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
-from popgrp._numerics.dimensions import Area
+from popgrp._numerics.dimensions import ALL, Area
 from popgrp._problems import InputError, Place, Problem, Problems, figure, fold
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.measures import NET_MIGRATION
@@ -141,4 +141,24 @@ def _report_overrides(plan: SensitivityPlan, problems: Problems) -> None:
                     f"{row.kind.lower()}.",
                     "To keep early years, such as homes already built, name a later one with "
                     "--start.",
+                )
+            elif (
+                applies and row.kind == swept.name and set(plan.area.groups) < set(row.area.groups)
+            ):
+                whole = "all Groups" if row.area.name == ALL else row.area.name
+                problems.warn(
+                    row.place,
+                    f"This target for {whole} still holds, so whatever the sweep adds to "
+                    f"{plan.area.name} is taken from the other Groups.",
+                    "To let the total change, give each Group a target of its own.",
+                )
+    elif plan.sweep and len(plan.area.groups) < len(scenario.dimensions.groups):
+        for row in scenario.targets:
+            applies = row.continues or not 0 < max(row.values) <= known
+            if applies and set(plan.area.groups) < set(row.area.groups):
+                problems.warn(
+                    row.place,
+                    f"This target still holds, so the other Groups make up for whatever the sweep "
+                    f"changes in {plan.area.name}.",
+                    "To let the total change, give each Group a target of its own.",
                 )

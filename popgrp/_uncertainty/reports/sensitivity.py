@@ -13,6 +13,7 @@ from popgrp._documents.workbook.writer import write_workbook
 from popgrp._numerics.dimensions import ALL
 from popgrp._problems import figure
 from popgrp._projection.engine.results import POPULATION
+from popgrp._projection.reports.caveats import caveats
 from popgrp._uncertainty.model.sensitivity import YEARLY_NET_MIGRATION, SensitivityResults
 
 
@@ -48,7 +49,7 @@ def write_sensitivity(result: SensitivityResults, path: Path) -> None:
         subject(result),
         [*findings(result), *warning_findings(result.problems)],
         [*_tornadoes(result), *_sweeps(result), audit],
-    )
+    ).with_caveats(caveats(plan.scenario))
     write_workbook(report, path)
 
 

@@ -22,6 +22,7 @@ from popgrp._numerics.arrays import Floats
 from popgrp._problems import listed
 from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, LIFE_EXPECTANCY, POPULATION, TFR
+from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.summaries import plan_period
 from popgrp._uncertainty.model.explanations import sources
 from popgrp._uncertainty.model.reported import age_bands
@@ -80,7 +81,7 @@ def write_simulation(simulation: SimulationResults, path: Path) -> None:
             *warning_findings(simulation.problems),
         ],
         [change_section(simulation), *_tables(simulation), *method_sections(simulation), audit],
-    )
+    ).with_caveats(caveats(scenario))
     with open_workbook(report, path) as writer:
         own = [(name, round(simulation.central(name)[-1, -1])) for name in _levels(simulation)]
         fans.write_questions(writer, own)

@@ -8,6 +8,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from popgrp._documents.report import Report, Section, text_columns
+from popgrp._files.ownership import unused
 from popgrp._official.geography.areas import LEVELS, level, rank
 from popgrp._official.geography.choosing import Atlas
 from popgrp._official.reading.files import read_files
@@ -16,7 +17,7 @@ from popgrp._official.task import Imported, import_files
 from popgrp._problems import Problems, listed, refusal
 from popgrp._projection.tasks.run import portable
 from popgrp._web import fields
-from popgrp._web.folder import DOWNLOADS, TABLES, Folder, unused
+from popgrp._web.folder import DOWNLOADS, TABLES, Folder
 from popgrp._web.jobs import Job
 from popgrp._web.pages.results import job_numbered, started
 from popgrp._web.result import Result

@@ -7,10 +7,10 @@ from flask.typing import ResponseReturnValue
 
 from popgrp._problems import InputError, refusal
 from popgrp._projection.tasks.compare import COMPARISON, compare_scenarios
-from popgrp._projection.tasks.run import OUTPUT, REPORTER, folders_for, run_scenario
+from popgrp._projection.tasks.run import folders_for, run_scenario
 from popgrp._uncertainty.executors import Executor, cores
 from popgrp._uncertainty.model.inputs import SimulationOptions
-from popgrp._uncertainty.tasks.simulate import WORKBOOK, simulate_scenario
+from popgrp._uncertainty.tasks.simulate import simulate_scenario
 from popgrp._web import fields, ranges
 from popgrp._web.folder import RESULTS
 from popgrp._web.jobs import Job
@@ -64,7 +64,7 @@ def pulse() -> ResponseReturnValue:
 @pages.post("/run")
 def run() -> ResponseReturnValue:
     paths = _chosen(1)
-    folders = {label: _results_folder(path, OUTPUT, REPORTER) for label, path in paths.items()}
+    folders = {label: _results_folder(path) for label, path in paths.items()}
 
     def work(job: Job) -> None:
         cache, earlier = WorkbookCache(), None
@@ -87,7 +87,7 @@ def run() -> ResponseReturnValue:
 @pages.post("/compare")
 def compare() -> ResponseReturnValue:
     paths = _chosen(2, request.form.get("benchmark", ""))
-    out = state().folder.for_results(state().folder.root / RESULTS, [COMPARISON]) / COMPARISON
+    out = state().folder.inside(state().folder.root / RESULTS) / COMPARISON
 
     def work(job: Job) -> None:
         job.results.append(Result.of(compare_scenarios([*paths.values()], out, True, job.progress)))
@@ -100,7 +100,7 @@ def simulate() -> ResponseReturnValue:
     label, path = next(iter(_chosen(1).items()))
     runs = fields.whole("runs", "the runs", 2, _MOST_RUNS)
     options = SimulationOptions(runs, fields.whole("seed", "the seed", 0, 10**9))
-    out = _results_folder(path, WORKBOOK)
+    out = _results_folder(path)
 
     def work(job: Job) -> None:
         done = simulate_scenario(path, out, False, options, Executor(cores()), job.progress)
@@ -118,7 +118,7 @@ def _chosen(least: int, first: str = "") -> dict[str, Path]:
     return paths
 
 
-def _results_folder(path: Path, *names: str) -> Path:
+def _results_folder(path: Path) -> Path:
     """The folder that the command line would use, numbered if two scenarios would share it."""
     others = state().catalogue.scenarios.values()
-    return state().folder.for_results(folders_for([*others, path], None)[path], names)
+    return state().folder.inside(folders_for([*others, path], None)[path])

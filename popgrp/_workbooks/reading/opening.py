@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from popgrp._problems import Place, Problems, nearest, suggestion
+from popgrp._problems import Place, Problems, listed, nearest, suggestion
 from popgrp._provenance import File
 from popgrp._workbooks.cells import Workbook, find_path, open_workbook
 from popgrp._workbooks.cells.data_frames import Frames, workbook_of
@@ -20,6 +21,10 @@ T = TypeVar("T")
 
 _ESSENTIAL = ("Settings", "Inputs", "Base", "Rates")
 """Without these there is no result worth having. Other sheets get renamed to turn them off."""
+_OWN_SHEET = re.compile(
+    r"^(?:about|lists|uncertainty|past totals)$"
+    r"|\b(?:my|own|notes?|old|copy|backup|working|source|raw|draft|calc|off|unused|not used)"
+)
 
 
 class WorkbookCache:
@@ -193,6 +198,24 @@ def _is_like(typed: str, ours: str, is_absent: bool) -> bool:
     return is_absent and bool(re.search(rf"(?<![a-z]){ours.rstrip('s')}s?(?![a-z])", typed))
 
 
+def _headed_like(
+    workbook: Workbook, name: str, layouts: list[Layout], absent: list[str]
+) -> list[str]:
+    """The absent sheets that a sheet of another name could be, going by its table."""
+    wanted = [one for one in layouts if name_key(one.name) in absent]
+    if not wanted or _OWN_SHEET.search(name_key(name)):
+        return []
+    sheet, found = workbook.sheet(name, Problems()), {}
+    for layout in wanted if sheet else ():
+        assert sheet is not None
+        table = find_table(replace(sheet, lines=sheet.lines[:50]), layout, Problems())
+        if table and table.lines and not table.unknown:
+            keys = table.columns.keys() & {column.heading for column in layout.columns}
+            if len(keys) > (layout.kind == "list"):
+                found[layout.name] = len(keys)
+    return [name for name, keys in found.items() if keys == max(found.values())]
+
+
 def _check_sheet_names(
     workbook: Workbook, books: list[WorkbookLayout], elsewhere: set[str], problems: Problems
 ) -> None:
@@ -215,6 +238,15 @@ def _check_sheet_names(
                 place,
                 f"The sheet '{name}' was not read. Did you mean '{read[meant]}'?",
                 "Correct its name if it is to be read. If it is your own, nothing need be done.",
+            )
+        elif alike := _headed_like(workbook, name, [s for b in books for s in b.sheets], absent):
+            problems.warn(
+                place,
+                f"The sheet '{name}' was not read, though it has the headings of "
+                f"{listed(alike, joint='or')}, which this workbook lacks.",
+                "Give it that name if it is to be read. If it is your own, start its name with "
+                "'Notes' or 'Old'.",
+                rank=-1,
             )
     for book in books:
         names = [sheet.name for sheet in book.sheets]

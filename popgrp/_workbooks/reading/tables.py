@@ -33,6 +33,7 @@ _SENTENCE = re.compile(r".*[a-z]: .+|\S+ \S+ .+\.")
 _STATEMENT = re.compile(r"(?:[0-9]{1,2}[.)]|\(\w\)) \S+ .+|.+ (?:is|are|was|were|has|have) .+")
 _PHRASE = re.compile(r"[^0-9 ]+(?: [^0-9 ]+){2,}")
 _TITLE = re.compile(rf"{_CREDIT}.*|(?:table|version|date|title|author|contact|units?)\b.*")
+_SEX = re.compile(r"(?:fe)?males?|(?:wo)?men|[mf]")
 _NEARBY = 20
 _TWO_TABLES = (
     "This sheet has two tables, and one begins here.",
@@ -389,7 +390,16 @@ def _check_needed_headings(table: Table, problems: Problems) -> None:
     needed = [column.heading for column in layout.columns if column.required]
     if layout.kind != "list" and (not table.years or YEAR.heading in table.columns):
         needed.append(VALUE.heading)
-    if missing := [heading for heading in needed if heading not in table.columns]:
+    sexes = [col for col, typed in table.unknown.items() if _SEX.fullmatch(name_key(typed))]
+    if sexes and layout.kind != "list" and not table.value_columns:
+        problems.error(
+            table.place,
+            f"'{table.unknown[sexes[0]]}' heads a column, but each sex needs a line of its own, "
+            "and each year one column.",
+            "Add a column headed Sex, put the females' lines below the males', and head their "
+            "figures with the year. Do not merge the headings.",
+        )
+    elif missing := [heading for heading in needed if heading not in table.columns]:
         across = " Each Group, sex and age needs a line of its own, not a column."
         problems.error(
             table.place,

@@ -38,7 +38,7 @@ def write_lists(book: style.StyledWorkbook, frame: Frame) -> None:
     for column, (heading, choices) in enumerate(lists.items()):
         sheet.set_column(column, column, style.width_for([heading, *choices]), text)
         sheet.write_column(style.HEADING_ROW + 1, column, choices, text)
-    sheet.ignore_errors({"number_stored_as_text": "A:C", "two_digit_text_year": "A:C"})
+    sheet.labels = "A1:C1048576"
 
 
 def column_rule(column: LayoutColumn, frame: Frame, lists: Mapping[str, str]) -> Rule:

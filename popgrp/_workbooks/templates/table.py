@@ -102,8 +102,7 @@ def write_table(
     if layout.settings and form.stands_alone:
         sheet.set_column(1, 1, _LEAST_WIDTHS["Workbook"], book.format(num_format=style.TEXT))
     _validate(sheet, top + 1, layout, columns, lines, frame, lists)
-    everything = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
-    sheet.ignore_errors({"number_stored_as_text": everything, "two_digit_text_year": everything})
+    sheet.labels = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
     return top + 1
 
 

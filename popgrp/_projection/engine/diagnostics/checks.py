@@ -7,7 +7,7 @@ import numpy as np
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import age_on, by_group
 from popgrp._numerics.tolerances import badly_missed, missed
-from popgrp._problems import Place, figure
+from popgrp._problems import Place, figure, figures_apart
 from popgrp._projection.engine.counts import Counts
 from popgrp._projection.engine.diagnostics.log import YearLog, flagged, largest_at
 from popgrp._projection.engine.measures import NET_MIGRATION
@@ -143,10 +143,10 @@ def _targets(year: ProjectedYear, targets: Targets, log: YearLog) -> Checks:
 def _report_missed(targets: Targets, reached: Floats, log: YearLog) -> None:
     asked, overridden = targets.change_by_target, targets.measure == NET_MIGRATION
     for run, target in flagged(missed(asked[None], reached), 5):
+        wanted, given = figures_apart(asked[target], reached[run, target])
         (log.warn if overridden else log.error)(
             targets.place_of_target(target),
-            f"In {log.year} this target asks for {figure(asked[target])}, and the "
-            f"projection gives {figure(reached[run, target])}.",
+            f"In {log.year} this target asks for {wanted}, and the projection gives {given}.",
             "A population constraint overrides a net migration target. Remove one of them."
             if overridden
             else "No population or rates were found that meet it. Check the target and the rates.",

@@ -1,9 +1,11 @@
 """Report on training, levels, counts and caps."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from popgrp._numerics import life_table
-from popgrp._numerics.arrays import Floats
+from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.tolerances import badly_missed, missed
 from popgrp._problems import figure
@@ -13,6 +15,7 @@ from popgrp._projection.engine.counts import Counted, Counts
 from popgrp._projection.engine.diagnostics.log import YearLog, flagged, largest_at
 from popgrp._projection.engine.diagnostics.misses import report_misses
 from popgrp._projection.engine.inputs import Component
+from popgrp._projection.engine.new_towns import PROFILE
 from popgrp._projection.engine.stages import ProjectedYear, Year
 from popgrp._projection.engine.state import TrainingTotals
 
@@ -30,6 +33,8 @@ def report_components(year: ProjectedYear, log: YearLog) -> None:
                 _report_counts(assumed.counts, one.counted, assumed.is_moves, log)
                 if year.inputs.model.factors[component.name]:
                     _report_factored_counts(one, log)
+            if one.borrowed:
+                report_borrowed(component, one.borrowed, log)
         for one in step:
             if one.capped_at is not None:
                 _report_cap(one, one.capped_at, log)
@@ -48,6 +53,20 @@ def report_derived_counts(year: Year, log: YearLog) -> None:
                 )
         if derivation.counted and not log.errors:
             _report_counts(counts, derivation.counted, True, log)
+
+
+def report_borrowed(flow: Component, sources: Mapping[str, Flags], log: YearLog) -> None:
+    """A `Profile` is typed to be used, so it gets a note. Anything else gets a warning."""
+    for source, towns in sources.items():
+        for _, group in flagged(towns, 1):
+            (log.note if source == PROFILE else log.warn)(
+                flow.place,
+                f"In {log.year} {flow.rates.dimensions.groups[group]} has too few people to give "
+                f"its newcomers a pattern, so {flow.name} takes {source}.",
+                "The Profile decides the sexes and ages of a new settlement's first residents."
+                if source == PROFILE
+                else f"If {source} will not serve, fill in the sheet Profile of {flow.name}.",
+            )
 
 
 def _report_unlearnt(component: Component, totals: TrainingTotals, log: YearLog) -> None:

@@ -7,12 +7,14 @@ from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
 from popgrp._problems import Place, figure
+from popgrp._projection.engine.diagnostics.components import report_borrowed
 from popgrp._projection.engine.diagnostics.log import YearLog, flagged
 from popgrp._projection.engine.diagnostics.misses import report_misses
 from popgrp._projection.engine.drawing import DrawnMoves
 from popgrp._projection.engine.estimates import Estimates, EstimatesFit
 from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS
 from popgrp._projection.engine.migrant import Adjustment, Aim, Migration
+from popgrp._projection.engine.new_towns import EQUAL_SHARES, PROFILE
 from popgrp._projection.engine.stages import ProjectedYear, YearInputs
 from popgrp._projection.engine.steady import Span
 from popgrp._projection.engine.targets import Rescaling, Targets
@@ -154,15 +156,19 @@ def _report_estimates(estimates: Estimates, result: EstimatesFit, log: YearLog) 
 def report_adjustment(adjustment: Adjustment, inputs: YearInputs, log: YearLog) -> None:
     aim, flows, year = adjustment.aim, inputs.model.scenario.flows, log.year
     for index in adjustment.migrant.no_migrants:
-        flow, patterns = flows[index].component, ("its Profile", "equal shares over sex and age")
+        flow, patterns = flows[index].component, (PROFILE, EQUAL_SHARES)
         for sets, pattern in zip(fallbacks(adjustment, index), patterns, strict=True):
+            # A flow that has only a Profile was made to lend it.
+            is_meant = pattern == PROFILE and not (flow.rates or flow.counts)
             for _, position in flagged(sets, 1):
-                log.warn(
+                (log.note if is_meant else log.warn)(
                     flow.place,
                     f"In {year} {flow.name} has no migrants whose pattern "
                     f"{_asked_at(aim, position, inputs)} could follow, so it takes {pattern}.",
                     f"If {pattern} will not serve, give {flow.name} rates or a weight of 0.",
                 )
+    for index, sources in adjustment.migrant.borrowed.items():
+        report_borrowed(flows[index].component, sources, log)
     if adjustment.change_at_other_ages.any():
         taken = -aim.sets.sum(adjustment.change_at_other_ages)
         for run, position in flagged(taken > 1e-6, 5):

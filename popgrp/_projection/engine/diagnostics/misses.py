@@ -4,7 +4,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._numerics.tolerances import badly_missed, missed
-from popgrp._problems import figure, listed
+from popgrp._problems import figure, figures_apart, listed
 from popgrp._projection.engine.diagnostics.log import YearLog, flagged, largest_at
 from popgrp._projection.engine.fit import RowFit
 
@@ -36,29 +36,39 @@ def report_misses(fit: RowFit, asked: Floats, reached: Floats, firm: Flags, log:
             cause = _shortfall(fit, position, asked[run], reached[run], log.year)
             others = np.count_nonzero(gaps[run]) - 1
             cause += f" Other rows that gave way, by no more: {others:,}." if others else ""
+            cause += _totals(fit, position, asked[run]) if rows is fit.typed else ""
             report(fit.place(position, log.year), cause, remedy)
 
 
 def _shortfall(fit: RowFit, position: int, asked: Floats, reached: Floats, year: int) -> str:
     gap = reached[position] - asked[position]
+    wanted, given = figures_apart(asked[position], reached[position])
     return (
         f"In {year} the row for {fit.describe(position)} asks for "
-        f"{figure(asked[position])}, but the rows that overlap it make it "
-        f"{figure(reached[position])}, which is {figure(abs(gap))} {'more' if gap > 0 else 'less'}."
+        f"{wanted}, but the rows that overlap it make it "
+        f"{given}, which is {figure(abs(gap))} {'more' if gap > 0 else 'less'}."
     )
 
 
 def _rivals(fit: RowFit, position: int, asked: Floats, year: int) -> str:
     """Name the rows that overlap one, strongest first, and the total of any that it is part of."""
-    shared = fit.cells.any(fit.cells.cells_of(position))[0]
-    rivals = [int(other) for other in np.flatnonzero(shared)[::-1] if other != position]
+    rivals = _overlapping(fit, position)
     if not rivals:
         return ""
     names = [f"{fit.place(r, year)} ({figure(asked[r])})" for r in rivals[:4]]
     text = f" It conflicts with {listed(names + [''] * (len(rivals) - 4), 4)}."
-    strongest = rivals[0]
-    parts = fit.parts_within(strongest, like=position)
-    if len(parts) > 1 and position in parts:
-        total = figure(asked[parts].sum())
-        text += f" With the rows like it, it adds up to {total} against {figure(asked[strongest])}."
-    return text
+    return text + _totals(fit, position, asked)
+
+
+def _overlapping(fit: RowFit, position: int) -> list[int]:
+    shared = fit.cells.any(fit.cells.cells_of(position))[0]
+    return [int(other) for other in np.flatnonzero(shared)[::-1] if other != position]
+
+
+def _totals(fit: RowFit, position: int, asked: Floats) -> str:
+    for strongest in _overlapping(fit, position)[:1]:
+        parts = fit.parts_within(strongest, like=position)
+        if len(parts) > 1 and position in parts:
+            total, whole = figures_apart(asked[parts].sum(), asked[strongest])
+            return f" With the rows like it, it adds up to {total} against {whole}."
+    return ""

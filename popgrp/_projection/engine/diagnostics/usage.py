@@ -1,6 +1,6 @@
 """Report the values that had no effect, and those that were filled in."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import compress
 
 import numpy as np
@@ -15,6 +15,7 @@ from popgrp._projection.engine.diagnostics.constraints import fallbacks
 from popgrp._projection.engine.fit import RowFit
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.new_towns import PROFILE
 from popgrp._projection.engine.stages import ProjectedYear, Year
 
 
@@ -43,6 +44,8 @@ class Usage:
                 if profile := model.scenario.flows[flow].component.profile:
                     cells = adjustment.aim.sets.spread(fallbacks(adjustment, flow)[0], False)
                     self._mark_covering(profile, cells.copy)
+            for flow, sources in adjustment.migrant.borrowed.items():
+                self._mark_borrowed(model.scenario.flows[flow].component.profile, sources)
 
     def report(self, last_year: int, problems: Problems) -> None:
         scenario = self._model.scenario
@@ -61,7 +64,8 @@ class Usage:
 
     def _add_component(self, one: Events) -> None:
         assumed, component, counted = one.assumptions, one.assumptions.component, one.counted.cells
-        self._mark_rates(component.rates, component.levels)
+        self._mark_rates(component.levels)
+        self._mark_typed_rates(one)
         self._mark_fitted(assumed.counts.fit)
         learning = component.learns_in(self._year)
         for rows, cells in (
@@ -71,6 +75,26 @@ class Usage:
             (component.profile, lambda: assumed.counts.cells_needing_fallback(one.initial)),
         ):
             self._mark_covering(rows, cells)
+        if one.borrowed:
+            self._mark_borrowed(component.profile, one.borrowed)
+
+    def _mark_typed_rates(self, one: Events) -> None:
+        """A rate counts for nothing under a count that covers no other rate's cells."""
+        component, fit = one.assumptions.component, one.assumptions.counts.fit
+        rows = component.rates
+        if not len(fit) or component.training or component.levels or not self._has_unused(rows):
+            self._mark_rates(rows)
+            return
+        chosen = schedules.most_specific(rows, rows.at(self._year).has_value)
+        number = np.broadcast_to(chosen, rows.dimensions.shape)[None] + 1.0
+        # A count covers one row alone if the rows' numbers do not vary within it.
+        mean, square = (fit.cells.sum(number**power) / fit.cells.sizes for power in (1, 2))
+        decides = ~fit.cells.within(np.abs(square - mean**2) < 1e-9 * square)
+        deciding = (number * decides).astype(np.intp).ravel()
+        self._mark(rows, np.bincount(deciding, minlength=len(rows) + 1)[1:] > 0)
+
+    def _mark_borrowed(self, profile: Rows, sources: Mapping[str, Flags]) -> None:
+        self._mark_covering(profile, sources[PROFILE][..., None, None].copy)
 
     def _add_forecast(self, one: Derivation) -> None:
         forecast, types = one.forecast, self._model.types[one.forecast.name]
@@ -148,7 +172,8 @@ def _report_idle(row: Row, years: range, are_counts: bool, problems: Problems) -
         problems.warn(
             row.place,
             "This row has no effect.",
-            "More specific rows override it, or its cells have no rate, or nothing calls for it.",
+            "More specific rows or a count of the same cells override it, or its cells have no "
+            "rate, or nothing calls for it.",
         )
 
 

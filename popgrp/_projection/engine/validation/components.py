@@ -11,9 +11,9 @@ from popgrp._projection.engine.counts import Counts
 from popgrp._projection.engine.diagnostics.log import YearLog, largest_at
 from popgrp._projection.engine.inputs import Component
 from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.review.rules import BOYS
 
 _MOST_CHILDREN = 15.0
-_USUAL_SEX_RATIO = (80.0, 130.0)
 
 
 def validate(model: Model, years: range, problems: Problems) -> None:
@@ -31,13 +31,12 @@ def validate(model: Model, years: range, problems: Problems) -> None:
                 break
     for row in scenario.sex_ratio:
         for year, value in row.values.items():
-            if not _USUAL_SEX_RATIO[0] <= value <= _USUAL_SEX_RATIO[1]:
+            cause = f"The sex ratio is {figure(value)} boys per 100 girls."
+            if value < 2:
                 # So low a figure is surely a ratio to 1, and would leave almost no boys.
-                (problems.error if value < 2 else problems.warn)(
-                    row.place_in(year),
-                    f"The sex ratio is {figure(value)} boys per 100 girls.",
-                    "It is usually about 105. Type 105, not 1.05.",
-                )
+                problems.error(row.place_in(year), cause, "Type 105, not 1.05.")
+            elif BOYS.is_broken(value):
+                BOYS.warn(problems, row.place_in(year), cause, "Type about 105.")
     for component in scenario.components:
         _training(component, years, problems)
 
@@ -102,7 +101,7 @@ def _death_rates(model: Model, log: YearLog) -> None:
     supplied = counts.cells_needing_fallback((~missing).astype(np.float64)[None])[0]
     counted = counts.fit.cells.covered
     rows = mortality.rates or mortality.life_table
-    place = rows[0].place if rows else mortality.place
+    place = rows[0].place if rows else mortality.rates_sheet or mortality.place
     if (missing & ~counted).any():
         log.error(
             place,

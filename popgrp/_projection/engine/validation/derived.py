@@ -7,7 +7,7 @@ from popgrp._numerics.rows import Rows
 from popgrp._problems import Problems, figure
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.diagnostics.log import largest_at
-from popgrp._projection.engine.measures import SECOND_HOMES, VACANT
+from popgrp._projection.engine.measures import FORECAST_OF, SECOND_HOMES, VACANT
 from popgrp._projection.engine.model import Model
 
 
@@ -17,8 +17,12 @@ def validate(model: Model, years: range, problems: Problems) -> None:
         types = model.types[forecast.name]
         common = schedules.covered(types.common_shares, base_year)
         sheets = (*types.rates, types.common_shares, forecast.excluded, *types.conversion.values())
+        # Rates that never begin would otherwise leave a target to take the blame.
+        targeted = forecast.name in map(FORECAST_OF.get, model.targets)
+        lacking = targeted and not forecast.rates.at(years[-1]).has_value.any()
         for rows in dict.fromkeys(sheets):
-            _late_rows(rows, schedules.covered(rows, base_year), years, problems)
+            needed = lacking and rows in types.rates and not forecast.counts
+            _late_rows(rows, schedules.covered(rows, base_year), years, problems, needed)
         for rows in types.shares:
             _late_rows(rows, schedules.covered(rows, base_year) | common, years, problems)
         if "" in types.names and len(types.names) > 1:
@@ -32,8 +36,12 @@ def validate(model: Model, years: range, problems: Problems) -> None:
             _unoccupied(types.conversion, range(base_year, years.stop), problems)
 
 
-def _late_rows(rows: Rows, covered: Flags, years: range, problems: Problems) -> None:
-    for index in np.flatnonzero(rows.cells.any(~covered)[0] & rows.at(years[-1]).has_value):
+def _late_rows(
+    rows: Rows, covered: Flags, years: range, problems: Problems, even_unused: bool = False
+) -> None:
+    for index in np.flatnonzero(
+        rows.cells.any(~covered)[0] & (rows.at(years[-1]).has_value | even_unused)
+    ):
         row = rows[index]
         problems.error(
             row.place_in(min(row.values)),

@@ -5,7 +5,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from popgrp._problems import Problems, figure, listed
+from popgrp._problems import Problems, figure, figures_apart, listed
 from popgrp._projection.engine.diagnostics.log import YearLog
 from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
 from popgrp._projection.engine.model import Model
@@ -84,9 +84,10 @@ def _same_measure(targets: Targets, log: YearLog) -> None:
             serious = fit.typed[position] == fit.typed[rivals[0]]
         else:
             serious = abs(asked - given) > _AGREEMENT * abs(asked)
+        wanted, found = figures_apart(asked, given)
         (log.error if serious else log.warn)(
             targets.place_of_row(position),
-            f"In {year} this row asks for {figure(asked)}, against {figure(given)} from "
+            f"In {year} this row asks for {wanted}, against {found} from "
             f"{listed([str(targets.place_of_row(rival)) for rival in rivals], 5)}.",
             "Two targets for the same Groups must agree, though one that was typed overrules one "
             "that was filled in. Give each a Site if they are to be added up."

@@ -13,13 +13,15 @@ from popgrp._projection.engine.results import (
     SPECIAL_CHANGE,
     ProjectionResults,
 )
+from popgrp._projection.reports.caveats import caveats_of_all
 from popgrp._projection.reports.comparison import tables
 from popgrp._projection.reports.comparison.differences import Difference, differences
 from popgrp._projection.reports.comparison.projections import ComparedProjections, check_comparable
 from popgrp._projection.reports.reporter import checks
 
-__all__ = ["check_comparable", "comparison"]
+__all__ = ["TITLE", "check_comparable", "comparison"]
 
+TITLE = "Scenarios compared"
 MOST_DIFFERENCES = 100_000
 """For each scenario."""
 
@@ -43,7 +45,8 @@ def comparison(projections: Sequence[ProjectionResults], workbooks: Sequence[str
         _scenarios(compared, workbooks),
     ]
     subject = f"{compared.places[0]}, {first} to {last}"
-    return Report("Scenarios compared", introduction, subject, list(_findings(compared)), sections)
+    report = Report(TITLE, introduction, subject, list(_findings(compared)), sections)
+    return report.with_caveats(caveats_of_all(each.scenario for each in projections))
 
 
 def _names(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -> list[str]:

@@ -9,6 +9,7 @@ from popgrp._documents.audit import audit_section
 from popgrp._documents.report import Report, Section
 from popgrp._documents.workbook.writer import write_workbook
 from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.output import checks, moves, sizes, totals
 from popgrp._projection.reports.output.detail import DetailTables
 
@@ -25,9 +26,8 @@ def write_output(
     """
     name, sections = projection.scenario.name, list(output_tables(_small_enough(projection)))
     introduction = f"{_introduction(projection)} {sizes.left_out(projection.scenario, beside)}"
-    write_workbook(
-        Report(name, introduction.strip(), name, [], sections, compact=True), path, progress
-    )
+    report = Report(name, introduction.strip(), name, [], sections, compact=True)
+    write_workbook(report.with_caveats(caveats(projection.scenario)), path, progress)
 
 
 def output_tables(projection: ProjectionResults) -> Iterator[Section]:

@@ -9,12 +9,15 @@ from popgrp._documents.workbook.writer import open_workbook, write_cell
 from popgrp._problems import Problem, year_ranges
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.reports import summaries
+from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.reporter import checks, headlines, places
 from popgrp._projection.reports.reporter.dashboard import DASHBOARD, write_choices, write_dashboard
 from popgrp._projection.reports.reporter.figures import MOST_PLACES, ReportFigures
 from popgrp._projection.reports.reporter.formulas import LiveText, join
 from popgrp._projection.reports.reporter.selection import DATA, Selection
 from popgrp._projection.reports.reporter.topics import topics
+
+_NIL = 1e-6
 
 
 class Reporter:
@@ -34,16 +37,21 @@ class Reporter:
         period = summaries.plan_period(projection.scenario, figures.years)
         self._chosen = chosen = Selection(figures, 0, *period)
         found = checks.findings(figures, (*projection.problems, *problems))
-        self._live = list(topics(chosen))
-        self._fixed = [*places.tables(projection), checks.section(found)]
-        live = [each._replace(subject=_subject(chosen, each).value) for each in self._live]
+        notes, charted = caveats(projection.scenario), list(topics(chosen))
+        fixed = [*places.tables(projection), checks.section(found)]
+        self._live, self._fixed = (
+            [s.with_caveats(notes) for s in some] for some in (charted, fixed)
+        )
+        live = [
+            _without_nil(each)._replace(subject=_subject(chosen, each).value) for each in charted
+        ]
         self.report = Report(
             projection.scenario.name,
             f"{_introduction(figures)} {checks.verdict(found)}",
             chosen.subject.value,
-            [sentence.value for sentence in headlines.sentences(chosen)],
-            [*live, *self._fixed],
-        )
+            [sentence.value for sentence in headlines.sentences(chosen) if sentence.value],
+            [*live, *fixed],
+        ).with_caveats(notes)
         """The report for all Groups together, over the plan period."""
 
     def write(self, path: Path) -> None:
@@ -68,6 +76,19 @@ class Reporter:
             sheet, data = writer.add_section(_data(chosen), sortable=False)
             sheet.protect()
             write_choices(writer, chosen, data)
+
+
+def _without_nil(section: Section) -> Section:
+    """A page shows one place, so it leaves out the series that are nil there in every year."""
+    key, *figures = section.columns
+    nil = {one.heading for one in figures if (abs(one.values) < _NIL).all()}
+    if not nil or len(nil) == len(figures) or key.heading != "Year" or "Target" in nil:
+        return section
+    chart = section.chart
+    if chart:
+        chart = chart._replace(series=[one for one in chart.series if one.name not in nil])
+    columns = [key, *(one for one in figures if one.heading not in nil)]
+    return section._replace(columns=columns, chart=chart if chart and chart.series else None)
 
 
 def _subject(chosen: Selection, section: Section) -> LiveText:

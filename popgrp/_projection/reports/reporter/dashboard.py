@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from popgrp._documents.charts import Chart
 from popgrp._documents.charts.excel import FiguresOrigin, insert_chart, make_room
-from popgrp._documents.report import ROUNDING
+from popgrp._documents.report import NOTE, ROUNDING
 from popgrp._documents.workbook import style
 from popgrp._documents.workbook.style import StyledWorkbook, Worksheet, height_for
 from popgrp._documents.workbook.writer import WorkbookWriter, write_cell
+from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.reporter import headlines
 from popgrp._projection.reports.reporter import selection as names
 from popgrp._projection.reports.reporter.formulas import LiveText
@@ -43,7 +44,12 @@ def write_dashboard(
         _write_text(sheet, row, sentence, book.format(font_size=11))
     tables = ((headlines.changes(chosen), 0), (headlines.components(chosen), _RIGHT))
     row = max([_table(book, sheet, row + 2, column, table) for table, column in tables])
-    sheet.write(row, 0, ROUNDING, book.format(italic=True))
+    notes = [
+        ROUNDING,
+        *(f"{NOTE}: {one.text}" for one in caveats(chosen.figures.projection.scenario)),
+    ]
+    sheet.write_column(row, 0, notes, book.format(italic=True))
+    row += len(notes) - 1
     top = row = row + 2
     for index, (chart, source) in enumerate(charts[:_MOST_CHARTS]):
         if index % 2 == 0:

@@ -68,6 +68,10 @@ class ReportFigures:
             people = without_targets.summary[POPULATION][:, self.offered]
             self.without_targets = TimeSeries("Population without the targets", people)
 
+    def has_any(self, flow: str) -> bool:
+        """Whether the projection has this flow, and it is not nil in every place and year."""
+        return flow in self.summary and bool(self.summary[flow].values[1:].any())
+
     def for_places(self, by_group: Floats) -> Floats:
         """Sum an array whose second axis is the Group into the places that are offered."""
         return with_sums(by_group, self._sums)[:, self.offered]

@@ -70,6 +70,10 @@ def join(*pieces: LiveText | str) -> LiveText:
     return LiveText("".join(t.value for t in texts), "&".join(t.expression for t in texts) or '""')
 
 
+def trimmed(text: LiveText) -> LiveText:
+    return LiveText(text.value.strip(), f"TRIM({text.expression})")
+
+
 def fill(template: str, *pieces: LiveText | str) -> LiveText:
     """A sentence of our own words, with each `{}` replaced by the next piece."""
     return join(*chain(*zip(template.split("{}"), (*pieces, ""), strict=True)))

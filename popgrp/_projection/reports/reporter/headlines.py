@@ -35,16 +35,14 @@ def sentences(chosen: Selection) -> Iterator[LiveText]:
     first, last = chosen.ends
     sentence = "In this scenario the population {}, from {} in {} to {} in {}."
     yield fill(sentence, _change(chosen, people), size(start), first, size(end), last)
-    pieces: list[LiveText | str] = []
+    pieces: list[list[LiveText]] = [[], []]
     for name, part in parts_of_change(chosen).items():
         adds, takes = join("adds ", size(part)), join("takes away ", size(part))
-        effect = formulas.by_sign(part, adds, takes, "is nil")
-        pieces += [" " if pieces else "", f"{_CAUSES[name]} ", effect, "."]
-        if name == NET_MIGRATION:
-            yield join(*pieces)
-            pieces = []
-    if pieces:
-        yield join(*pieces)
+        said = (join(f"{_CAUSES[name]} ", effect, ". ") for effect in (adds, takes))
+        pieces[name in (NET_MOVES, SPECIAL_CHANGE)].append(
+            formulas.by_sign(part, next(said), next(said), "")
+        )
+    yield from (formulas.trimmed(join(*line)) for line in pieces if line)
     if figures.older:
         change_in_older = _change(chosen, figures.older)
         yield join(f"The number of people aged {OLDER} and over ", change_in_older, ".")

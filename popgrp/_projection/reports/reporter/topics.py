@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from popgrp._documents.charts.chart import Look
 from popgrp._documents.report import NOT_KNOWN, Column, Section, years_column
 from popgrp._documents.workbook.style import CONTEXT, PALETTE, WHOLE
@@ -48,7 +50,11 @@ def topics(chosen: Selection) -> Iterator[Section]:
             yield _against_targets(chosen, measure, targets[measure])
     for name in figures.projection.derived:
         yield _by_type(chosen, name)
-    if figures.net_migration:
+    if any(
+        np.nanmax(abs(band.values)) > 1e-6
+        for stage in figures.net_migration.values()
+        for band in stage
+    ):
         yield _migration_by_age(chosen)
     yield from _fertility_and_life_expectancy(chosen)
     if has_ages:
@@ -63,9 +69,11 @@ def parts_of_change(chosen: Selection, year: int | None = None) -> dict[str, Liv
         return chosen.during(summary[name]) if year is None else chosen.at(summary[name], year)
 
     parts = {NATURAL_CHANGE: flow(BIRTHS) - flow(DEATHS), NET_MIGRATION: flow(NET_MIGRATION)}
-    if MOVES_IN in summary:
+    if not chosen.figures.has_any(NET_MIGRATION):
+        del parts[NET_MIGRATION]
+    if chosen.figures.has_any(MOVES_IN):
         parts[NET_MOVES] = flow(MOVES_IN) - flow(MOVES_OUT)
-    if SPECIAL_CHANGE in summary:
+    if chosen.figures.has_any(SPECIAL_CHANGE):
         parts[SPECIAL_CHANGE] = flow(SPECIAL_CHANGE)
     return parts
 
@@ -122,6 +130,7 @@ def _components(chosen: Selection) -> Section:
     parts = [parts_of_change(chosen, year) for year in years]
     change = [chosen.at(people, year) - chosen.at(people, year - 1) for year in years]
     flows = [name for name in summaries.signs(projection) if name != SPECIAL_CHANGE]
+    flows = [name for name in flows if chosen.figures.has_any(name)]
     parts_named = " + ".join(parts[0]).lower()
     units = f"People a year. Total change = {parts_named}. Natural change is births less deaths."
     if summary[ADJUSTMENT].values[1:].any():

@@ -1,0 +1,94 @@
+"""A step between the last known year and the first projected one, which nothing explains."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from popgrp._numerics.arrays import Flags, Floats, ratio
+from popgrp._numerics.dimensions import by_group
+from popgrp._problems import figure
+from popgrp._projection.engine.components import Events
+from popgrp._projection.engine.diagnostics.log import YearLog
+from popgrp._projection.engine.fit import RowFit
+from popgrp._projection.engine.measures import NET_MIGRATION
+from popgrp._projection.engine.review import blame, rules
+from popgrp._projection.engine.stages import ProjectedYear
+
+_RECENT, _MOST_NAMED, _FEW_PEOPLE = 5, 3, 200
+
+
+class Steps:
+    """Remembers each Group's known years, and judges the year that follows them."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, list[Floats]] = defaultdict(list)
+
+    def review(self, year: ProjectedYear, log: YearLog) -> None:
+        second = year.second_pass
+        for one in second.components:
+            if one.assumptions.component.counts:
+                self._review_component(one, one in (second.births, second.deaths), log)
+        if year.inputs.model.scenario.estimates and second.flows:
+            self._review_net_migration(year, log)
+
+    def _review_component(self, one: Events, is_vital: bool, log: YearLog) -> None:
+        assumed, cells = one.assumptions, one.counted.cells
+        name, events = assumed.component.name, by_group(one.by_origin(cells))[0]
+        known = np.zeros(len(events), np.bool_)
+        if len(assumed.counts.fit):
+            counted = by_group(one.by_origin(cells * assumed.counts.fit.cells.covered))[0]
+            known = (counted >= 0.9 * events) & (events > 0)
+        nearest = self._nearest(name, events, known)
+        rule = rules.VITAL_STEP if is_vital else rules.FLOW_STEP
+        beyond_chance = np.abs(events - nearest) > 10 + 3 * np.sqrt(nearest)
+        # A factor is the user's own word that the level is to change.
+        factored = by_group(one.by_origin(np.abs(one.uncapped - cells)))[0] > 0.05 * events
+        odd = rule.is_broken(ratio(events, nearest, 1.0)) & beyond_chance & ~factored
+        for group in np.flatnonzero(odd)[:_MOST_NAMED].tolist():
+            rule.warn(
+                log,
+                blame.of_component(one, log.year, group),
+                f"{name} in {assumed.component.rates.dimensions.groups[group]} steps from "
+                f"{figure(self._known[name][-2][group])} in {log.year - 1}, which was counted, "
+                f"to {figure(events[group])} in {log.year}.",
+                f"To continue the counted level of {name}, fill in its Train from and Train to on "
+                "Inputs. Otherwise check its rates and its last counts.",
+            )
+
+    def _review_net_migration(self, year: ProjectedYear, log: YearLog) -> None:
+        second, model = year.second_pass, year.inputs.model
+        people = by_group(year.state.population)[0]
+        net = model.net([by_group(flow)[0] for flow in second.final.flows])
+        nearest = self._nearest(NET_MIGRATION, net, _groups_under(year.inputs.estimates.fit))
+        explained = any(model.factors[flow.component.name] for flow in model.scenario.flows)
+        odd = rules.NET_STEP.is_broken(100 * ratio(net - nearest, people)) & (not explained)
+        for targets in year.inputs.targets:
+            odd &= (targets.row_of_group < 0) | (not targets.by_migration)
+        for group in np.flatnonzero(odd & (np.abs(net - nearest) > _FEW_PEOPLE))[:_MOST_NAMED]:
+            rules.NET_STEP.warn(
+                log,
+                second.flows[0].assumptions.component.place,
+                f"Net migration in {model.dimensions.groups[group]} steps from "
+                f"{figure(self._known[NET_MIGRATION][-2][group])} in {log.year - 1}, which met "
+                f"the estimates, to {figure(net[group])} in {log.year}.",
+                "To continue what the estimates imply, fill in Train from and Train to for the "
+                "flows on Inputs. Otherwise check their rates and the last estimate.",
+            )
+
+    def _nearest(self, name: str, figures: Floats, known: Flags) -> Floats:
+        """Where the known years have just ended, the nearest figure in their recent range."""
+        history, nearest = self._known[name], figures
+        if history and (ended := ~known & ~np.isnan(history[-1])).any():
+            recent = np.array(history[-_RECENT:])
+            within = np.clip(figures, np.fmin.reduce(recent), np.fmax.reduce(recent))
+            nearest = np.where(ended, within, figures)
+        history.append(np.where(known, figures, np.nan))
+        return nearest
+
+
+def _groups_under(fit: RowFit) -> Flags:
+    """The Groups whose every cell lies under an estimate."""
+    shape = fit.rows.dimensions.shape
+    if not len(fit):
+        return np.zeros(shape[0], np.bool_)
+    return np.asarray(np.broadcast_to(fit.cells.covered, (1, *shape)).all(axis=(0, 2, 3)))

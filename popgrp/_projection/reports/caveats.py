@@ -1,0 +1,75 @@
+"""What a reader must be told wherever a figure is shown: that it rests on a stand-in."""
+
+import re
+from collections.abc import Iterable
+
+from popgrp._documents.report import Caveat
+from popgrp._numerics.rows import Rows
+from popgrp._problems import listed
+from popgrp._projection.engine import results
+from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, ScenarioInputs
+from popgrp._projection.engine.measures import TARGETABLE
+
+_SAYS_MODEL = re.compile(r"\bmodel (?:schedule|pattern)\b|\bmodelled\b", re.IGNORECASE)
+_SHOWN_AS = {
+    FERTILITY: (results.BIRTHS, FERTILITY),
+    MORTALITY: (results.DEATHS, MORTALITY, "Life expectancy"),
+}
+
+
+def caveats(scenario: ScenarioInputs) -> list[Caveat]:
+    """A sheet is a model schedule if one of its `Source` or `Notes` cells says so."""
+    modelled = {
+        (note.place.workbook, note.place.sheet)
+        for note in scenario.provenance.notes
+        if _SAYS_MODEL.search(note.value)
+    }
+
+    def is_modelled(*sheets: Rows) -> bool:
+        return any(
+            (rows[0].place.workbook, rows[0].place.sheet) in modelled for rows in sheets if rows
+        )
+
+    found, flows = [], []
+    for one in scenario.components:
+        if not is_modelled(one.rates, one.life_table, one.profile):
+            continue
+        if one.name in _SHOWN_AS:
+            text = f"{one.name} by age rests on a model schedule, not on local figures."
+            found.append(Caveat(_SHOWN_AS[one.name], text))
+        else:
+            flows.append(one.name)
+    if flows:
+        text = f"The ages of migrants rest on a model schedule for {listed(flows)}."
+        found.append(Caveat(("Migration", *flows), text))
+    for forecast in scenario.forecasts:
+        kind = TARGETABLE.get(forecast.name)
+        names = (forecast.name, kind.converted) if kind else (forecast.name,)
+        if is_modelled(forecast.rates, forecast.shares):
+            rates = f"{kind.rates.lower()} rates" if kind else "rates"
+            text = f"{' and '.join(names).capitalize()}: the {rates} rest on a model schedule."
+            found.append(Caveat(names, text))
+        groups = scenario.dimensions.groups
+        converted = {group for row in forecast.conversion for group in row.area.groups}
+        if kind and (lacking := [name for at, name in enumerate(groups) if at not in converted]):
+            where = f" in {listed(lacking, 3)}" if converted else ""
+            text = (
+                f"{kind.converted} simply equal {kind.definite}{where}, as nothing is typed for "
+                f"{kind.allowances}."
+            )
+            found.append(Caveat((kind.converted,), text))
+    return found
+
+
+def caveats_of_all(scenarios: Iterable[ScenarioInputs]) -> list[Caveat]:
+    """Each once. One that holds for only some of the scenarios says which."""
+    scenarios, holders = list(scenarios), dict[Caveat, list[str]]()
+    for scenario in scenarios:
+        for caveat in caveats(scenario):
+            holders.setdefault(caveat, []).append(scenario.name)
+    return [
+        caveat
+        if len(names) == len(scenarios)
+        else caveat._replace(text=f"{caveat.text} That is so in {listed(names)}.")
+        for caveat, names in holders.items()
+    ]
