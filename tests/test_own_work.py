@@ -222,10 +222,10 @@ def kinds(tmp_path_factory):
         *(
             "sensitivity",
             "accounts",
-            "moves",
-            "interaction-report",
+            "modelled-moves",
+            "interaction-results",
             "jobs-target",
-            "input-output-report",
+            "input-output-results",
         ),
     ],
 )
