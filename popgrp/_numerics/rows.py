@@ -41,6 +41,14 @@ class Row(NamedTuple):
     continues: bool = False
     strength: float = 1.0
     in_derived: bool = False
+    home: str = ""
+    of_type: str = ""
+    """Its `Of type`, or its tenure."""
+
+    @property
+    def is_part(self) -> bool:
+        """Whether it is one of the lines that add up to a target."""
+        return bool(self.site or self.home)
 
     @property
     def line(self) -> int:
@@ -250,5 +258,7 @@ def _keys(row: Row) -> tuple[object, ...]:
         row.youngest,
         _STRIDE if row.oldest is None else row.oldest,
         row.site,
+        row.home,
+        row.of_type,
         row.place.workbook,
     )

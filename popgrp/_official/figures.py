@@ -5,7 +5,6 @@ year a `PublishedFigure` by sex and age. The category `TOTAL` is the whole, wher
 """
 
 from collections.abc import Iterable, Mapping
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +31,6 @@ HEADSHIP = "household representative rates"
 HOUSEHOLD_ESTIMATES = "household estimates"
 
 DWELLINGS, ADDITIONS = "dwelling stock", "net additional dwellings"
-DWELLINGS_BY_TENURE = "dwellings by tenure"
 TAXED_DWELLINGS = "dwellings on the council tax list"
 VACANT, LONG_TERM_VACANT = "vacant dwellings", "long-term vacant dwellings"
 SECOND_HOMES = "second homes"
@@ -45,26 +43,24 @@ CENSUS_COMMUNAL = "census residents of communal establishments"
 CENSUS_HOUSEHOLDS = "census households"
 CENSUS_HEADS = "census households by age of head"
 CENSUS_TENURE, CENSUS_BEDROOMS = "census households by tenure", "census households by bedrooms"
-CENSUS_DWELLINGS = "census dwellings"
 CENSUS_VACANT, CENSUS_SECOND_HOMES = "census vacant dwellings", "census second homes"
 ACTIVITY = "census economic activity"
 """Residents from the age of 16. Full-time students who work or seek work count as active."""
-COMMUTING = "census workers by residence"
-"""Categories are the codes of workplaces, with `NO_COMMUTE` and `ELSEWHERE`."""
-WORKPLACES = "census workers by workplace"
-"""Categories are the codes of residences. `NO_COMMUTE` holds the area's own such residents."""
+COMMUTING, WORKPLACES = "census workers by residence", "census workers by workplace"
 
 TOTAL = ""
-ACTIVE, INACTIVE, EMPLOYED, UNEMPLOYED = "Active", "Inactive", "Employed", "Unemployed"
-"""The categories of `ACTIVITY`. The active are the employed and the unemployed."""
-NO_COMMUTE, ELSEWHERE = "At home or no fixed place", "Offshore or abroad"
+ACTIVE, INACTIVE, UNEMPLOYED = "Active", "Inactive", "Unemployed"
+"""The categories of `ACTIVITY`. The unemployed are among the active."""
+OWNED, SOCIAL, PRIVATE = "Owned", "Social rent", "Private rent"
+BEDROOMS = ("1 bedroom", "2 bedrooms", "3 bedrooms", "4+ bedrooms")
+RESIDENT = "Resident"
+"""Of `CENSUS_COMMUNAL`: those who are not staff, and for whom ages are given."""
 
 PEOPLE = (POPULATION, CENSUS_POPULATION, PROJECTED, HOUSEHOLD_POPULATION)
 """The measures from which a base can be taken, the best first."""
 
 MID_YEAR, END_OF_MARCH, AUTUMN, CENSUS_DAY = (6, 30), (3, 31), (10, 1), None
-_CENSUS_DAYS = {2001: (4, 29), 2011: (3, 27), 2021: (3, 21), 2022: (3, 20)}
-CENSUS_YEARS = tuple(_CENSUS_DAYS)
+CENSUS_YEARS = (2001, 2011, 2021, 2022)
 
 
 class Measure(NamedTuple):
@@ -98,7 +94,7 @@ MEASURES = {
     ),
     HEADSHIP: Measure("rates", MID_YEAR, False, True),
     HOUSEHOLD_ESTIMATES: Measure("households", MID_YEAR),
-    **_measures((DWELLINGS, DWELLINGS_BY_TENURE), Measure("dwellings", END_OF_MARCH)),
+    **_measures((DWELLINGS,), Measure("dwellings", END_OF_MARCH)),
     ADDITIONS: Measure("dwellings", END_OF_MARCH, True),
     **_measures(
         (TAXED_DWELLINGS, VACANT, LONG_TERM_VACANT, SECOND_HOMES), Measure("dwellings", AUTUMN)
@@ -112,15 +108,8 @@ MEASURES = {
         (CENSUS_HOUSEHOLDS, CENSUS_HEADS, CENSUS_TENURE, CENSUS_BEDROOMS),
         Measure("households", CENSUS_DAY),
     ),
-    **_measures(
-        (CENSUS_DWELLINGS, CENSUS_VACANT, CENSUS_SECOND_HOMES), Measure("dwellings", CENSUS_DAY)
-    ),
+    **_measures((CENSUS_VACANT, CENSUS_SECOND_HOMES), Measure("dwellings", CENSUS_DAY)),
 }
-
-
-def reference_date(measure: str, year: int) -> date:
-    """The day that a year's figure describes, or the last day of its period."""
-    return date(year, *(MEASURES[measure].day or _CENSUS_DAYS.get(year, END_OF_MARCH)))
 
 
 BIRTH = -1

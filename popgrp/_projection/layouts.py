@@ -5,7 +5,7 @@ The reader, its checks, the templates and the reference page are all driven from
 
 from dataclasses import replace
 
-from popgrp._projection.engine import inputs, measures
+from popgrp._projection.engine import affordable, inputs, measures
 from popgrp._projection.engine.inputs import DRAWN_FROM_GROUPS, PEOPLE, SHARE
 from popgrp._projection.engine.measures import MEASURES, TARGETABLE, WEIGHT_HEADINGS, Targetable
 from popgrp._workbooks.schema import (
@@ -23,7 +23,10 @@ from popgrp._workbooks.schema import (
     settings_layout,
 )
 
-OFFICIAL = "Official projection"
+OFFICIAL, LAPSE = "Official projection", "Lapse rate"
+MATCH_HOUSEHOLDS, REPORT_JOBS = "Match households", "Report jobs"
+MIGRATION_TOTALS, USE_TOTALS = "Migration totals", "Use migration totals"
+CHANGED_TARGETS, APPLIES_TO = "Changed targets", "Applies to"
 OFFICIAL_INPUT = f"Constraints: {OFFICIAL}"
 FLOWS = {
     "UK in": "People who arrive from the rest of the UK, less any who are in Moves.",
@@ -90,6 +93,53 @@ SETTINGS = (
         f"and not estimates. Blank means no, unless an input is called {OFFICIAL_INPUT}.",
         ("no", "yes"),
     ),
+    _choice(
+        USE_TOTALS,
+        f"no sets aside the sheet {MIGRATION_TOTALS}, so that the flows' rates decide.",
+        "yes",
+        "no",
+    ),
+    LayoutColumn(
+        LAPSE,
+        "share",
+        "The share of a Trajectory's homes that will not be built, where a site has no Lapse of its own. Blank means 0.",
+    ),
+    _choice(
+        MATCH_HOUSEHOLDS,
+        "yes scales households to those of a scenario that is named as a constraint.",
+        "no",
+        "yes",
+    ),
+    _choice(
+        REPORT_JOBS, "no leaves jobs out of the results, unless they have a target.", "yes", "no"
+    ),
+)
+_HOME = LayoutColumn(
+    "Home",
+    "text",
+    "For dwellings: the kind of home, as Occupants names it. Lines add up, as sites do.",
+    is_addition=True,
+)
+_TARGETS = Layout(
+    "Targets",
+    "count",
+    (
+        LayoutColumn("Measure", "choice", "What the row is a target for.", MEASURES, required=True),
+        GROUP,
+        LayoutColumn(
+            "Site",
+            "text",
+            "The sites of one Measure and Group add up to one target, and their blank years are zero.",
+        ),
+        _HOME,
+        CONTINUE,
+    ),
+    "Change in the year, not the total",
+    "Type the homes, households, workers, jobs or net migrants to be added each year.",
+    "The projection follows the trend.",
+    flow_years=True,
+    least=None,
+    gaps="Gaps are filled evenly, but a Site's are zero.",
 )
 _CHOICES = {
     "Based on": "Name another scenario workbook, and type here only what differs from it. A line "
@@ -123,8 +173,8 @@ SCENARIO = WorkbookLayout(
                     "Input",
                     "text",
                     "Population, Fertility, Mortality, a flow (any name that ends in ' in' or ' "
-                    "out'), Moves, Households, Labour force, Derived: NAME, Constraints or "
-                    "Constraints: NAME.",
+                    "out'), Moves, Households, Labour force, Derived: NAME, Affordable need, Constraints, "
+                    "Constraints: NAME, Trajectory or Boundaries.",
                     required=True,
                     suggestions=("Population", *_USUAL_INPUTS, "Constraints"),
                 ),
@@ -156,6 +206,13 @@ SCENARIO = WorkbookLayout(
                     )
                     for one in TARGETABLE.values()
                 ),
+                LayoutColumn(
+                    APPLIES_TO,
+                    "choice",
+                    "For Derived: NAME, what its rates multiply. Blank means Population.",
+                    ("Population", *TARGETABLE),
+                    is_addition=True,
+                ),
             ),
             "One input on each line",
             "Name the workbook of each input.",
@@ -181,6 +238,28 @@ SCENARIO = WorkbookLayout(
             "Type a factor to raise or lower an input without editing its workbook.",
             "Inputs are used as they stand.",
             flow_years=True,
+        ),
+        Layout(
+            MIGRATION_TOTALS,
+            "rate",
+            (
+                LayoutColumn(
+                    "Input", "text", "A flow's name.", required=True, suggestions=tuple(FLOWS)
+                ),
+                GROUP,
+            ),
+            "Migrants a year in each Group",
+            "Type a flow's size, and its rates are scaled to it. They still decide the ages.",
+            "The totals of the scenario that this is based on hold, or else the rates decide.",
+            flow_years=True,
+            is_addition=True,
+        ),
+        replace(
+            _TARGETS,
+            name=CHANGED_TARGETS,
+            help="Type targets that replace the others of their Groups, from the first year typed here.",
+            if_empty="The targets of the Constraints inputs hold.",
+            is_addition=True,
         ),
         Layout(
             "Age bands",
@@ -473,7 +552,12 @@ def _conversion(forecast: Targetable) -> Layout:
 
 
 def _forecast(
-    name: str, things: str, rates: str, most: float | None, *more: Layout
+    name: str,
+    things: str,
+    rates: str,
+    most: float | None,
+    *more: Layout,
+    keys: tuple[LayoutColumn, ...] = (),
 ) -> WorkbookLayout:
     return WorkbookLayout(
         name,
@@ -482,7 +566,7 @@ def _forecast(
             Layout(
                 "Rates",
                 "rate",
-                (TYPE, *CELL),
+                (TYPE, *keys, *CELL),
                 rates,
                 "Type rates from the base year on, for any bands of ages and any number of types.",
                 "An age with no rate adds nothing.",
@@ -540,7 +624,39 @@ FORECASTS = {
     for name, one in TARGETABLE.items()
 }
 HOUSEHOLDS, LABOUR_FORCE = FORECASTS[measures.HOUSEHOLDS], FORECASTS[measures.LABOUR_FORCE]
-DERIVED = _forecast("Derived forecast", "pupils, care places or anything else", "Per person", None)
+_SUPPLY = Layout(
+    "Supply",
+    "quantity",
+    (TYPE, GROUP),
+    "Places or homes",
+    "Type what exists already, and the results show the shortfall.",
+    "There is no shortfall.",
+    is_addition=True,
+)
+_OF_TYPE = LayoutColumn(
+    "Of type",
+    "text",
+    "With Applies to: one type of that forecast. Blank means all.",
+    is_addition=True,
+)
+DERIVED = _forecast(
+    "Derived forecast",
+    "pupils, care places or anything else",
+    "Per person",
+    None,
+    _SUPPLY,
+    keys=(_OF_TYPE,),
+)
+_OCCUPANTS = Layout(
+    "Occupants",
+    "quantity",
+    (replace(_HOME, help="A kind of home.", required=True), SEX, AGE),
+    "People in one new home",
+    "Type who moves into each kind of home. A band is spread over its ages, and lines add up.",
+    "New homes bring representative migrants.",
+    flow_years=True,
+    is_addition=True,
+)
 
 CONSTRAINTS = WorkbookLayout(
     "Constraints",
@@ -561,32 +677,91 @@ CONSTRAINTS = WorkbookLayout(
             "Births, deaths and migration alone decide the population.",
             gaps="Gaps follow the setting Between estimates.",
         ),
+        _TARGETS,
+        _OCCUPANTS,
         Layout(
-            "Targets",
-            "count",
+            "Target profile",
+            "quantity",
             (
                 LayoutColumn(
                     "Measure",
                     "choice",
-                    "What the row is a target for.",
+                    "The targets that it serves. Blank means all but net migration.",
                     MEASURES,
-                    required=True,
+                ),
+                *CELL,
+            ),
+            "Migrants, or shares: only the pattern matters",
+            "Type the sexes and ages of the migrants whom targets add or remove, as to leave out students.",
+            "They are like the migrants of the flows.",
+            flow_years=True,
+            is_addition=True,
+        ),
+    ),
+)
+
+TRAJECTORY = WorkbookLayout(
+    "Trajectory",
+    "A council's own list of housing sites, which becomes a target for dwellings.",
+    (
+        Layout(
+            "Trajectory",
+            "list",
+            (
+                LayoutColumn("Site", "text", "Its name, address or reference.", required=True),
+                LayoutColumn("Group", "group", "Its ward or other Group. Or give its coordinates."),
+                _HOME,
+                LayoutColumn("Total", "number", "All its homes."),
+                LayoutColumn(
+                    "Start year", "year", "With no homes by year: the first year of completions."
+                ),
+                LayoutColumn(
+                    "Homes a year", "number", "The pace at which its Total is then built."
+                ),
+                LayoutColumn("Lapse", "number", "The share of its homes that will not be built."),
+                LayoutColumn(
+                    "Easting", "number", "With Northing, in metres. Or use Longitude and Latitude."
+                ),
+                LayoutColumn("Northing", "number", "Coordinates need the input Boundaries."),
+            ),
+            "One site on each line, with a column for each year, such as 2026/27",
+            "List the sites. Your own columns, subheadings and subtotals may stay.",
+            "There is no target.",
+        ),
+        _OCCUPANTS,
+    ),
+)
+BOUNDARIES = WorkbookLayout("Boundaries", "A GeoJSON file of the Groups' outlines, for maps.", ())
+
+AFFORDABLE = WorkbookLayout(
+    affordable.AFFORDABLE,
+    "What turns the households that form into a yearly need for affordable homes.",
+    (
+        Layout(
+            "Figures",
+            "rate",
+            (
+                LayoutColumn(
+                    "Measure", "choice", "What the row gives.", affordable.FIGURES, required=True
                 ),
                 GROUP,
                 LayoutColumn(
-                    "Site",
+                    "Type",
                     "text",
-                    "The sites of one Measure and Group add up to one target, and their blank "
-                    "years are zero.",
+                    "A tenure, such as Social rent. Blank means all.",
+                    field="of_type",
                 ),
-                CONTINUE,
             ),
-            "Change in the year, not the total",
-            "Type the homes, households, workers, jobs or net migrants to be added each year.",
-            "The projection follows the trend.",
+            "Households, homes, years, pounds, and shares from 0 to 1",
+            "Type the backlog, the supply, and the share who cannot afford a home or the incomes that give it.",
+            "There is no affordable need.",
             flow_years=True,
-            least=None,
-            gaps="Gaps are filled evenly, but a Site's are zero.",
+            bounds_by_kind=(
+                (affordable.UNABLE, Bounds(most=1)),
+                (affordable.SHARE, Bounds(most=1, above_least=True)),
+                (affordable.YEARS, Bounds(least=1, most=100)),
+                *((name, Bounds(above_least=True)) for name in affordable.INCOMES[:3]),
+            ),
         ),
     ),
 )
@@ -600,5 +775,7 @@ BOOKS = (
     MOVES,
     *FORECASTS.values(),
     DERIVED,
+    AFFORDABLE,
     CONSTRAINTS,
+    TRAJECTORY,
 )

@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import permutations, product
 from pathlib import Path
 
-from popgrp._projection import layouts
+from popgrp._projection import default_occupants, layouts
+from popgrp._projection.engine import affordable
 from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, MOVES
 from popgrp._projection.engine.measures import DWELLINGS, TARGETABLE
 from popgrp._projection.simulation_layouts import PAST, UNCERTAINTY
@@ -37,6 +38,7 @@ def write_templates(
         **({MOVES: _moves(frame)} if len(groups) > 1 else {}),
         **{name: _forecast(book, frame) for name, book in layouts.FORECASTS.items()},
         _DERIVED: _derived(),
+        layouts.AFFORDABLE.name: _affordable(frame),
         "Constraints": _constraints(frame),
     }
     files = {name: f"{form.title.lower().replace(' ', '-')}.xlsx" for name, form in inputs.items()}
@@ -175,21 +177,37 @@ def _derived() -> Form:
         "Primary, the Age 4-10 and the Value 0.93.",
         f"On the Inputs sheet of scenario.xlsx, change {_DERIVED} to a name of your own, such as "
         "Derived: Pupils. For a second forecast, copy this workbook and add a line there.",
+        "For a mix of homes, type shares that sum to 1 for each age of head, and set Applies to on "
+        "that line to Households. For a shortfall, type what exists on Supply.",
         _SAVE,
     )
     return Form(layouts.DERIVED, "Derived forecast", {}, _OPTIONAL, steps)
+
+
+def _affordable(frame: Frame) -> Form:
+    steps = (
+        "On Figures, type each Group's backlog, its supply and the years in which to clear it.",
+        f"Type {affordable.UNABLE}. Or leave it blank, and type the four figures that follow Relets.",
+        "For several tenures, repeat the lines and name each under Type. This needs households.xlsx.",
+        _SAVE,
+    )
+    lines = {"Figures": _keys(Group=frame.groups, Measure=affordable.FIGURES)}
+    return Form(layouts.AFFORDABLE, layouts.AFFORDABLE.name, lines, _OPTIONAL, steps)
 
 
 def _constraints(frame: Frame) -> Form:
     lines = {
         "Population": _keys(Group=frame.groups),
         "Targets": _keys(Measure=[DWELLINGS], Group=frame.groups),
+        "Occupants": default_occupants.lines() if frame.top_age >= 85 else [],
     }
     steps = (
         "On Population, type any estimates that are later than the base year.",
         "For a housing figure, type the homes a year under their first year on Targets, and set "
         "Continue to yes. This needs households.xlsx, as a target for jobs needs "
         "labour-force.xlsx.",
+        "To say who moves in, name a kind of home from Occupants under Home. Those occupants are "
+        "modelled, so replace them if you have a survey.",
         "These are met by changing migration, in each flow's own pattern of ages. An empty flow "
         "has no pattern, so fill it in, or delete its line on the Inputs sheet of scenario.xlsx.",
         _SAVE,

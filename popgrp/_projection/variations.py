@@ -8,6 +8,7 @@ import numpy as np
 
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Place, figure
+from popgrp._projection import default_occupants
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.trajectories import add_up_sites
 from popgrp._provenance import Entry
@@ -31,26 +32,40 @@ def with_factors(scenario: ScenarioInputs, rows: Sequence[Row]) -> ScenarioInput
 def with_targets(
     scenario: ScenarioInputs, rows: Sequence[Row], start: int | None
 ) -> ScenarioInputs:
-    """Add targets. Those that they replace are dropped, or end before `start` if it is given."""
-    old = replaced_targets(scenario, rows, start)
-    kept = [row for row in scenario.targets if row not in old]
-    ended = [] if start is None else [_until(row, start, scenario) for row in old]
-    targets = Rows(scenario.dimensions, [*kept, *(row for row in ended if row.values), *rows])
+    """Add targets, and record them for the audit."""
     what = "Target for" if start is None else f"Target from {start} for"
-    return _recorded(replace(scenario, targets=targets), what, rows)
+    return _recorded(replacing_targets(scenario, rows, start), what, rows)
+
+
+def replacing_targets(
+    scenario: ScenarioInputs, rows: Sequence[Row], start: int | None
+) -> ScenarioInputs:
+    """Those that `rows` replace are dropped, or end before `start` if it is given."""
+    old, dimensions = replaced_targets(scenario, rows, start), scenario.dimensions
+    gone = set(map(id, old))
+    kept = [row for row in scenario.targets if id(row) not in gone]
+    ended = [] if start is None else [_until(row, start, scenario) for row in old]
+    targets = Rows(dimensions, [*kept, *(row for row in ended if row.values), *rows])
+    occupants = scenario.occupants
+    if more := default_occupants.rows_for(rows, occupants, dimensions):
+        occupants = Rows(dimensions, [*occupants, *more])
+    return replace(scenario, targets=targets, occupants=occupants)
 
 
 def replaced_targets(scenario: ScenarioInputs, rows: Sequence[Row], start: int | None) -> list[Row]:
     """The targets within the Groups of `rows` that are for the same measure.
 
-    With a `start`, those for any measure that cannot be met beside it are replaced too.
+    With a `start`, those for any measure that cannot be met beside it are replaced too, even if they
+    are for a wider area.
     """
     groups = {group for row in rows for group in row.area.groups}
     clashes = operator.eq if start is None else scenario.are_rivals
     return [
         old
         for old in scenario.targets
-        if groups >= set(old.area.groups) and clashes(old.kind, rows[0].kind)
+        if groups & set(old.area.groups)
+        and clashes(old.kind, rows[0].kind)
+        and (groups >= set(old.area.groups) or old.kind != rows[0].kind)
     ]
 
 
@@ -70,9 +85,11 @@ def _until(row: Row, start: int, scenario: ScenarioInputs) -> Row:
         return {year: value for year, value in values.items() if not np.isnan(value)}
 
     values = by_year([row])
-    if row.site:
+    if row.is_part:
         # A year in which no site has completions is a target of none.
-        sites = [r for r in scenario.targets if r.site and (r.kind, r.area) == (row.kind, row.area)]
+        sites = [
+            r for r in scenario.targets if r.is_part and (r.kind, r.area) == (row.kind, row.area)
+        ]
         values = dict.fromkeys(by_year(sites), 0.0) | values
     elif EVERY_YEAR not in row.values:
         # Years that were filled in stay so, because a typed value can overrule them.

@@ -183,6 +183,9 @@ _DATES = [
         f"{_DAY}[-/.]{_MONTH_NUMBER}[-/.]{_YEAR}",
         f"{_MONTH_NUMBER}/{_DAY}/{_YEAR}",
         f"(?:{_DAY}(?:st|nd|rd|th)?[- ])?{_MONTH}[- ]{_YEAR}",
+        # With a year of two digits, only the last days of a month leave no doubt.
+        f"(?P<day>3[01])[-/.]{_MONTH_NUMBER}[-/.](?P<year>[0-9]{{2}})",
+        f"(?P<day>3[01])[- ]{_MONTH}[- ](?P<year>[0-9]{{2}})",
     )
 ]
 _SHORT_DATES = [
@@ -196,8 +199,9 @@ def _date(typed: str) -> date | None:
     for match in filter(None, (form.fullmatch(typed) for form in _DATES)):
         name = match["month"]
         month = int(name) if name.isdigit() else _MONTHS.index(name) + 1
+        century = 0 if len(match["year"]) == 4 else 2000 if match["year"] < "70" else 1900
         try:
-            return date(int(match["year"]), month, int(match["day"] or 1))
+            return date(century + int(match["year"]), month, int(match["day"] or 1))
         except ValueError:
             continue
     return None

@@ -29,6 +29,10 @@ class LayoutColumn:
     """The choice that a blank stands for."""
     suggestions: tuple[str, ...] = ()
     """What a template's drop-down offers, where any text may be typed."""
+    is_addition: bool = False
+    """Stored workbooks may have their own column of this name, so it must be spelt exactly."""
+    field: str = ""
+    """The field of a row that it fills, if not the usual one for its heading."""
 
 
 class Bounds(NamedTuple):
@@ -61,6 +65,8 @@ class Layout:
     """What a template says of the years between those that are typed."""
     past_years: int = 0
     """How many years before the base year a blank template offers, in place of future ones."""
+    is_addition: bool = False
+    """Stored workbooks may have their own sheet of this name, so it must have our headings."""
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ def test_a_fault_while_swapping_is_rolled_back(folder, monkeypatch, move, interr
     def faulty(source, target):
         now = next(moves) == move
         if now and not interrupted:
-            raise PermissionError(errno.EACCES, "In use")
+            raise OSError(errno.EIO, "The drive failed")
         replace(source, target)
         if now:
             raise KeyboardInterrupt

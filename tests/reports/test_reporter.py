@@ -289,7 +289,7 @@ def test_formulas_use_only_functions_that_excel_2016_has(files):
     assert max(map(len, formulas)) < 8192
     assert set(re.findall(r"([\w.]+)\(", " ".join(formulas))) <= {
         "ABS", "AND", "EXACT", "FIXED", "IF", "IFERROR", "INDEX", "ISNUMBER", "MATCH", "MAX", "MIN",
-        "ROUND", "SUM", "SUMPRODUCT", "VALUE",
+        "ROUND", "SUM", "SUMPRODUCT", "TRIM", "VALUE",
     }  # fmt: skip
     assert not re.search("<mergeCell|hidden=", sheets)
 

@@ -8,15 +8,16 @@ CODE = re.compile(r"[EWSNK][0-9]{8}")
 _PREFIXES = {
     "country": "K02 K03 K04 E92 W92 S92 N92",
     "region": "E12",
-    "county": "E10 E11 E13 S08",
+    "county": "E10 E11 E13 S08 E47",
     "district": "E06 E07 E08 E09 W06 S12 N09",
-    "ward": "E05 W05 S13 N08",
+    "ward": "E05 W05 S13 N08 N10",
     "msoa": "E02 W02 S02",
-    "lsoa": "E01 W01 S01",
-    "oa": "E00 W00 S00",
+    "lsoa": "E01 W01 S01 N21",
+    "oa": "E00 W00 S00 N00 N20",
 }
 LEVELS = tuple(_PREFIXES)
 COUNTRY, REGION, COUNTY, DISTRICT, WARD = LEVELS[:5]
+DISTRICT_RANK = LEVELS.index(DISTRICT)
 _LEVEL = {prefix: name for name, prefixes in _PREFIXES.items() for prefix in prefixes.split()}
 _UNIONS = {"K02": "EWSNK", "K03": "EWSK", "K04": "EWK"}
 
@@ -48,7 +49,9 @@ _OTHER_NAMES = {"east": "east of england", "uk": "united kingdom"}
 def name_key(name: str) -> str:
     """The same for every spelling of a name: Bristol, 'Bristol, City of' and 'Bristol UA'."""
     bare = _TITLES.sub("", _TITLES.sub("", labels.key(name)))
-    words = " ".join(re.findall(r"\w+", bare.replace("&", " and ").replace("'", "")))
+    words = " ".join(
+        re.findall(r"\w+", bare.replace("&", " and ").replace("'", "").replace("saint ", "st "))
+    )
     return _OTHER_NAMES.get(words, words)
 
 

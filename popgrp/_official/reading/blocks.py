@@ -1,43 +1,49 @@
-"""Find the tables on a published sheet by their headings, wherever they stand."""
+"""Find the tables on a published sheet: alone, stacked, or side by side."""
 
 import re
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from popgrp._official.geography import areas
+from popgrp._official.reading.facets import of_heading, words, year_in
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Cell, Fault, Sheet
+from popgrp._workbooks.cells import Cell, Sheet
+from popgrp._workbooks.cells.sheet import Lines
 
-Lines = list[tuple[int, list[Cell]]]
-
-_KEYS = {
-    "code": re.compile(r"(?:.* )?(?:\w*code|(?:lad|wd|lsoa|msoa|oa)\d\dcd)(?: ?\d+)?(?: .*)?"),
-    "name": re.compile(r"(?:.* )?(?:\w*name|\w+\d\dnm)(?: ?\d+)?|area|group|local authority.*"),
-    "sex": re.compile(r"sex|gender"),
-    "age": re.compile(r"(?:c )?age(?: group)?(?: years)?|x"),
-    "year": re.compile(r"year|date|period|time"),
-    "kind": re.compile(r"flow|relationship|component|measures?"),
+KEYS = {
+    "code": re.compile(r"(?:.* )?(?:\w*code|\w+\d\dcd|mnemonic)(?: .*)?"),
+    "sex": re.compile(r"(?:c )?(?:sex|gender)(?: name| label| \d categories)?"),
+    "age": re.compile(
+        r"(?:c |c2021 |five year |single year of )?age(?: (?!standard|.*measures).*)?|x"
+    ),
+    "year": re.compile(r"(?:projected |mid )?(?:year|date|period|time)(?: name| period| ending)?"),
+    "name": re.compile(
+        r"(?:.* )?(?:\w*name|\w+\d\dnm)(?: .*)?|area|group|geography|council(?: area)?|ward"
+        r"|district|local authority.*"
+    ),
 }
-_NOT_AREA_NAMES = re.compile(r"(?:gender|sex|c age|age|date|measures|obs \w+) name")
-_YEAR_HEADING = re.compile(r"(?:mid )?((?:19|20|21)\d\d)(?: (?:mid )?(\d{4}|\d\d))? ?[pr]?")
-_TITLE_LINES, _SAMPLE = 12, 600
-
-
-@lru_cache(maxsize=4096, typed=True)
-def words(cell: Cell) -> str:
-    """A heading or a title without its punctuation, capitals or notes in square brackets."""
-    if isinstance(cell, Fault):
-        return ""
-    bare = re.sub(r"\[.*?\]|(?<=[0-9])\.0+$", " ", labels.key(cell))
-    return " ".join(re.findall(r"[a-z0-9+]+", bare))
+_STATED = {
+    **{key: KEYS[key] for key in ("sex", "age", "year")},
+    "area": re.compile(r"area|geography|coverage"),
+    "unit": re.compile(r"units?(?: of measure)?"),
+    "variant": re.compile(r"variant|projection(?: type)?"),
+    "population": re.compile(r"population"),
+}
+_END_MATTER = ("Metadata:", "Footnotes:", ".")
+"""StatsWales follows its tables with these."""
+_TITLE_LINES, _FURTHEST_HEADINGS = 14, 60
 
 
 def cell_at(cells: list[Cell], column: int | None) -> Cell:
     return cells[column] if column is not None and column < len(cells) else ""
 
 
+def key_of(heading: str) -> str | None:
+    keys = (key for key, pattern in KEYS.items() if pattern.fullmatch(heading))
+    return next(keys, None) if len(heading) < 70 else None
+
+
 @dataclass(frozen=True, eq=False)
-class HeadedBlock:
+class Block:
     """A line of headings, with the lines above and below it."""
 
     sheet: Sheet
@@ -45,102 +51,133 @@ class HeadedBlock:
     top: int
     cells: list[Cell]
     lines: Lines
+    own_title: str = ""
+    """Of one of several tables that stand side by side."""
 
     @cached_property
-    def headings(self) -> list[str]:
-        return [words(cell) for cell in self.cells]
-
-    @cached_property
-    def title(self) -> str:
-        """The words above the headings."""
-        return " ".join(filter(None, (words(c) for _, cells in self.above for c in cells)))
-
-    @cached_property
-    def keys(self) -> dict[str, int]:
-        """The columns that say what a line is for: code, name, sex, age, year and kind."""
-        found: dict[str, list[int]] = {}
-        for column, heading in enumerate(self.headings):
-            if (key := _key(heading)) and not _NOT_AREA_NAMES.fullmatch(heading):
-                found.setdefault(key, []).append(column)
-        keys = {key: columns[0] for key, columns in found.items()}
-        # Beside an area's own code and name may stand its old code, or those of its region.
-        if "name" in keys:
-            keys["name"] = max(found["name"], key=lambda column: len(self.values(column)))
-        if "code" in keys:
-            keys["code"] = max(found["code"], key=self._codes_in)
-        return keys
-
-    @property
-    def has_areas(self) -> bool:
-        return "code" in self.keys or "name" in self.keys
-
-    @cached_property
-    def years(self) -> dict[int, int]:
-        """The columns that are headed by a year. A span counts as the year that it ends in."""
-        matches = {c: _YEAR_HEADING.fullmatch(heading) for c, heading in enumerate(self.headings)}
-        return {
-            column: int(match[1]) + bool(match[2])
-            for column, match in matches.items()
-            if match and str(int(match[1]) + 1).endswith(match[2] or "")
-        }
-
-    def column(self, pattern: str) -> int | None:
-        return next((c for c, h in enumerate(self.headings) if re.fullmatch(pattern, h)), None)
-
-    def values(self, column: int | None) -> set[str]:
-        """The different words near the top of a column."""
-        return {words(cell_at(cells, column)) for _, cells in self.lines[:_SAMPLE]} - {""}
-
-    def stated(self, key: str) -> Cell:
-        """What a line above gives for the whole block, as Nomis does: 'gender', then 'Male'."""
-        pairs = (_pair(cells) for _, cells in reversed(self.above))
-        return next((pair[1] for pair in pairs if pair and pair[0] == key), "")
-
-    def _codes_in(self, column: int) -> int:
-        return sum(bool(areas.CODE.fullmatch(value.upper())) for value in self.values(column))
-
-
-def find_blocks(sheet: Sheet) -> list[HeadedBlock]:
-    """One block, or several under the same headings."""
-    lines = sheet.lines
-    candidates = [i for i, (_, cells) in enumerate(lines[:60]) if _is_headings(cells)]
-    if not candidates:
-        return []
-    # A life table has 'Age, Males, Females' above its true headings, which are wider.
-    first = max(candidates, key=lambda index: len(_filled(lines[index][1])))
-    headings = [words(cell) for cell in lines[first][1]]
-    tops = [
-        index
-        for index, (_, cells) in enumerate(lines)
-        if len(cells) == len(headings) and all(map(str.__eq__, map(words, cells), headings))
-    ]
-    return [
-        HeadedBlock(
-            sheet,
-            lines[max(top - _TITLE_LINES, 0) : top],
-            *lines[top],
-            [line for line in lines[top + 1 : end] if len(tops) == 1 or not _pair(line[1])],
+    def headline(self) -> str:
+        """The title proper. Notes below it may mention anything, so they are no evidence."""
+        opening = [*self.sheet.lines[:3], *self.above]
+        texts = (
+            cell
+            for number, cells in opening
+            if number < self.top and not statement(cells)
+            for cell in cells
+            if isinstance(cell, str) and len(cell.split()) > 1 and "back to" not in words(cell)
         )
-        for top, end in zip(tops, [*tops[1:], len(lines)], strict=True)
+        return self.own_title or labels.text(next(texts, ""))
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The words of each cell above the headings."""
+        return [text for _, cells in self.above for cell in cells if (text := words(cell))]
+
+    @cached_property
+    def stated(self) -> dict[str, Cell]:
+        """What lines above give for the whole block: 'gender' and 'Male', or 'Area: Wales'."""
+        return dict(filter(None, (statement(cells) for _, cells in self.above)))
+
+
+def statement(cells: list[Cell]) -> tuple[str, Cell] | None:
+    filled = [cell for cell in cells if cell != ""]
+    if len(filled) == 1 and isinstance(filled[0], str) and ":" in filled[0]:
+        filled = [part.strip() for part in filled[0].split(":", 1)]
+    if len(filled) != 2 or filled[1] == "":
+        return None
+    name = words(filled[0])
+    key = next((key for key, pattern in _STATED.items() if pattern.fullmatch(name)), None)
+    return (key, filled[1]) if key else None
+
+
+def find_blocks(sheet: Sheet) -> list[Block]:
+    lines = sheet.lines
+    first = _headings(lines[:_FURTHEST_HEADINGS])
+    if first is None:
+        return []
+    headings = lines[first][1]
+    tops = [first]
+    tops += [at for at in range(first + 1, len(lines)) if lines[at][1] == headings]
+    blocks = []
+    for top, end, start in zip(tops, [*tops[1:], len(lines)], [0, *tops], strict=False):
+        above, below = lines[max(top - _TITLE_LINES, start) : top], lines[top + 1 : end]
+        ends = (at for at, (_, cells) in enumerate(below[:5000]) if cells[0] in _END_MATTER)
+        below = below[: next(ends, None)]
+        if len(tops) > 1:
+            below = [line for line in below if len(line[1]) > 2 or not statement(line[1])]
+        blocks += _side_by_side(Block(sheet, above, lines[top][0], _whole(headings, above), below))
+    return blocks
+
+
+def _headings(lines: Lines) -> int | None:
+    """The position of the line that most looks like headings."""
+    scores = {}
+    for at, (_, cells) in enumerate(lines):
+        filled = [cell for cell in cells if cell != ""]
+        below = [cell for _, line in lines[at + 1 : at + 4] for cell in line[1:]]
+        if len(filled) < 2 or not below:
+            continue
+        numbers = [cell for cell in filled if _is_number(cell)]
+        years = sum(year_in(cell) is not None for cell in filled)
+        is_keyed = any(isinstance(cell, str) and key_of(words(cell)) for cell in filled)
+        if (
+            len(filled) == 2
+            and statement(cells)
+            and (numbers or not is_keyed or not _are_figures(lines[at + 1][1]))
+        ):
+            continue
+        if is_keyed or (len(numbers) <= years and _are_figures(lines[at + 1][1])):
+            # A life table has 'Age, Males, Females' above its true headings, which are wider.
+            scores[at] = is_keyed, len(filled) + ("." in filled) * len(cells)
+        elif numbers and scores and max(scores.values())[0]:
+            break
+    return max(scores, key=lambda at: scores[at], default=None)
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or bool(
+        isinstance(cell, str) and re.fullmatch(r" ?-?[\d,.]+ ?", cell) and cell.strip(" .")
+    )
+
+
+def _are_figures(cells: list[Cell]) -> bool:
+    return any(_is_number(cell) and not year_in(cell) for cell in cells)
+
+
+def _whole(headings: list[Cell], above: Lines) -> list[Cell]:
+    """The headings, completed from a line above that spans them."""
+    upper = above[-1][1] if above and not statement(above[-1][1]) else []
+    spans = {at: of_heading(cell) for at, cell in enumerate(upper) if cell != ""}
+    spans = {at: one for at, one in spans.items() if one.sex is not None or one.year}
+    whole, over = list(headings), ""
+    for at, heading in enumerate(headings):
+        if (
+            len(spans) > 1
+            and at in spans
+            and not isinstance(heading, float)
+            and not year_in(heading)
+        ):
+            over = words(upper[at])
+        if heading == ".":
+            whole[at] = cell_at(upper, at)
+        elif over and heading != "" and not key_of(words(heading)):
+            whole[at] = f"{over} {heading}" if year_in(over) else f"sex: {over}; : {heading}"
+    return whole
+
+
+def _side_by_side(block: Block) -> list[Block]:
+    """Tables that have titles in one line above their headings, and share their first columns."""
+    upper = block.above[-1][1] if block.above else []
+    starts = [at for at, cell in enumerate(upper) if re.match(r"table \d", words(cell))]
+    if len(starts) < 2:
+        return [block]
+    return [
+        replace(
+            block,
+            cells=[
+                c if at < starts[0] or start <= at < end else ""
+                for at, c in enumerate(block.cells[:end])
+            ],
+            own_title=labels.text(upper[start]),
+        )
+        for start, end in zip(starts, [*starts[1:], len(block.cells)], strict=True)
     ]
-
-
-def _key(heading: str) -> str | None:
-    keys = (key for key, pattern in _KEYS.items() if pattern.fullmatch(heading))
-    return next(keys, None) if len(heading) < 60 else None
-
-
-def _filled(cells: list[Cell]) -> list[Cell]:
-    return [cell for cell in cells if cell != ""]
-
-
-def _pair(cells: list[Cell]) -> tuple[str, Cell] | None:
-    filled = _filled(cells)
-    key = _key(words(filled[0])) if len(filled) == 2 else None
-    return (key, filled[1]) if key in ("sex", "year") else None
-
-
-def _is_headings(cells: list[Cell]) -> bool:
-    filled = _filled(cells)
-    keys = (_key(words(cell)) for cell in filled if isinstance(cell, str))
-    return len(filled) > 1 and not _pair(cells) and any(keys)

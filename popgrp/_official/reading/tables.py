@@ -1,71 +1,77 @@
 """One measure in one file. An area's cells are read, and their faults found, only if asked for."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from popgrp._numerics.arrays import Floats
 from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures
-from popgrp._official.geography import areas
-from popgrp._official.reading.blocks import HeadedBlock, cell_at, words
+from popgrp._official.reading.blocks import cell_at
+from popgrp._official.reading.facets import ALL_AGES, AgeRange, Facets, year_in
+from popgrp._official.reading.shape import Shape, UnreadableKey, area_named
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Cell, Fault, Sheet
+from popgrp._workbooks.cells import Cell, Sheet
+from popgrp._workbooks.cells.sheet import Lines
 
-AgeRange = tuple[int, int | None]
-ALL_AGES: AgeRange = (0, None)
-DOWNLOAD_AGAIN = "Download the file again, or leave it or this area out."
+NATION = "The nation"
+"""The area of a file that names none."""
+CORRECT_IT = "If the file has been edited or filtered, use it as it was published."
 
-_UNPUBLISHED = re.compile(r"[:.x-]*|\[[a-z]\]|no data|n/?a|\[?not (?:available|applicable)\]?")
+_UNPUBLISHED = re.compile(r"[:.xc*-]*|\[[a-z]\]|no data|n/?a|\[?not (?:available|applicable)\]?")
 _NOT_APPLICABLE = ("[z]", "[not applicable]")
 _SIGNED = (*figures.NET_FLOWS, figures.ADDITIONS, figures.PROJECTED_MIGRANTS)
-_RATES = (figures.FERTILITY, figures.MORTALITY, figures.LIFE_TABLE, figures.HEADSHIP)
 _MOTHERS = (figures.FERTILITY, figures.BIRTHS_BY_MOTHER)
-_SEX_CODES = {"0": None, "1": 0, "2": 1}
+_FIRST_AGES = {
+    **dict.fromkeys(_MOTHERS, 18),
+    **dict.fromkeys((figures.HOUSEHOLDS_BY_HEAD, figures.CENSUS_HEADS, figures.ACTIVITY), 16),
+    figures.HEADSHIP: 16,
+}
+"""The oldest at which each measure's ages may begin, if not at 0."""
+_LAST_AGES = {**dict.fromkeys(_MOTHERS, 40), figures.BIRTHS: 0, figures.ACTIVITY: 64}
+"""The youngest at which they may end, if they need no open band."""
 _SEX_NAMES = {None: "persons", 0: "males", 1: "females"}
 
 
-class ColumnMeaning(NamedTuple):
-    """What a column of figures holds. The keys of each line say the rest."""
-
-    at: int
-    measure: str
-    year: int | None = None
-    sex: int | None = None
-    age: AgeRange | None = None
-    area: str = ""
-    kind: str = ""
-    unit: float = 1.0
-
-
-# Long lists repeat a few keys on thousands of lines.
-@lru_cache(maxsize=512, typed=True)
-def read_age(cell: Cell) -> AgeRange | None:
-    if labels.key(cell) in ("birth", "-1"):
-        return figures.BIRTH, figures.BIRTH
-    return labels.age(cell.strip().replace("85&", "85+") if isinstance(cell, str) else cell)
-
-
-@lru_cache(maxsize=512, typed=True)
-def read_sex(cell: Cell) -> int | None:
-    code = labels.key(cell).removesuffix(".0")
-    return _SEX_CODES[code] if code in _SEX_CODES else labels.sex(cell)
-
-
 class Reading(NamedTuple):
-    """How a family of files reads a block."""
+    """How one measure is read from one table."""
 
-    block: HeadedBlock
-    columns: Sequence[ColumnMeaning]
-    age: Callable[[Cell], AgeRange | None] = read_age
-    """Gives None for a line that is to be passed over."""
-    by_kind: bool = False
-    """Whether lines of each kind, such as each relationship, make a series of their own."""
+    shape: Shape
+    measure: str
+    columns: Mapping[int, Facets]
+    dimension: str | None
+    """The one whose labels give the categories."""
+    categories: Mapping[str, tuple[str, ...]]
+    """By label. The labels of one category are added up."""
+    kept: Mapping[str, frozenset[str]]
+    """The labels to add up in each other dimension."""
+    why: str
+    scale: float = 1.0
+    parts: tuple[str, ...] = ()
+    prefix: str = ""
+    """Stands before each category."""
+    area_key: str = "code"
+
+    def label_in(self, facets: Facets) -> str | None:
+        """Its label in the reading's own dimension, or None if it is not wanted."""
+        own = ""
+        for dimension, label in facets.labels:
+            if dimension == self.dimension:
+                own = label
+            elif label not in self.kept.get(dimension, (label,)):
+                return None
+        return own
+
+    @property
+    def years(self) -> set[int]:
+        typed = {column.year for column in self.columns.values()}
+        return set(filter(None, typed | set(map(year_in, self.shape.in_column("year")))))
 
 
 class _Entry(NamedTuple):
@@ -73,13 +79,14 @@ class _Entry(NamedTuple):
     sheet: Sheet
     line: int
     at: int
-    source: str
 
     def place(self) -> Place:
         return self.sheet.place(self.line, self.at)
 
 
-_Year = dict[tuple[int | None, AgeRange], _Entry]
+_Cell = tuple[int | None, AgeRange]
+_Key = tuple[str, int, _Cell]
+_Year = dict[_Cell, _Entry]
 
 
 @dataclass(eq=False)
@@ -88,52 +95,46 @@ class PublishedTable:
     measure: str
     vintage: int = 0
     variant: str = ""
-    """Which projection it belongs to, such as Principal."""
+    """Which national projection it belongs to, such as Principal."""
     names: dict[str, str] = field(default_factory=dict)
     """Each area's name, by its code, in the file's order. Either may stand for the other."""
-    councils: dict[str, str] = field(default_factory=dict)
-    """The code or name of each small area's council, where the table gives it."""
-    council_names: dict[str, str] = field(default_factory=dict)
-    """The names of those councils, by their codes."""
-    lines: dict[str, list[tuple[Reading, int, list[Cell]]]] = field(default_factory=dict)
+    councils: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """The code and name of each small area's council, where the table gives them."""
+    lines: dict[str, list[tuple[Reading, Lines]]] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
+    last_year: int = 9999
+    """Later years are passed over."""
     _read: dict[str, tuple[dict[str, YearlyFigures], Problems]] = field(default_factory=dict)
 
     def add(self, reading: Reading) -> None:
-        block = reading.block
         self.readings.append(reading)
-        for area in dict.fromkeys(column.area for column in reading.columns):
-            own = reading._replace(columns=[c for c in reading.columns if c.area == area])
-            for line, cells in block.lines:
-                # A note or a subheading has nothing under the figures' headings.
-                if any(cell_at(cells, column.at) != "" for column in own.columns) or (
-                    _is_keyed(block, cells)
-                ):
-                    code, name = (areas.code_for(area), area) if area else _area_of(block, cells)
-                    if code:
-                        self.names.setdefault(code, name)
-                        self.lines.setdefault(code, []).append((own, line, cells))
+        keys = reading.shape.keys
+        for across in dict.fromkeys(column.area for column in reading.columns.values()):
+            columns = {at: one for at, one in reading.columns.items() if one.area == across}
+            own = reading._replace(columns=columns)
+            for pair, lines in reading.shape.lines_by_area(reading.area_key).items():
+                code, name = area_named("", across) if across else pair
+                self.names[code] = self.names.get(code) or name
+                self.lines.setdefault(code, []).append((own, lines))
+                if "council" in keys:
+                    cells = (cell_at(lines[0][1], keys.get(k)) for k in ("council", "council name"))
+                    self.councils[code] = area_named(*cells, needs_code=True)
 
     @cached_property
     def years(self) -> list[int]:
-        years = {column.year for reading in self.readings for column in reading.columns}
-        if None in years:
-            for block in (reading.block for reading in self.readings):
-                for cell in {cell_at(cells, block.keys.get("year")) for _, cells in block.lines}:
-                    try:
-                        years.add(_read_year(cell))
-                    except labels.Unreadable:
-                        continue
-        return sorted(year for year in years if year)
+        return sorted(
+            {y for reading in self.readings for y in reading.years if y <= self.last_year}
+        )
 
     @cached_property
     def by_age(self) -> bool:
-        return any(_has_ages(reading) for reading in self.readings)
+        return any(one.shape.ages and one.years & {*self.years} for one in self.readings)
 
     def series(self, area: str, problems: Problems) -> YearlyFigures:
-        return self.kinds(area, problems).get("", {})
+        return self.kinds(area, problems).get(figures.TOTAL, {})
 
     def kinds(self, area: str, problems: Problems) -> dict[str, YearlyFigures]:
+        """By category. A year with a faulty cell is an error, and is left out."""
         if area not in self._read:
             faults = Problems()
             self._read[area] = self._kinds(area, faults), faults
@@ -142,65 +143,117 @@ class PublishedTable:
 
     def _kinds(self, area: str, problems: Problems) -> dict[str, YearlyFigures]:
         found: dict[str, dict[int, _Year]] = {}
-        for reading, line, cells in self.lines.get(area, ()):
-            for kind, year, key, entry in self._entries(reading, line, cells, problems):
-                entries = found.setdefault(kind, {}).setdefault(year, {})
-                first = entries.setdefault(key, entry)
-                if first.value is None:
-                    entries[key] = entry
-                elif entry.value is not None and entry.value != first.value:
-                    problems.error(
-                        entry.place(),
-                        f"This gives {figure(entry.value)} for {self.measure} in {year}, but "
-                        f"{first.place()} gives {figure(first.value)} for the same thing.",
-                        DOWNLOAD_AGAIN,
-                    )
-        return {
+        spoilt: set[int] = set()
+        for reading, lines in self.lines.get(area, ()):
+            for (kind, year, cell), entry in self._sums(reading, lines, spoilt, problems).items():
+                self._keep(
+                    found.setdefault(kind, {}).setdefault(year, {}),
+                    cell,
+                    entry,
+                    year,
+                    spoilt,
+                    problems,
+                )
+        kinds = {
             kind: {
                 year: whole
-                for year in sorted(years)
-                if (whole := self._assemble(area, year, years[year], problems))
+                for year in sorted(years.keys() - spoilt)
+                if (whole := self._assemble(area, kind, year, years[year], problems))
             }
             for kind, years in found.items()
         }
+        if parts := self.readings[0].parts:
+            kinds[figures.TOTAL] = self._totals(area, kinds, parts, problems)
+        return kinds
+
+    def _keep(
+        self,
+        entries: dict[Any, _Entry],
+        key: object,
+        entry: _Entry,
+        year: int,
+        spoilt: set[int],
+        problems: Problems,
+    ) -> None:
+        """A repeat counts once, and must agree."""
+        first = entries.setdefault(key, entry)
+        if first.value is None:
+            entries[key] = entry
+        elif entry.value is not None and entry.value != first.value:
+            spoilt.add(year)
+            problems.error(
+                entry.place(),
+                f"This gives {figure(entry.value)} for {self.measure} in {year}, but "
+                f"{first.place()} gives {figure(first.value)} for the same thing.",
+                CORRECT_IT,
+            )
+
+    def _sums(
+        self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
+    ) -> dict[_Key, _Entry]:
+        """The entries of some lines, added up over the labels of each category."""
+        parts: dict[_Key, dict[object, _Entry]] = {}
+        for key, label, entry in self._entries(reading, lines, spoilt, problems):
+            alike = parts.setdefault(key, {})
+            if (label in alike and alike[label].line == entry.line and key[2][1] != ALL_AGES) or (
+                label in alike and alike[label].line == entry.line and not reading.shape.ages
+            ):
+                spoilt.add(key[1])
+                place = entry.sheet.place(reading.shape.block.top, entry.at)
+                problems.error(place, "This heading means the same as an earlier one.", CORRECT_IT)
+            self._keep(alike, label, entry, key[1], spoilt, problems)
+        sums = {}
+        for key, alike in parts.items():
+            first, *others = alike.values()
+            values = [one.value for one in alike.values() if one.value is not None]
+            whole = sum(values) if len(values) == len(alike) else None
+            sums[key] = first._replace(value=whole) if others else first
+        return sums
 
     def _entries(
-        self, reading: Reading, line: int, cells: list[Cell], problems: Problems
-    ) -> Iterator[tuple[str, int, tuple[int | None, AgeRange], _Entry]]:
-        sheet, keys = reading.block.sheet, reading.block.keys
-        sums: dict[tuple[str, int, tuple[int | None, AgeRange]], _Entry] = {}
-        at, source = 0, str(Place(sheet.workbook, sheet.name))
-        try:
-            sex = read_sex(cell_at(cells, at := keys["sex"])) if "sex" in keys else None
-            age = reading.age(cell_at(cells, at := keys["age"])) if "age" in keys else ALL_AGES
-            undated = reading.columns[0].year is None
-            year = _read_year(cell_at(cells, at := keys["year"])) if undated else 0
-            kind = labels.text(cell_at(cells, at := keys["kind"])) if reading.by_kind else ""
-        except labels.Unreadable as fault:
-            problems.error(sheet.place(line, at), fault.cause, fault.remedy)
-            return
-        for column in reading.columns if age else ():
-            assert age
+        self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
+    ) -> Iterator[tuple[_Key, object, _Entry]]:
+        shape, sheet = reading.shape, reading.shape.block.sheet
+        columns = [(at, one, reading.label_in(one)) for at, one in reading.columns.items()]
+        columns = [
+            one for one in columns if one[2] is not None and (one[1].year or 0) <= self.last_year
+        ]
+        # Every line of a table of commuters adds, though some pairs repeat.
+        adds = "destination" in shape.keys
+        for number, cells in lines:
             try:
-                value = self._number(cell_at(cells, column.at), sheet.decimal_comma)
-            except labels.Unreadable as fault:
-                problems.error(sheet.place(line, column.at), fault.cause, DOWNLOAD_AGAIN)
-                value = 0.0
-            cell = (sex if column.sex is None else column.sex, column.age or age)
-            key = (f"{column.kind} {kind}".strip(), column.year or year, cell)
-            value = value and value * column.unit
-            # Scotland gives its moves within the UK in two columns.
-            if key in sums and _are_parts(reading.block, sums[key].at, column):
-                earlier = sums[key].value
-                value = None if value is None or earlier is None else value + earlier
-            elif key in sums:
-                problems.error(
-                    sheet.place(reading.block.top, column.at),
-                    "This heading means the same as an earlier one.",
-                    DOWNLOAD_AGAIN,
+                line = shape.facets_of(cells)
+            except UnreadableKey as fault:
+                problems.error(sheet.place(number, fault.column), fault.cause, CORRECT_IT)
+                continue
+            if (
+                line is None
+                or (own := reading.label_in(line)) is None
+                or (line.year or 0) > self.last_year
+            ):
+                continue
+            for at, column, label in columns:
+                if not (categories := reading.categories.get(label or own)):
+                    continue
+                year = column.year or line.year or 0
+                try:
+                    value = self._number(cell_at(cells, at), sheet.decimal_comma)
+                except labels.Unreadable as fault:
+                    problems.error(sheet.place(number, at), fault.cause, CORRECT_IT)
+                    spoilt.add(year)
+                    continue
+                age = column.age if column.age not in (None, ALL_AGES) else line.age
+                cell = line.sex if column.sex is None else column.sex, age or ALL_AGES
+                entry = _Entry(value and value * reading.scale, sheet, number, at)
+                tag = (
+                    number
+                    if adds
+                    else ()
+                    if reading.dimension is None and not reading.kept.keys() - {""}
+                    else (column.labels, line.labels)
                 )
-            sums[key] = _Entry(value, sheet, line, column.at, source)
-        yield from ((*key, entry) for key, entry in sums.items())
+                for category in categories:
+                    yield (f"{reading.prefix} {category}".strip(), year, cell), tag, entry
 
     def _number(self, cell: Cell, decimal_comma: bool) -> float | None:
         if not isinstance(cell, float) and not (isinstance(cell, str) and cell[-1:].isdigit()):
@@ -208,7 +261,7 @@ class PublishedTable:
                 return 0.0
             if _UNPUBLISHED.fullmatch(labels.key(cell)):
                 return None
-        value = labels.number(cell, decimal_comma)
+        value = cell if type(cell) is float else labels.number(cell, decimal_comma)
         if value and value < 0 and self.measure not in _SIGNED:
             raise labels.Unreadable(
                 f"{figure(value)} is negative, as {self.measure} cannot be.", ""
@@ -217,15 +270,18 @@ class PublishedTable:
         return None if self.measure == figures.HOUSEHOLDS and not value else value
 
     def _assemble(
-        self, area: str, year: int, entries: _Year, problems: Problems
+        self, area: str, kind: str, year: int, entries: _Year, problems: Problems
     ) -> PublishedFigure | None:
         """The finest detail that the entries give, once it is known to be whole."""
         bands = _finest({band for _, band in entries})
-        by_sex = any(sex is not None and band in bands for sex, band in entries)
-        mothers = self.measure in _MOTHERS
-        sexes = [None] if not by_sex else [1] if mothers else [0, 1]
+        given = {sex for sex, band in entries if band in bands}
+        sexes: list[int | None] = [0, 1]
+        if self.measure in _MOTHERS:
+            sexes = [1 if 1 in given else None]
+        elif None in given and not given >= {0, 1}:
+            sexes = [None]
         wanted = [(sex, band) for sex in sexes for band in bands]
-        if len(wanted) == 1 and entries[wanted[0]].value is None:
+        if all(key not in entries or entries[key].value is None for key in wanted):
             return None
         subject = f"{self.measure} for {self.names[area] or area} in {year}"
         first = next(entries[key] for key in wanted if key in entries)
@@ -233,93 +289,129 @@ class PublishedTable:
             ages = [band[0] for sex, band in gaps if sex == gaps[0][0]]
             where = f" aged {year_ranges(ages)}" if len(ages) < len(bands) else ""
             cause = f"Cells are missing from the {subject}: {_SEX_NAMES[gaps[0][0]]}{where}."
-            problems.error(entries.get(gaps[0], first).place(), cause, DOWNLOAD_AGAIN)
+            remedy = CORRECT_IT if where else "Add the file for the other sex, or that for persons."
+            problems.error(entries.get(gaps[0], first).place(), cause, remedy)
             return None
-        if lacking := _lacking(bands, mothers or self.measure == figures.BIRTHS):
-            cause = f"Cells are missing from the {subject}: ages {lacking}."
-            problems.error(first.place(), cause, DOWNLOAD_AGAIN)
+        if lacking := _lacking(bands, self.measure):
+            problems.error(
+                first.place(), f"Cells are missing from the {subject}: ages {lacking}.", CORRECT_IT
+            )
             return None
         cells = np.array([entries[key].value for key in wanted]).reshape(len(sexes), -1)
-        if self.measure not in _RATES:
-            _check_totals(subject, cells, sexes, entries, problems)
-        source = _joined(list(dict.fromkeys(entries[key].source for key in wanted)))
-        return PublishedFigure(cells, tuple(band[0] for band in bands), source, self.vintage)
+        measure = figures.MEASURES[self.measure]
+        if measure.unit != "rates" and not _adds_up(
+            subject, cells, sexes, entries, measure, problems
+        ):
+            return None
+        sheets = dict.fromkeys(id(entries[key].sheet) for key in wanted)
+        sources = {
+            id(e.sheet): str(Place(e.sheet.workbook, e.sheet.name))
+            for e in (first, entries[wanted[-1]])
+        }
+        source = _joined([sources[one] for one in sheets if one in sources])
+        # The file of a census year gives the earlier years as they were before the census.
+        is_unrevised = (
+            self.vintage in (2011, 2021)
+            and year < self.vintage
+            and self.measure == figures.POPULATION
+        )
+        starts = tuple(band[0] for band in bands)
+        return PublishedFigure(
+            cells, starts, source, self.vintage - is_unrevised, oldest=bands[-1][1]
+        )
 
-
-def _are_parts(block: HeadedBlock, earlier: int, column: ColumnMeaning) -> bool:
-    """Whether two columns divide one flow between them, rather than repeat it."""
-    headings = {block.headings[earlier], block.headings[column.at]}
-    is_flow = column.measure in (*figures.FLOWS, *figures.NET_FLOWS)
-    return is_flow and sum("within" in heading for heading in headings) == 1 < len(headings)
-
-
-def _has_ages(reading: Reading) -> bool:
-    return "age" in reading.block.keys or any(column.age for column in reading.columns)
-
-
-def _is_keyed(block: HeadedBlock, cells: list[Cell]) -> bool:
-    code = cell_at(cells, block.keys.get("code"))
-    return isinstance(code, str) and bool(areas.CODE.fullmatch(code.strip().upper()))
-
-
-def _area_of(block: HeadedBlock, cells: list[Cell]) -> tuple[str, str]:
-    code, name = (cell_at(cells, block.keys.get(key)) for key in ("code", "name"))
-    code, name = ("" if isinstance(cell, Fault) else labels.text(cell) for cell in (code, name))
-    if areas.CODE.fullmatch(code.upper()):
-        return code.upper(), name
-    # Tables by year have subtotals and abolished districts among them, without codes.
-    if "code" in block.keys and block.years and "age" not in block.keys:
-        return "", ""
-    return areas.code_for(name or code), name
-
-
-@lru_cache(maxsize=512, typed=True)
-def _read_year(cell: Cell) -> int:
-    """A financial year such as 2001-02 is not the date that `labels.year` fears it may be."""
-    span = re.fullmatch(r"(\d{4}) (\d\d) ?[pr]?", words(cell))
-    return labels.year(f"{span[1]}-{span[2]}" if span else cell)[0]
+    def _totals(
+        self, area: str, kinds: dict[str, YearlyFigures], parts: Sequence[str], problems: Problems
+    ) -> YearlyFigures:
+        """The sums of the parts, which must agree with any totals that are given."""
+        totals = {}
+        for year in set.intersection(*(set(kinds.get(part, ())) for part in parts)):
+            some, given = (
+                [kinds[part][year] for part in parts],
+                kinds.get(figures.TOTAL, {}).get(year),
+            )
+            added = some[0]._replace(cells=np.sum([one.cells for one in some], axis=0))
+            if given and abs(given.total - added.total) > _census_noise(given.total):
+                problems.error(
+                    Place(given.source),
+                    f"The parts of the {self.measure} of {self.names[area] or area} add up to "
+                    f"{figure(added.total)}, but their total is {figure(given.total)}.",
+                    CORRECT_IT,
+                )
+                kinds.clear()
+                return {}
+            totals[year] = added
+        return totals
 
 
 def _finest(bands: set[AgeRange]) -> list[AgeRange]:
-    """Without the subtotals, which are the bands that contain another."""
+    """The narrowest bands that follow one another, which leaves out the subtotals."""
+    ordered = sorted(bands, key=lambda band: (band[0], 999 if band[1] is None else band[1]))
+    ends = {band[0] for band in bands}
+    kept: list[AgeRange] = []
+    for youngest, oldest in ordered:
+        if kept and (kept[-1][1] is None or youngest <= kept[-1][1]):
+            continue
+        # A narrow band that leads nowhere gives way to a wider one that leads on.
+        leads_on = oldest is None or oldest + 1 in ends
+        rivals = (
+            []
+            if leads_on
+            else [
+                b
+                for b in bands
+                if b[0] == youngest and b != ALL_AGES and b[1] is not None and b[1] + 1 in ends
+            ]
+        )
+        if not rivals or (youngest, oldest) in rivals:
+            if (youngest, oldest) != ALL_AGES or len(bands) == 1:
+                kept.append((youngest, oldest))
+    # The total of all adults is no band, if narrower ones follow it.
+    return kept if len(kept) > 1 or len(bands - {ALL_AGES}) < 2 else _finest(bands - set(kept))
 
-    def contains(band: AgeRange, other: AgeRange) -> bool:
-        ends_later = band[1] is None or (other[1] is not None and other[1] <= band[1])
-        return band != other and band[0] <= other[0] and ends_later
 
-    kept = (b for b in bands if b[0] == b[1] or not any(contains(b, other) for other in bands))
-    return sorted(kept, key=lambda band: band[0])
-
-
-def _lacking(bands: list[AgeRange], some_ages_only: bool) -> str:
+def _lacking(bands: list[AgeRange], measure: str) -> str:
     """The ages that the bands leave out."""
     for (_, oldest), (youngest, _) in pairwise(bands):
         if oldest is None or youngest != oldest + 1:
             return f"between {oldest} and {youngest}"
     youngest, oldest = bands[-1]
-    if some_ages_only:
-        return ""
-    if bands[0][0] > 0:
+    if bands[0][0] > _FIRST_AGES.get(measure, 0):
         return f"under {bands[0][0]}"
     # Many files head the open band with its first age alone.
     is_open = oldest is None or (oldest == youngest >= 90 and oldest % 5 == 0)
-    return "" if is_open else f"over {oldest}"
+    return "" if is_open or (oldest or 0) >= _LAST_AGES.get(measure, 999) else f"over {oldest}"
 
 
-def _check_totals(
-    subject: str, cells: np.ndarray, sexes: Sequence[int | None], entries: _Year, problems: Problems
-) -> None:
+def _census_noise(count: float) -> float:
+    """Census counts are nudged, to protect people's privacy."""
+    return 30 + 0.002 * count
+
+
+def _adds_up(
+    subject: str,
+    cells: Floats,
+    sexes: Sequence[int | None],
+    entries: _Year,
+    measure: figures.Measure,
+    problems: Problems,
+) -> bool:
     sums = {None: cells.sum(), **dict(zip(sexes, cells.sum(axis=1), strict=True))}
-    rounded_to = next((unit for unit in (100, 10) if not (cells % unit).any()), 0)
+    rounded_to = next(
+        (unit for unit in (100, 10) if not (cells % unit).any()), int(measure.is_projected)
+    )
     for sex, added in sums.items():
         entry = entries.get((sex, ALL_AGES))
-        if entry and entry.value and abs(entry.value - added) > 1 + rounded_to * cells.size**0.5:
+        allowed = _census_noise(added) if measure.day is None else 1 + rounded_to * cells.size**0.5
+        if entry and entry.value and abs(entry.value - added) > allowed:
             problems.error(
                 entry.place(),
                 f"The {subject} add up to {figure(added)} {_SEX_NAMES[sex]}, but their total is "
                 f"given here as {figure(entry.value)}.",
-                DOWNLOAD_AGAIN,
+                CORRECT_IT,
             )
+            return False
+    return True
 
 
 def _joined(sheets: list[str]) -> str:

@@ -56,7 +56,12 @@ def expected_events(model: Model, start: State, assumptions: Assumptions, people
     before_levels, initial = initial_rates(model, start, assumptions, at_risk)
     rates = before_levels
     if assumptions.component.levels:
-        rates = _scaled_to_levels(rates, assumptions, model.dimensions.top_age)
+        if assumptions.component in (model.scenario.fertility, model.scenario.mortality):
+            rates = _scaled_to_levels(rates, assumptions, model.dimensions.top_age)
+        else:
+            # A flow's level is its total.
+            to_total = ratio(assumptions.levels, by_group(initial)[..., None, None], 1.0)
+            rates = rates * np.nan_to_num(to_total, nan=1.0)
         initial = np.where(np.isnan(assumptions.levels), initial, rates * at_risk)
     fallbacks = {"the Profile": assumptions.profile, "the population at risk": at_risk}
     counted = assumptions.counts.meet(initial, fallbacks, assumptions.possible_moves)

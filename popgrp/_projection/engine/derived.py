@@ -12,14 +12,14 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, ratio
+from popgrp._numerics.arrays import Flags, Floats, ratio, total
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counted, Counts
 from popgrp._projection.engine.inputs import PEOPLE, Forecast
 from popgrp._projection.engine.measures import TARGETABLE
-from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.model import Model, RowsByType
 from popgrp._projection.engine.state import Scaling
 
 _UNSCALED = Scaling(np.ones((1, 1, 1, 1, 1)), np.zeros((1, 1, 1, 1, 1)))
@@ -43,6 +43,8 @@ class Derivation:
     counts: Counts
     counted: Counted | None = None
     """The forecast by type and cell, once it has been fitted to counts."""
+    heads: Floats | None = None
+    """Another forecast by run and cell, if the rates apply to that and not to the population."""
 
     def levels(self, population: Floats) -> dict[str, Floats]:
         """The forecast, and any measure that it converts to, by run and Group."""
@@ -55,6 +57,7 @@ class Derivation:
     def eligible(self, population: Floats) -> Floats:
         """The people to whom the rates apply. An exclusion in people becomes a share of its row."""
         people = population if self.special is None else population + self.special
+        people = people if self.heads is None else self.heads
         rows = self.forecast.excluded
         if not rows:
             return people
@@ -120,20 +123,62 @@ def derivations(model: Model, year: int, scalings: Mapping[str, Scaling]) -> dic
     return {
         forecast.name: _derivation(model, forecast, year, scalings.get(forecast.name, _UNSCALED))
         for forecast in model.scenario.forecasts
+        if not forecast.applies_to
     }
+
+
+def standing_on(
+    model: Model,
+    year: int,
+    scalings: Mapping[str, Scaling],
+    derived: Mapping[str, Derivation],
+    population: Floats,
+) -> dict[str, Derivation]:
+    """The forecasts whose rates multiply the final figures of households or the labour force."""
+    found = {}
+    for forecast in (one for one in model.scenario.forecasts if one.applies_to):
+        types, parts = model.types[forecast.name], derived[forecast.applies_to].by_type(population)
+        one, heads = (
+            _derivation(model, forecast, year, scalings.get(forecast.name, _UNSCALED)),
+            parts.sum(axis=1),
+        )
+        if types.rates_of_type:
+            # Each type's rates count for its share of the heads in a cell.
+            names = model.types[forecast.applies_to].names
+            each = (
+                _typed_rates(types, year, name) * ratio(parts[:, at], heads)[:, None]
+                for at, name in enumerate(names)
+            )
+            one = replace(one, typed_rates=total(each))
+        found[forecast.name] = replace(one, heads=heads)
+    return found
+
+
+def _typed_rates(types: RowsByType, year: int, of_type: str = "") -> Floats:
+    """Each type's share times its rate."""
+    common_share, typed = schedules.rates(types.common_shares, year, 1.0), []
+    picked = {
+        at: rows
+        for (at, name), rows in types.rates_of_type.items()
+        if name.casefold() == of_type.casefold()
+    }
+    for index, (rows, shares) in enumerate(zip(types.rates, types.shares, strict=True)):
+        rates, share = schedules.rates(rows, year), schedules.rates(shares, year, np.nan)
+        if index in picked:
+            rates = np.where(
+                schedules.covered(picked[index], year), schedules.rates(picked[index], year), rates
+            )
+        typed.append(rates * np.where(np.isnan(share), common_share, share))
+    return np.stack(np.broadcast_arrays(*typed))
 
 
 def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> Derivation:
     types = model.types[forecast.name]
-    common_share = schedules.rates(types.common_shares, year, 1.0)
-    shares = [schedules.rates(rows, year, np.nan) for rows in types.shares]
-    typed = [
-        schedules.rates(rows, year) * np.where(np.isnan(share), common_share, share)
-        for rows, share in zip(types.rates, shares, strict=True)
-    ]
+    # Most rates stop changing at some point, and need not be worked out again after it.
+    key = forecast.rates.first_year_like(year), forecast.shares.first_year_like(year)
     return Derivation(
         forecast,
-        np.stack(np.broadcast_arrays(*typed)),
+        model.cached(forecast.input, key, lambda: _typed_rates(types, year)),
         schedules.multipliers(model.factors[forecast.input], year),
         scaling,
         model.spread(model.special_in_derived, year) if model.special_in_derived else None,

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import Area, Dimensions
+from popgrp._numerics.geometry import Boundaries
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Place
 from popgrp._projection.engine.measures import FORECAST_OF, TOPICS
@@ -41,6 +42,7 @@ class Component:
     rates: Rows
     differentials: Rows
     levels: Rows
+    """Total fertility rates, life expectancies, or a flow's migration totals."""
     counts: Rows
     profile: Rows
     reference: Rows
@@ -94,6 +96,13 @@ class Forecast:
     """Of the kind `PEOPLE` or `SHARE`."""
     conversion: Rows
     """The kind of each row is one of the forecast's `terms`."""
+    supply: Rows
+    applies_to: str = ""
+    """The forecast that its rates multiply, if not the population."""
+
+    @property
+    def shortfall(self) -> str:
+        return f"{self.name} shortfall"
 
 
 class AgeBand(NamedTuple):
@@ -105,7 +114,7 @@ class AgeBand(NamedTuple):
 
 @dataclass(frozen=True)
 class Reporting:
-    """What the scenario workbook asks of the reports. It changes no projected figure."""
+    """What the scenario workbook asks of the reports. It changes no population."""
 
     age_bands: tuple[AgeBand, ...] = ()
     sums: tuple[Area, ...] = ()
@@ -114,6 +123,8 @@ class Reporting:
     """Both lie within the scenario's years as it was read."""
     is_official: bool = False
     """Whether its population constraints are an official projection, and not estimates."""
+    shows_jobs: bool = True
+    boundaries: Boundaries | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +148,10 @@ class ScenarioInputs:
     """The `Targets` rows of all of them, site by site, of the kinds in `MEASURES`."""
     factors: Rows
     """Each has as its kind `MIGRATION`, a component's `name` or a forecast's `input`."""
+    occupants: Rows
+    target_profile: Rows
+    """The kind of each row is a measure, or blank."""
+    affordable: Rows
     between_estimates: Between = "linear"
     met_by_rates: frozenset[str] = frozenset()
     """The forecasts whose targets are met by scaling their rates, and not by migration."""
@@ -169,6 +184,10 @@ class ScenarioInputs:
     def components(self) -> tuple[Component, ...]:
         flows = (flow.component for flow in self.flows)
         return (self.fertility, self.mortality, *flows, *filter(None, [self.moves]))
+
+    @property
+    def plan_from(self) -> int:
+        return self.reporting.plan_from or self.base_year
 
     @property
     def projected_years(self) -> range:

@@ -24,7 +24,7 @@ from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.solving import solve
 from popgrp._projection.engine import new_towns
 from popgrp._projection.engine.assumptions import Assumptions
-from popgrp._projection.engine.measures import POPULATION_TOPIC, topic_of
+from popgrp._projection.engine.measures import DWELLINGS, POPULATION_TOPIC, topic_of
 from popgrp._projection.engine.model import Model
 
 _BOUNDS_ON_MIGRANTS = (-1e40, 1e11)
@@ -43,6 +43,8 @@ class Aim(NamedTuple):
     """By run and set."""
     derived_levels: Callable[[Floats], Floats] | None = None
     """Gives each set's dwellings, say, for a population. Without it, the levels are of people."""
+    profile: Floats | None = None
+    """By Group, sex and age: a pattern that takes the place of the flows' own."""
 
     def levels_of(self, population: Floats) -> Floats:
         return (self.derived_levels or self.sets.sum)(population)
@@ -75,17 +77,28 @@ class Migration:
             migrant = RepresentativeMigrant(np.ones(1), weights, parts, {}, {})
             after = np.where(sets.covered, sets.spread(np.maximum(aim.levels, 0.0)), before)
         else:
-            migrant = representative_migrant(self, sets, weights)
+            migrant = representative_migrant(self, aim, weights)
             after = _with_enough_migrants(before, migrant.shares, aim)
             if (
                 new_towns.any_small(before)
                 and (many := _newcomers_to_new_towns(sets, before, after)).any()
             ):
-                migrant = representative_migrant(self, sets, weights, many)
+                migrant = representative_migrant(self, aim, weights, many)
                 after = _with_enough_migrants(before, migrant.shares, aim)
         after = zero_roundoff(after, before)
         adjustments = (*self.adjustments, Adjustment(self, aim, migrant, after))
         return replace(self, population=after, adjustments=adjustments)
+
+    def with_arrivals(self, people: Floats) -> "Migration":
+        """With more people, who join the in-flows by the housing weights of their pairs."""
+        declared, topic = self.model.scenario.flows, topic_of(DWELLINGS)
+        flows = [
+            flow + people * (one.weight(topic) + declared[one.opposite].weight(topic))
+            if one.sign > 0
+            else flow
+            for one, flow in zip(declared, self.flows, strict=True)
+        ]
+        return replace(self, population=self.population + people, provisional_flows=flows)
 
     def newcomers(self, towns: Flags) -> Floats:
         """The representative migrant of each Group, from the patterns that new towns borrow."""
@@ -110,7 +123,7 @@ class RepresentativeMigrant(NamedTuple):
 
 def representative_migrant(
     migration: Migration,
-    sets: DisjointSets,
+    aim: Aim,
     weights: Sequence[float],
     newcomers: Floats | None = None,
 ) -> RepresentativeMigrant:
@@ -118,11 +131,13 @@ def representative_migrant(
 
     `newcomers` are by run and set, and above zero only where a set has too few people.
     """
-    parts, no_migrants, borrowed = {}, {}, {}
+    sets, parts, no_migrants, borrowed = aim.sets, {}, {}, {}
     for index, (weight, flow) in enumerate(zip(weights, migration.flows, strict=True)):
         if not weight:
             continue
-        if newcomers is not None:
+        if aim.profile is not None:
+            flow = _like(aim.profile, flow)
+        if newcomers is not None and aim.profile is None:
             flow, borrowed[index] = _with_borrowed_patterns(migration, index, sets, newcomers)
         migrants = sets.sum(flow)
         part, empty = flow * sets.spread(ratio(weight, migrants)), migrants <= NOBODY
@@ -135,6 +150,13 @@ def representative_migrant(
             part += equal * sets.spread(ratio(weight * no_profile, sets.sum(equal)))
         parts[index], no_migrants[index] = part, empty
     return RepresentativeMigrant(total(parts.values()), weights, parts, no_migrants, borrowed)
+
+
+def _like(profile: Floats, flow: Floats) -> Floats:
+    """Each Group's migrants, spread like the profile where it has one."""
+    profile = np.broadcast_to(profile, flow.shape)
+    typed, migrants = (by_group(cells)[..., None, None] for cells in (profile, flow))
+    return np.where(typed > 0, profile * ratio(migrants + 1e-9, typed), flow)
 
 
 def _lived_in(people: Floats, sets: DisjointSets) -> Flags:

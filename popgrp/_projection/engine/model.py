@@ -13,7 +13,8 @@ from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.inputs import MIGRATION, Forecast, ScenarioInputs
-from popgrp._projection.engine.measures import TARGETABLE
+from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
+from popgrp._projection.engine.occupants import new_homes
 from popgrp._projection.engine.trajectories import add_up_sites
 
 _T = TypeVar("_T")
@@ -30,6 +31,8 @@ class RowsByType(NamedTuple):
     counted: CellSets
     """The cells of each count, in an array by type, Group, sex and age."""
     conversion: dict[str, Rows]
+    rates_of_type: dict[tuple[int, str], Rows]
+    """By type and `Of type`. They take the place of `rates` for that part of another forecast."""
 
 
 class Model:
@@ -48,6 +51,7 @@ class Model:
         }
         self.types = {forecast.name: _types(forecast) for forecast in scenario.forecasts}
         self.special_in_derived = scenario.special.where(lambda row: row.in_derived)
+        self.new_homes = new_homes(scenario)
         targets = add_up_sites(scenario.targets, scenario.base_year)
         self.targets = {measure: targets.of(measure) for measure in targets.kinds}
 
@@ -60,6 +64,22 @@ class Model:
     def spread(self, rows: Rows, year: int) -> Floats:
         """Numbers of people by cell. Groups share a row by their base populations."""
         return schedules.quantities(rows, year, self.group_sizes)
+
+    def target_profile(self, measure: str, year: int) -> Floats | None:
+        """The pattern that is typed for the migrants of a measure's targets, if one is."""
+        every = self.scenario.target_profile
+        kinds = (measure, "") if measure in FORECAST_OF else (measure,)
+        rows = every.remember(kinds, lambda: every.of(measure) or every.of(*kinds))
+        if not rows:
+            return None
+        key = rows, rows.first_year_like(year)
+        return self.cached(
+            f"{measure} profile", key, lambda: schedules.quantities(rows, year, None)
+        )
+
+    def supply(self, rows: Rows, year: int) -> Floats:
+        """By Group."""
+        return by_group(np.broadcast_to(self.spread(rows, year), self.dimensions.shape))
 
     def special(self, year: int) -> Floats:
         return np.broadcast_to(self.spread(self.scenario.special, year), self.dimensions.shape)
@@ -105,11 +125,18 @@ def _types(forecast: Forecast) -> RowsByType:
     every = range(len(names))
     named_types = {name: index for index, name in enumerate(names) if name}
     which = np.array([named_types.get(row.kind, len(names)) for row in counts], dtype=np.intp)
+    own = [rates if shared else rates.of(name) for name in names]
+    picked = dict.fromkeys(row.of_type for row in rates if row.of_type)
+
+    def of_type(rows: Rows, name: str) -> Rows:
+        return rows.where(lambda row: row.of_type == name) if picked else rows
+
     return RowsByType(
         names,
-        tuple(rates if shared else rates.of(name) for name in names),
+        tuple(of_type(rows, "") for rows in own),
         tuple(shares.of(name) for name in names),
         shares.of(""),
         counts.cells.across(IndexLists.of_sets([*([i] for i in every), every], len(names)), which),
         {name: forecast.conversion.of(name) for name in terms},
+        {(index, name): of_type(rows, name) for index, rows in enumerate(own) for name in picked},
     )

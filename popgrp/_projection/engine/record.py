@@ -6,9 +6,10 @@ from typing import get_args
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio, total
 from popgrp._numerics.dimensions import FEMALE, MALE, age_on, by_group
 from popgrp._problems import Problem
+from popgrp._projection.engine import affordable
 from popgrp._projection.engine import results as names
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.indicators import (
@@ -17,7 +18,7 @@ from popgrp._projection.engine.indicators import (
     total_fertility,
     with_sums,
 )
-from popgrp._projection.engine.measures import NET_MIGRATION
+from popgrp._projection.engine.measures import JOBS, NET_MIGRATION
 from popgrp._projection.engine.migrant import Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import (
@@ -54,7 +55,26 @@ def summarise(model: Model, year: Year) -> dict[str, Floats]:
         summary[names.TFR] = indicator(second.births, total_fertility)
         by_sex = np.moveaxis(indicator(second.deaths, life_expectancies), -1, 0)
         summary |= dict(zip(names.LIFE_EXPECTANCY, by_sex, strict=True))
-    return summary | {name: with_sums(levels, model.sums) for name, levels in state.levels.items()}
+    figures = {**state.levels, **_needs(model, year)}
+    if not (model.scenario.reporting.shows_jobs or JOBS in model.targets):
+        figures.pop(JOBS, None)
+    return summary | {name: with_sums(levels, model.sums) for name, levels in figures.items()}
+
+
+def _needs(model: Model, year: Year) -> dict[str, Floats]:
+    """Shortfalls and affordable need, by run and Group."""
+    scenario, state = model.scenario, year.state
+    needs = {
+        one.shortfall: state.levels[one.name] - model.supply(one.supply, state.year)
+        for one in scenario.forecasts
+        if one.supply
+    }
+    if isinstance(year, ProjectedYear) and (before := year.inputs.start.young_households):
+        assert state.young_households is not None
+        forming = needs[affordable.FORMING] = state.young_households[1] - before[0]
+        workings = affordable.workings(scenario.affordable, state.year, scenario.plan_from)
+        needs[affordable.AFFORDABLE] = total(one.need(forming) for one in workings.values())
+    return needs
 
 
 def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:

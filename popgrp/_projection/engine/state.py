@@ -37,3 +37,5 @@ class State:
     """By derived forecast."""
     levels: Mapping[str, Floats]
     """Households, dwellings and the other derived measures, by run and Group."""
+    young_households: tuple[Floats, Floats] | None = None
+    """For affordable need: by run and Group, those with a head aged up to 43, and up to 44."""

@@ -53,14 +53,23 @@ class Targets:
         self, migration: Migration, start: State, derived: Mapping[str, Derivation]
     ) -> Migration:
         """Change migration until each target's Groups together reach its level (eq 6-9)."""
-        sets = self._cells_by_target
+        sets, profile = (
+            self._cells_by_target,
+            migration.model.target_profile(self.measure, self.year),
+        )
         if self.forecast is None:
             without_flows = migration.population - migration.model.net(migration.flows)
             levels = sets.sum(without_flows) + self.change_by_target
-            return migration.adjusted_to(Aim(self.measure, sets, levels))
+            return migration.adjusted_to(Aim(self.measure, sets, levels, profile=profile))
         derivation = derived[self.forecast]
         return migration.adjusted_to(
-            Aim(self.measure, sets, self._asked(start), lambda p: self._reached(p, derivation))
+            Aim(
+                self.measure,
+                sets,
+                self._asked(start),
+                lambda p: self._reached(p, derivation),
+                profile,
+            )
         )
 
     def rescaling(self, population: Floats, start: State, derivation: Derivation) -> "Rescaling":

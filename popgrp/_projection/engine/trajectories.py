@@ -6,10 +6,22 @@ from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 
 
 def add_up_sites(targets: Rows, base_year: int) -> Rows:
-    """One row for the sites of each Measure and Group. Targets with no site stay as they are."""
-    sites = groupby((row for row in targets if row.site), lambda row: (row.kind, row.area))
+    """One row for the sites and homes of each Measure and Group. Other targets stay as they are."""
+    sites = groupby((row for row in targets if row.is_part), lambda row: (row.kind, row.area))
     totals = [_trajectory(list(rows), base_year) for _, rows in sites]
-    return Rows(targets.dimensions, [*(row for row in targets if not row.site), *totals])
+    return Rows(targets.dimensions, [*(row for row in targets if not row.is_part), *totals])
+
+
+def year_by_year(targets: Rows, base_year: int) -> Rows:
+    """The same targets, with each site typed in every year of its trajectory."""
+    whole = {(r.kind, r.area): r for r in add_up_sites(targets, base_year) if r.is_part}
+
+    def filled(row: Row) -> Row:
+        total = whole[row.kind, row.area]
+        values = {year: completions(row, year) for year in total.values}
+        return row._replace(values=values, continues=total.continues)
+
+    return Rows(targets.dimensions, (filled(row) if row.is_part else row for row in targets))
 
 
 def _trajectory(sites: list[Row], base_year: int) -> Row:
@@ -20,13 +32,13 @@ def _trajectory(sites: list[Row], base_year: int) -> Row:
     first = sites[0]
     beside = [site for site in sites if site.place.workbook == first.place.workbook]
     return first._replace(
-        values={year: sum(_completions(site, year) for site in sites) for year in years},
+        values={year: sum(completions(site, year) for site in sites) for year in years},
         cells={year: cell for site in beside[::-1] for year, cell in site.cells.items()},
         continues=continues,
     )
 
 
-def _completions(site: Row, year: int) -> float:
+def completions(site: Row, year: int) -> float:
     last = max(site.values)
     if last == EVERY_YEAR or (site.continues and year > last):
         return site.values[last]

@@ -1,23 +1,26 @@
 """One year of the projection, step by step. The special population takes no part in it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, total, zero_roundoff
-from popgrp._numerics.dimensions import FEMALE, age_on
-from popgrp._projection.engine import components, schedules, training
+from popgrp._numerics.dimensions import FEMALE, age_on, by_group
+from popgrp._projection.engine import components, occupants, schedules, training
+from popgrp._projection.engine.affordable import OLDEST_FORMING
 from popgrp._projection.engine.assumptions import NO_SHOCK, Assumptions, Shock
 from popgrp._projection.engine.caps import cap
 from popgrp._projection.engine.components import Events
-from popgrp._projection.engine.derived import Derivation, derivations
+from popgrp._projection.engine.derived import Derivation, derivations, standing_on
 from popgrp._projection.engine.drawing import draw_on_other_groups
 from popgrp._projection.engine.estimates import EstimatesFit, SteadyMigrants
+from popgrp._projection.engine.measures import HOUSEHOLDS
 from popgrp._projection.engine.migrant import Aim, Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import POPULATION
 from popgrp._projection.engine.stages import Pass, ProjectedYear, Year, YearInputs
-from popgrp._projection.engine.state import State, TrainingTotals
+from popgrp._projection.engine.state import Scaling, State, TrainingTotals
 from popgrp._projection.engine.targets import Rescaling
 
 _MOST_ROUNDS = 20
@@ -30,7 +33,10 @@ def base_year(model: Model, runs: int = 1) -> Year:
     population = np.repeat(population[None], runs, axis=0)
     initial = derivations(model, scenario.base_year, {})
     derived = {name: one.fitted_to_counts(population) for name, one in initial.items()}
-    return Year(_state(scenario.base_year, population, derived, {}), initial, derived)
+    initial, derived = _with_those_that_stand_on_them(
+        model, scenario.base_year, {}, initial, derived, population
+    )
+    return Year(_state(model, scenario.base_year, population, derived, {}), initial, derived)
 
 
 def project_year(
@@ -47,8 +53,12 @@ def project_year(
     women_at_end = one_pass(women, replace(year, chance=None)).final.population[:, :, FEMALE]
     second = one_pass((women + women_at_end) / 2, year)
     derived, rescalings = derive(second, year)
-    end = _state(year.number, second.final.population, derived, learn(second, year))
-    return ProjectedYear(end, year.derived, derived, year, second, rescalings)
+    people = second.final.population
+    initial, derived = _with_those_that_stand_on_them(
+        model, year.number, start.scalings, year.derived, derived, people
+    )
+    end = _state(model, year.number, people, derived, learn(second, year))
+    return ProjectedYear(end, initial, derived, year, second, rescalings)
 
 
 def one_pass(women: Floats, year: YearInputs) -> Pass:
@@ -57,10 +67,11 @@ def one_pass(women: Floats, year: YearInputs) -> Pass:
     cohort = grow_older(year.start.population, babies)
     deaths, survivors = die(cohort, year)
     flows, moves, provisional = migrate(survivors, year)
+    housed = move_into_new_homes(provisional, year)
     drawing = draw_on_other_groups(
-        year.model, provisional, year.targets, lambda trial: meet_targets(trial, year)
+        year.model, housed, year.targets, lambda trial: meet_targets(trial, year)
     )
-    after_targets = meet_targets(drawing.migration if drawing else provisional, year)
+    after_targets = meet_targets(drawing.migration if drawing else housed, year)
     final, estimates = meet_population_constraints(after_targets, year)
     return Pass(
         births, babies, deaths, flows, moves, provisional, drawing, after_targets, estimates, final
@@ -121,6 +132,12 @@ def migrate(survivors: Floats, year: YearInputs) -> tuple[list[Events], Events |
     by_pair = capped_moves.events if capped_moves else None
     provisional = Migration(population, [f.events for f in flows], by_pair, year.model, year.flows)
     return flows, capped_moves, provisional
+
+
+def move_into_new_homes(migration: Migration, year: YearInputs) -> Migration:
+    """P + Σ homes of each kind × their occupants, who join the in-flows. By cell."""
+    people = occupants.arriving(year.model.new_homes, year.number, year.model.group_sizes)
+    return migration if people is None else migration.with_arrivals(people)
 
 
 def meet_targets(migration: Migration, year: YearInputs) -> Migration:
@@ -198,8 +215,34 @@ def _events(assumptions: Assumptions, at_risk: Floats, year: YearInputs, sign: i
     return replace(expected, uncapped=happened, events=happened)
 
 
+def _with_those_that_stand_on_them(
+    model: Model,
+    year: int,
+    scalings: Mapping[str, Scaling],
+    initial: Mapping[str, Derivation],
+    derived: Mapping[str, Derivation],
+    people: Floats,
+) -> tuple[dict[str, Derivation], dict[str, Derivation]]:
+    """Add the forecasts that apply to other forecasts, before and after their own counts."""
+    more = standing_on(model, year, scalings, derived, people)
+    return {**initial, **more}, {
+        **derived,
+        **{n: one.fitted_to_counts(people) for n, one in more.items()},
+    }
+
+
 def _state(
-    year: int, people: Floats, derived: dict[str, Derivation], totals: dict[str, TrainingTotals]
+    model: Model,
+    year: int,
+    people: Floats,
+    derived: dict[str, Derivation],
+    totals: dict[str, TrainingTotals],
 ) -> State:
     levels = {m: level for one in derived.values() for m, level in one.levels(people).items()}
-    return State(year, people, totals, {name: one.scaling for name, one in derived.items()}, levels)
+    young = None
+    if model.scenario.affordable:
+        heads = derived[HOUSEHOLDS].eligible(people) * derived[HOUSEHOLDS].rate_of_all_types
+        young = by_group(heads[..., :OLDEST_FORMING]), by_group(heads[..., : OLDEST_FORMING + 1])
+    return State(
+        year, people, totals, {name: one.scaling for name, one in derived.items()}, levels, young
+    )

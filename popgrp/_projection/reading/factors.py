@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from popgrp._numerics.rows import Row, Rows
-from popgrp._problems import Problems
+from popgrp._problems import Problems, suggestion
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import MIGRATION
 from popgrp._projection.reading.base import BasePopulation
@@ -11,6 +11,7 @@ from popgrp._projection.reading.input_workbook import read_book
 from popgrp._projection.reading.inputs import Input
 from popgrp._projection.reading.settings import Layer
 from popgrp._provenance import Entry
+from popgrp._workbooks.labels import name_key
 
 
 def read_factors(
@@ -22,7 +23,7 @@ def read_factors(
     problems: Problems,
 ) -> tuple[Rows, list[Entry]]:
     """The factors, and their notes."""
-    rated = [i.name for i in inputs if i.book not in (layouts.POPULATION, layouts.CONSTRAINTS)]
+    rated = [each.name for each in inputs if any(s.name == "Rates" for s in each.book.sheets)]
     gone = [name for name in removed if not name.startswith(layouts.CONSTRAINTS.name)]
     layout = layouts.SCENARIO["Factors"]
     named = layout.columns[0]
@@ -46,3 +47,27 @@ def read_factors(
             else:
                 rows.append(row)
     return Rows(base.dimensions, rows), notes
+
+
+def read_migration_totals(
+    layers: list[Layer], inputs: list[Input], base: BasePopulation, problems: Problems
+) -> dict[str, Rows]:
+    """By flow, from the nearest workbook that has totals for it."""
+    book = replace(layouts.SCENARIO, sheets=(layouts.SCENARIO[layouts.MIGRATION_TOTALS],))
+    flows = {name_key(each.name): each.name for each in inputs if each.book is layouts.FLOW}
+    found: dict[str, Rows] = {}
+    for layer in layers:
+        rows = read_book(layer.workbook, book, base, problems).sheets[layouts.MIGRATION_TOTALS]
+        for row in rows:
+            if name_key(row.kind) not in flows and layer is layers[0]:
+                problems.error(
+                    row.place,
+                    f"'{row.kind}' is not one of the flows.",
+                    suggestion(row.kind, flows.values()),
+                )
+            elif len(row.area.groups) > 1:
+                cause = "This total is for several Groups, and each would get the whole of it."
+                problems.error(row.place, cause, "Give each Group a line of its own.")
+        for kind in (kind for kind in rows.kinds if name_key(kind) in flows):
+            found.setdefault(flows[name_key(kind)], rows.of(kind))
+    return found

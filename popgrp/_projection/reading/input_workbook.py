@@ -14,10 +14,11 @@ from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.top_age import fit_to_top_age
 from popgrp._provenance import Entry
 from popgrp._workbooks.cells import Workbook
+from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.opening import table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import Spellings, read_rows
-from popgrp._workbooks.reading.tables import Table, did_you_mean
+from popgrp._workbooks.reading.tables import Table, did_you_mean, disown
 from popgrp._workbooks.schema import Layout, WorkbookLayout
 
 OUT_FLOW = replace(
@@ -68,10 +69,12 @@ def _read_sheet(
     rows = []
     if table := table_of(workbook, layout, problems):
         contents.notes.extend(table.notes())
+        if layout.name == "Targets" and "Home" in table.columns and not _has_homes(table, workbook):
+            disown(table, "Home", problems)
         rows = merge_repeats(read_rows(table, base.groups, spellings, problems), problems)
         if layout.name != "Life table":
             rows = fit_to_top_age(rows, layout.kind, base.dimensions.top_age, problems)
-        if layout.kind == "quantity":
+        if layout.kind == "quantity" and not layout.is_addition:
             _check_for_totals(rows, problems)
             totals.check_quantities(rows, problems)
         if layout.name == "Targets":
@@ -81,6 +84,19 @@ def _read_sheet(
     if paired:
         rows = [row for row in rows if not _goes_nowhere(row, problems)]
     contents.sheets[layout.name] = Rows(replace(base.dimensions, paired=paired), rows)
+
+
+def _has_homes(table: Table, workbook: Workbook) -> bool:
+    """Whether a column headed Home is ours: there are occupants, or it alone tells lines apart."""
+    if table_of(workbook, layouts.CONSTRAINTS["Occupants"], Problems()):
+        return True
+    homes: dict[tuple[object, ...], set[str]] = {}
+    for line in table.each_line(Problems()):
+        keys = [name_key(line.cell(heading)) for heading in ("Measure", "Group", "Site", "Year")]
+        for year, col in table.value_columns.items():
+            if line.cells[col : col + 1] not in ([], [""]):
+                homes.setdefault((*keys, year), set()).add(name_key(line.cell("Home")))
+    return any(len(some) > 1 for some in homes.values())
 
 
 def _goes_nowhere(row: Row, problems: Problems) -> bool:
@@ -187,6 +203,13 @@ def _check_types(sheets: dict[str, Rows], problems: Problems) -> None:
                 row.place,
                 f"The Type '{row.kind}' has no rates to scale.{did_you_mean(row.kind, known)}",
                 "Use a Type from Rates, or leave Type blank for all types together.",
+            )
+    for row in sheets.get("Supply", ()):
+        if row.kind and row.kind not in known:
+            problems.error(
+                row.place,
+                f"The Type '{row.kind}' has no rates.{did_you_mean(row.kind, known)}",
+                "Use a Type from Rates, or leave Type blank.",
             )
     for row in sheets["Shares"]:
         if row.kind and row.kind not in known:

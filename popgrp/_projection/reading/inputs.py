@@ -6,6 +6,7 @@ from typing import cast
 
 from popgrp._problems import Place, Problems, nearest
 from popgrp._projection import layouts
+from popgrp._projection.engine.affordable import AFFORDABLE, FORMING
 from popgrp._projection.engine.inputs import Carry, Training
 from popgrp._projection.engine.measures import FORECAST_OF, WEIGHT_HEADINGS
 from popgrp._projection.reading.settings import NONE, Layer
@@ -15,16 +16,29 @@ from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.opening import InputFiles
 from popgrp._workbooks.reading.repeats import is_first
-from popgrp._workbooks.reading.tables import Line, choice, did_you_mean
+from popgrp._workbooks.reading.tables import Line, choice, did_you_mean, disown
 from popgrp._workbooks.schema import WorkbookLayout
 
 WEIGHTS = tuple(WEIGHT_HEADINGS.values())
 _TRAINING = ("Train from", "Train to", "Carry forward as", "Smooth")
 _DETAILS = ("Workbook", *_TRAINING, *WEIGHTS)
 _REQUIRED = (layouts.POPULATION, layouts.FERTILITY, layouts.MORTALITY)
-_PLAIN = (*_REQUIRED, layouts.MOVES, *layouts.FORECASTS.values(), layouts.CONSTRAINTS)
+_PLAIN = (
+    *_REQUIRED,
+    layouts.MOVES,
+    *layouts.FORECASTS.values(),
+    layouts.CONSTRAINTS,
+    layouts.AFFORDABLE,
+    layouts.TRAJECTORY,
+    layouts.BOUNDARIES,
+)
 _PLAIN_NAMES = tuple(book.name for book in _PLAIN)
-_PREFIXES = {"derived": layouts.DERIVED, "constraints": layouts.CONSTRAINTS}
+_APPLIED_TO = (layouts.POPULATION.name, *layouts.FORECASTS)
+_PREFIXES = {
+    "derived": layouts.DERIVED,
+    "constraints": layouts.CONSTRAINTS,
+    "trajectory": layouts.TRAJECTORY,
+}
 _MEASURES = {
     *("population", "births", "deaths", "net migration", "adjustment", "special change", "tfr"),
     *("life expectancy male", "life expectancy female", "moves in", "moves out"),
@@ -40,6 +54,8 @@ class Input:
     path: Path | None
     training: Training | None = None
     weights: tuple[float | None, ...] = ()
+    applies_to: str = ""
+    """The forecast that its rates multiply, if not the population."""
 
     @property
     def place(self) -> Place:
@@ -53,7 +69,7 @@ class Input:
     def entry(self, workbook: str) -> Entry:
         details = [
             f"{h} {display_text(self.line.cell(h))}"
-            for h in _DETAILS[1:]
+            for h in (*_DETAILS[1:], layouts.APPLIES_TO)
             if self.line.cell(h) != ""
         ]
         return Entry(self.name, "; ".join([workbook or "no workbook", *details]), self.place)
@@ -94,7 +110,12 @@ def read_inputs(
             )
     _check_names(list(inputs.values()), problems)
     in_force = [
-        replace(each, training=_training(each, base_year), weights=_weights(each))
+        replace(
+            each,
+            training=_training(each, base_year),
+            weights=_weights(each),
+            applies_to=_applies_to(each, inputs),
+        )
         for each in inputs.values()
     ]
     return in_force, [name for key, name in removed.items() if key not in inputs]
@@ -106,6 +127,10 @@ def _own_inputs(
     """The inputs that one workbook names. Lines that name no input are added to `faulty`."""
     inputs: dict[str, Input] = {}
     seen: dict[str, Line] = {}
+    if layer.inputs and (col := layer.inputs.columns.get(layouts.APPLIES_TO)) is not None:
+        typed = {name_key(cell) for cell in layer.inputs.column(col)}
+        if not any(nearest(text, _APPLIED_TO, 0.85) for text in typed):
+            disown(layer.inputs, layouts.APPLIES_TO, files.problems)
     lines = list(layer.inputs.each_line(files.problems)) if layer.inputs else []
     named = {*inherited, *(name_key(line.cell("Input")) for line in lines)}
     for line in lines:
@@ -162,7 +187,7 @@ def _identify(cell: Cell) -> tuple[str, WorkbookLayout]:
         if typed
         else "This line does not name its input.",
         "Type Population, Fertility, Mortality, Moves, Households, Labour force, Derived: NAME, "
-        "Constraints, Constraints: NAME, or a flow's name ending in ' in' or ' out'.",
+        "Affordable need, Constraints, Constraints: NAME, Trajectory, Boundaries, or a flow's name ending in ' in' or ' out'.",
     )
 
 
@@ -206,6 +231,11 @@ def _may_be_empty(own: Input, inherited: Input | None) -> bool:
 def _check_names(inputs: list[Input], problems: Problems) -> None:
     flows = [each.name for each in inputs if each.book is layouts.FLOW] or ["Other in"]
     taken = _MEASURES | {name_key(n) for flow in flows for n in (flow, opposite_name(flow))}
+    taken |= {
+        f"{name_key(each.measure)} shortfall" for each in inputs if each.book is layouts.DERIVED
+    }
+    if any(each.book is layouts.AFFORDABLE for each in inputs):
+        taken |= {name_key(AFFORDABLE), name_key(FORMING)}
     for each in inputs:
         clashes = taken if each.book is layouts.DERIVED else _MEASURES
         if each.book in (layouts.FLOW, layouts.DERIVED) and name_key(each.measure) in clashes:
@@ -277,6 +307,24 @@ def _training(each: Input, base_year: int | None) -> Training | None:
             "Carry forward as rates or counts, or clear the cell.",
         )
     return Training(first, last, cast(Carry, carry), bool(smooth), place)
+
+
+def _applies_to(each: Input, inputs: dict[str, Input]) -> str:
+    line, heading = each.line, layouts.APPLIES_TO
+    name = line.read(heading, lambda cell: choice(cell, heading, _APPLIED_TO), "")
+    if name not in layouts.FORECASTS:
+        return ""
+    if each.book is not layouts.DERIVED:
+        _unused(line, (heading,), "only a Derived input can apply to a forecast", "Clear the cell.")
+        return ""
+    if name_key(name) not in inputs:
+        line.refuse(
+            line.place(heading),
+            f"There is no {name} input for this to apply to.",
+            "Add one, or clear the cell.",
+        )
+        return ""
+    return name
 
 
 def _weights(each: Input) -> tuple[float | None, ...]:

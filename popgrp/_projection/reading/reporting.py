@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from popgrp._numerics.dimensions import Area
 from popgrp._problems import Problems
 from popgrp._projection.engine.inputs import AgeBand, Reporting
-from popgrp._projection.layouts import OFFICIAL, OFFICIAL_INPUT, SCENARIO
+from popgrp._projection.layouts import OFFICIAL, OFFICIAL_INPUT, REPORT_JOBS, SCENARIO
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.inputs import Input
 from popgrp._projection.reading.settings import Layer, Settings
@@ -48,6 +48,7 @@ def read_reporting(
         period[0] if settings["Plan from"] else None,
         period[1] if settings["Plan to"] else None,
         settings[OFFICIAL] == "yes" if settings[OFFICIAL] else named_official,
+        settings[REPORT_JOBS] != "no",
     )
 
 

@@ -25,13 +25,20 @@ from popgrp._projection.engine.inputs import (
 from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
 from popgrp._projection.reading.base import BasePopulation, read_base, unknown_base
 from popgrp._projection.reading.base_review import review_base
-from popgrp._projection.reading.factors import read_factors
+from popgrp._projection.reading.boundaries import read_boundaries
+from popgrp._projection.reading.factors import read_factors, read_migration_totals
 from popgrp._projection.reading.faulty_sheets import RowsBySheet, set_aside, stand_in
 from popgrp._projection.reading.flows import pair_flows
 from popgrp._projection.reading.input_workbook import OUT_FLOW, read_book
 from popgrp._projection.reading.inputs import Input, direction, read_inputs
 from popgrp._projection.reading.kept import SIMULATION_SHEETS, Kept
 from popgrp._projection.reading.misnamed import check_workbooks
+from popgrp._projection.reading.other_scenario import is_scenario, with_households
+from popgrp._projection.reading.plans import (
+    gather_plans,
+    note_homes_without_occupants,
+    with_changed_targets,
+)
 from popgrp._projection.reading.reporting import read_reporting
 from popgrp._projection.reading.settings import Layer, Settings, read_layers, settings_in_force
 from popgrp._projection.reading.unused import report_empty, report_unused
@@ -92,7 +99,7 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
     workbooks = {
         each.name: files.open(each.path, each.book, each.line.place("Workbook"))
         for each in inputs
-        if each.path
+        if each.path and each.book is not layouts.BOUNDARIES
     }
     base = _base(workbooks.get(layouts.POPULATION.name), settings, files)
     dimensions = base.dimensions
@@ -104,14 +111,29 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
         sheets[each.name], faulty[each.name] = _sheets(each, workbook, base, notes, files)
     factors, factor_notes = read_factors(layers, inputs, removed, inputs_known, base, problems)
     reporting = read_reporting(layers, settings, inputs, base, notes, problems)
+    boundaries = next(
+        (
+            read_boundaries(i, base, files)
+            for i in inputs
+            if i.book is layouts.BOUNDARIES and i.path
+        ),
+        None,
+    )
+    reporting = replace(reporting, boundaries=boundaries)
+    plans = gather_plans(inputs, workbooks, sheets, base, boundaries, settings, files, _read_other)
     constraints = [each.name for each in inputs if each.book is layouts.CONSTRAINTS]
-    targets = Rows(dimensions, (row for name in constraints for row in sheets[name]["Targets"]))
+    targets = Rows(dimensions, plans.targets)
     named = {each.name for each in inputs}
     if inputs_known:
         _check_targets(targets, named, problems)
     for each in inputs:
         set_aside(each, sheets[each.name], faulty[each.name])
-    estimates = Rows(dimensions, (r for name in constraints for r in sheets[name]["Population"]))
+    unread = any("Population" in faulty[name] for name in constraints)
+    kept = (row for name in constraints for row in sheets[name]["Population"])
+    estimates = Rows(dimensions, kept if unread else plans.estimates)
+    totals = read_migration_totals(layers, inputs, base, problems)
+    for name, rows in totals.items() if settings[layouts.USE_TOTALS] != "no" else ():
+        sheets[name]["Levels"] = rows
     if problems.errors:
         # Targets are judged together, across all their workbooks.
         known = whole and not any("Targets" in faulty[name] for name in constraints)
@@ -174,6 +196,9 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
         met_by_rates=met_by_rates,
         moves=moves,
         drawn_from_groups=drawn,
+        occupants=Rows(dimensions, plans.occupants),
+        target_profile=Rows(dimensions, plans.profile),
+        affordable=sheets[layouts.AFFORDABLE.name]["Figures"],
         reporting=reporting,
         kept=_kept(layers, base, removed),
         provenance=Provenance(
@@ -183,11 +208,35 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
         ),
     )
     if not problems.errors:
+        scenario = with_changed_targets(scenario, layers, base, problems)
+        _check_targets(scenario.targets, named, problems)
+        if settings[layouts.MATCH_HOUSEHOLDS] == "yes":
+            scenario = with_households(scenario, plans.households, problems)
+        note_homes_without_occupants(scenario, problems)
         check_workbooks(inputs, workbooks, sheets, problems)
         review_base(scenario, base, problems)
         report_unused(scenario, inputs, base.was_split, problems)
-        report_empty([each for each in inputs if not any(sheets[each.name].values())], problems)
+        report_empty(
+            [
+                each
+                for each in inputs
+                if _is_empty(each, workbooks.get(each.name), sheets[each.name])
+            ],
+            problems,
+        )
     return scenario
+
+
+def _read_other(files: InputFiles) -> ScenarioInputs | None:
+    scenario = _read(files)
+    return None if files.problems.errors else scenario
+
+
+def _is_empty(each: Input, workbook: Workbook | None, sheets: RowsBySheet) -> bool:
+    has_no_rows = each.book in (layouts.TRAJECTORY, layouts.BOUNDARIES) or (
+        workbook and is_scenario(workbook)
+    )
+    return not has_no_rows and not any(rows for name, rows in sheets.items() if name != "Occupants")
 
 
 def _kept(layers: list[Layer], base: BasePopulation, removed: list[str]) -> Kept | None:
@@ -266,6 +315,8 @@ def _forecast(each: Input, sheets: RowsBySheet) -> Forecast:
         counts=sheets["Counts"],
         excluded=sheets["Excluded"],
         conversion=sheets["Conversion"],
+        supply=sheets["Supply"],
+        applies_to=each.applies_to,
     )
 
 

@@ -71,20 +71,27 @@ def check_sites(targets: list[Row], problems: Problems) -> None:
     sites = sorted((row for row in targets if row.site), key=lambda row: (row.kind, row.line))
     for _, alike in groupby(sites, lambda row: row.kind):
         rows = list(alike)
-        found = {id(row): parts for row, parts in totals_among_rows(rows)}
+        # The kinds of home on one site often happen to add up.
+        found = {
+            id(row): parts
+            for row, parts in totals_among_rows(rows)
+            if row.site not in (part.site for part in parts)
+        }
         for row in rows:
-            if parts := found.get(id(row)):
-                said = f"equals the sum of the sites from '{parts[0].site}' to '{parts[-1].site}'"
-            elif says_total(row.site) and len(rows) > 1:
-                said = "is named like a total"
-            else:
-                continue
-            TOTAL_AMONG_PARTS.warn(
-                problems,
-                row.place,
-                f"'{row.site}' {said}. Sites are added up, so it was counted as well as they were.",
-                "If it is a total, delete its line.",
-            )
+            if id(row) in found or (says_total(row.site) and len(rows) > 1):
+                report_site_total(row, found.get(id(row), []), problems)
+
+
+def report_site_total(row: Row, parts: list[Row], problems: Problems) -> None:
+    said = "is named like a total"
+    if parts:
+        said = f"equals the sum of the sites from '{parts[0].site}' to '{parts[-1].site}'"
+    TOTAL_AMONG_PARTS.warn(
+        problems,
+        row.place,
+        f"'{row.site}' {said}. Sites are added up, so it was counted as well as they were.",
+        "If it is a total, delete its line.",
+    )
 
 
 def check_quantities(rows: list[Row], problems: Problems) -> None:

@@ -8,7 +8,8 @@ from popgrp._numerics.rows import Rows
 from popgrp._problems import listed
 from popgrp._projection.engine import results
 from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, ScenarioInputs
-from popgrp._projection.engine.measures import TARGETABLE
+from popgrp._projection.engine.measures import JOBS, TARGETABLE
+from popgrp._projection.engine.occupants import new_homes
 
 _SAYS_MODEL = re.compile(r"\bmodel (?:schedule|pattern)\b|\bmodelled\b", re.IGNORECASE)
 _SHOWN_AS = {
@@ -51,13 +52,32 @@ def caveats(scenario: ScenarioInputs) -> list[Caveat]:
             found.append(Caveat(names, text))
         groups = scenario.dimensions.groups
         converted = {group for row in forecast.conversion for group in row.area.groups}
-        if kind and (lacking := [name for at, name in enumerate(groups) if at not in converted]):
+        is_shown = kind and (
+            kind.converted != JOBS
+            or scenario.reporting.shows_jobs
+            or JOBS in scenario.targets.kinds
+        )
+        if (
+            kind
+            and is_shown
+            and (lacking := [name for at, name in enumerate(groups) if at not in converted])
+        ):
             where = f" in {listed(lacking, 3)}" if converted else ""
             text = (
                 f"{kind.converted} simply equal {kind.definite}{where}, as nothing is typed for "
                 f"{kind.allowances}."
             )
             found.append(Caveat((kind.converted,), text))
+    if any(
+        is_modelled(one.occupants) or not one.occupants[0].place.sheet
+        for one in new_homes(scenario)
+    ):
+        found.append(
+            Caveat(
+                ("new homes", "residents of"),
+                "The occupants of new homes are modelled, and not from a local survey.",
+            )
+        )
     return found
 
 

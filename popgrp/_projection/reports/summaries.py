@@ -48,7 +48,8 @@ def signs(projection: ProjectionResults) -> dict[str, int]:
 
 def stocks(projection: ProjectionResults) -> list[str]:
     """The measures that are counted on a date."""
-    counted = (POPULATION, *CONVERTED, *projection.derived)
+    shortfalls = (one.shortfall for one in projection.scenario.forecasts)
+    counted = (POPULATION, *CONVERTED, *projection.derived, *shortfalls)
     return [name for name in projection.summary if name in counted]
 
 

@@ -11,7 +11,7 @@ from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Place
 from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
 from popgrp._projection.engine.measures import FORECAST_OF, MEASURES, TARGETABLE
-from popgrp._projection.engine.trajectories import add_up_sites
+from popgrp._projection.engine.trajectories import year_by_year
 from popgrp._uncertainty.model.known import KnownYears
 
 ChangeKind = Literal["component", "rates", "conversion", "targets", "new target"]
@@ -95,7 +95,7 @@ def displaces(scenario: ScenarioInputs, measure: str, area: Area, row: Row) -> b
 
 def _targets(scenario: ScenarioInputs, factor: Callable[[Row, int], float] = lambda *_: 1) -> Rows:
     return _scaled_by_year(
-        scenario, add_up_sites(scenario.targets, scenario.base_year), factor, False
+        scenario, year_by_year(scenario.targets, scenario.base_year), factor, False
     )
 
 
@@ -109,5 +109,5 @@ def _scaled_by_year(
     for row, line in zip(rows, values.tolist(), strict=True):
         scaled = {year: value * factor(row, year) for year, value in zip(years, line, strict=True)}
         if remaining := {year: value for year, value in scaled.items() if not np.isnan(value)}:
-            scaled_rows.append(row._replace(values=remaining, continues=False, site=""))
+            scaled_rows.append(row._replace(values=remaining, continues=False))
     return Rows(rows.dimensions, scaled_rows)

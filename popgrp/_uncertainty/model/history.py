@@ -16,7 +16,7 @@ from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Row, Rows
 from popgrp._projection.engine.components import Events
-from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, ScenarioInputs
 from popgrp._projection.engine.measures import POPULATION_TOPIC
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import POPULATION
@@ -41,6 +41,8 @@ class Standard(NamedTuple):
         counted = np.broadcast_to(assumptions.counts.fit.cells.covered, events.uncapped.shape)
         fixed = _total(events.uncapped * counted) >= _NEARLY_ALL * _total(events.uncapped)
         fixed |= bool(training and training.carry == "counts")
+        if assumptions.component.name not in (FERTILITY, MORTALITY):
+            fixed |= ~np.isnan(assumptions.levels[:, 0, 0])
         return cls(events.rates, np.where(fixed, assumed, np.nan))
 
     def expected(self, events: Events) -> Floats:

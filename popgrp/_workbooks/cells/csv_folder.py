@@ -52,27 +52,33 @@ class CsvFolder:
         content = path.read_bytes()
         if hashlib.sha256(content).hexdigest() != digest:
             raise Refused("was changed while it was being read.", "Try again.")
-        text = _decoded(content)
-        if declared := _SEP_LINE.match(text):
-            # Excel hides this line, so it has no number.
-            delimiter, text = declared[1], text[declared.end() :]
-        elif _ONE_COLUMN.search(text[:2000]):
-            delimiter = _NO_DELIMITER
-        else:
-            delimiter = max(",;\t", key=lambda candidate: _regularity(text[:200_000], candidate))
-        check_cells(text.count(delimiter) + text.count("\n"))
-        rows = csv.reader(
-            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
-        try:
-            # A long file repeats its labels, and one copy of each takes far less memory.
-            once: dict[str, str] = {}
-            lines = filled_lines([*map(once.setdefault, row, row)] for row in rows)
-        except csv.Error:
-            raise Refused(
-                f"has a quotation mark out of place, on or before line {rows.line_num}.", _SAVE_AS
-            ) from None
-        return lines, delimiter != "," and _settle_decimals(lines, delimiter)
+        return csv_lines(content)
+
+
+def csv_lines(content: bytes, are_counts: bool = False) -> tuple[Lines, bool]:
+    """The lines, and whether they have decimal commas. If they `are_counts`, 1.250 is 1250."""
+    text = _decoded(content)
+    if declared := _SEP_LINE.match(text):
+        # Excel hides this line, so it has no number.
+        delimiter, text = declared[1], text[declared.end() :]
+    elif _ONE_COLUMN.search(text[:2000]):
+        delimiter = _NO_DELIMITER
+    else:
+        sample = text[:200_000]
+        delimiter = max(",;\t", key=lambda one: _regularity(sample, one) if one in sample else 0)
+    check_cells(text.count(delimiter) + text.count("\n"))
+    rows = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    try:
+        # A long file repeats its labels, and one copy of each takes far less memory.
+        once: dict[str, str] = {}
+        lines = filled_lines([*map(once.setdefault, row, row)] for row in rows)
+    except csv.Error:
+        raise Refused(
+            f"has a quotation mark out of place, on or before line {rows.line_num}.", _SAVE_AS
+        ) from None
+    return lines, delimiter != "," and _settle_decimals(lines, delimiter, are_counts)
 
 
 def _sha256(path: Path) -> str:
@@ -111,7 +117,7 @@ def _regularity(sample: str, delimiter: str) -> int:
     return max(widths.values(), default=0)
 
 
-def _settle_decimals(lines: Lines, delimiter: str) -> bool:
+def _settle_decimals(lines: Lines, delimiter: str, are_counts: bool) -> bool:
     """Whether the sheet has decimal commas. A number that it leaves in doubt becomes a Fault.
 
     1,250 and 1.250 can each be read two ways, so the sheet's other numbers decide. Failing that,
@@ -127,6 +133,8 @@ def _settle_decimals(lines: Lines, delimiter: str) -> bool:
                 marks.add(last)
     if len(marks) == 1:
         return marks == {","}
+    if are_counts and not marks and len(set(doubtful.values())) == 1:
+        return "." in doubtful.values()
     faults: dict[Cell, Cell] = {
         cell: Fault(
             f"The '{mark}' in '{cell}' could mark either decimals or thousands.",

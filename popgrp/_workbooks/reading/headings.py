@@ -61,7 +61,7 @@ def letters(cell: Cell) -> str:
 def _misspelt(typed: str, layout_columns: tuple[LayoutColumn, ...]) -> LayoutColumn | None:
     words = [word.removesuffix("s") or word for word in _WORD.findall(typed)]
     found = {}
-    for column in layout_columns:
+    for column in (one for one in layout_columns if not one.is_addition):
         for name in map(letters, (column.heading, *column.aliases)):
             others = set(words) - {name}
             if letters(typed) == name or is_typo(letters(typed), name):

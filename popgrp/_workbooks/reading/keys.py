@@ -25,6 +25,8 @@ FIELDS = {
     "Unit": "kind",
     "Input": "kind",
     "Site": "site",
+    "Home": "home",
+    "Of type": "of_type",
     "Continue": "continues",
     "Strength": "strength",
     "In derived": "in_derived",
@@ -92,7 +94,7 @@ def _chosen(column: LayoutColumn, cell: Cell) -> str:
 
 def _spelt(heading: str, spellings: Spellings, cell: Cell) -> str:
     typed = labels.text(cell)
-    if heading == "Type" and name_key(cell) in ("all", "all types", "total"):
+    if heading in ("Type", "Of type") and name_key(cell) in ("all", "all types", "total"):
         return ""
     return spellings.setdefault((heading, labels.key(cell)), typed)
 

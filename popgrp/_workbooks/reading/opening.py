@@ -2,20 +2,37 @@
 
 import os
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import replace
+from hashlib import sha256
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from popgrp._problems import Place, Problems, listed, nearest, suggestion
 from popgrp._provenance import File
-from popgrp._workbooks.cells import Workbook, find_path, open_workbook
+from popgrp._workbooks.cells import Sheet, Workbook, find_path, open_workbook
 from popgrp._workbooks.cells.data_frames import Frames, workbook_of
-from popgrp._workbooks.labels import display_text, name_key
-from popgrp._workbooks.reading.headings import any_number, is_typo, letters
+from popgrp._workbooks.cells.refusals import Refused
+from popgrp._workbooks.labels import display_text, looks_like_year, name_key
+from popgrp._workbooks.reading.headings import (
+    any_number,
+    find_headings,
+    is_typo,
+    joined,
+    known_headings,
+    letters,
+)
 from popgrp._workbooks.reading.tables import Table, find_table
-from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION, Layout, WorkbookLayout
+from popgrp._workbooks.schema import (
+    ABOUT,
+    FORMAT_STAMP,
+    FORMAT_VERSION,
+    VALUE,
+    Layout,
+    WorkbookLayout,
+)
 
 T = TypeVar("T")
 
@@ -51,6 +68,9 @@ class InputFiles:
         self.cache, self.problems = cache, problems
         self.first, self._folder = scenario, located(scenario).parent
         self._opened: dict[str, tuple[Workbook, list[WorkbookLayout]]] = {}
+        self._others: dict[str, File] = {}
+        self._outer: tuple[Workbook, ...] = ()
+        """The workbooks whose reading led to this one's."""
 
     def find(self, beside: Workbook, typed: str) -> Path:
         """The path of a workbook that another one names."""
@@ -77,19 +97,63 @@ class InputFiles:
             self.cache.workbooks[key] = workbook
         return workbook
 
+    def read_bytes(self, path: Path, most: int) -> bytes:
+        """A file that is no workbook, cut short just beyond `most` bytes."""
+        if not path.is_file():
+            raise Refused(
+                f"was not found at {path.absolute()}.", "Correct the name, with its ending."
+            )
+        with path.open("rb") as file:
+            content = file.read(most + 1)
+        path = located(path)
+        self._others[str(path)] = File(self._label(path), str(path), sha256(content).hexdigest())
+        return content
+
+    def within(
+        self, workbook: Workbook, named_at: Place, read: Callable[["InputFiles"], T]
+    ) -> T | None:
+        """Read another run that starts from `workbook`. Its files and problems join these."""
+        first, books = next(iter(self._opened.values()))
+        outer = (*self._outer, first)
+        # It is of the same kind as the first, whatever it was opened as.
+        self._opened[workbook.label][1][-1] = books[0]
+        if any(self.are_same(one, workbook) for one in outer):
+            chain = ", which is constrained by ".join(one.label for one in (*outer, workbook))
+            self.problems.error(
+                named_at, f"The constraints go round in a circle: {chain}.", "Remove one of them."
+            )
+            return None
+        inner = copy(self)
+        inner.first, inner._outer, inner._opened, inner._others = workbook.path, outer, {}, {}
+
+        def run(found: Problems) -> tuple[T, tuple[File, ...]]:
+            inner.problems = found
+            return read(inner), inner.files()
+
+        result, files = self.cache.once(("run", workbook.path, workbook.label), run, self.problems)
+        self._others |= {file.path or file.label: file for file in files}
+        return result
+
     def files(self) -> tuple[File, ...]:
-        return tuple(
-            File(self._label(path), str(path), sha256)
-            for workbook, _ in self._opened.values()
-            for path, sha256 in workbook.files
-        )
+        return tuple(dict.fromkeys([*self._own_files(), *self._others.values()]))
+
+    def _own_files(self) -> Iterator[File]:
+        for workbook, _ in self._opened.values():
+            yield from (
+                File(self._label(path), str(path), digest) for path, digest in workbook.files
+            )
 
     def check_sheet_names(self, other_kinds: Iterable[WorkbookLayout]) -> None:
         """Warn of sheets that are misspelt, or that belong in `other_kinds` of workbook.
 
         Call it last, because one workbook may serve as several inputs.
         """
-        elsewhere = {name_key(sheet.name) for book in other_kinds for sheet in book.sheets}
+        elsewhere = {
+            name_key(sheet.name)
+            for book in other_kinds
+            for sheet in book.sheets
+            if not sheet.is_addition
+        }
         for workbook, books in self._opened.values():
             _check_sheet_names(workbook, books, elsewhere, self.problems)
 
@@ -124,8 +188,8 @@ class InputFrames(InputFiles):
             self.problems.error(named_at, cause, f"Add its sheets. {suggestion(name, others)}")
         return self._given.get(path)
 
-    def files(self) -> tuple[File, ...]:
-        return tuple(File(one.label, "", one.files[0][1]) for one, _ in self._opened.values())
+    def _own_files(self) -> Iterator[File]:
+        return (File(one.label, "", one.files[0][1]) for one, _ in self._opened.values())
 
 
 def located(path: Path) -> Path:
@@ -147,7 +211,28 @@ def table_of(workbook: Workbook, layout: Layout, problems: Problems) -> Table | 
     if not names and layout.name in _ESSENTIAL:
         return _under_another_name(workbook, layout, problems)
     sheet = workbook.sheet(names[0], problems) if names else None
-    return find_table(sheet, layout, problems) if sheet else None
+    if not sheet or (layout.is_addition and not _has_our_headings(sheet, layout)):
+        return None
+    return find_table(sheet, layout, problems)
+
+
+def _has_our_headings(sheet: Sheet, layout: Layout) -> bool:
+    """Whether it has values and every key that is needed, and more of our keys than its own."""
+    if (index := find_headings(sheet, layout)) is None:
+        return False
+    cells, known = (
+        [cell for cell in joined(sheet, index, layout)[1] if cell != ""],
+        known_headings(layout),
+    )
+    ours = {known.get(name_key(cell)) for cell in cells}
+    keys = ours & set(layout.columns)
+    own = sum(name_key(cell) not in known and not looks_like_year(cell) for cell in cells)
+    has_values = VALUE in ours or any(map(looks_like_year, cells))
+    return (
+        has_values
+        and all(c in keys for c in layout.columns if c.required)
+        and own < max(len(keys), 1)
+    )
 
 
 def _under_another_name(workbook: Workbook, layout: Layout, problems: Problems) -> Table | None:
@@ -222,7 +307,8 @@ def _check_sheet_names(
     reported = {p.place.sheet for p in problems if p.place.workbook == workbook.label}
     present = {name_key(name) for name in workbook.sheet_names}
     read = {name_key(sheet.name): sheet.name for book in books for sheet in book.sheets}
-    absent = [key for key in read if key not in present]
+    added = {name_key(sheet.name) for book in books for sheet in book.sheets if sheet.is_addition}
+    absent = [key for key in read if key not in present and key not in added]
     for name in workbook.sheet_names:
         key, place = name_key(name), Place(workbook.label, name)
         if key in read or name in reported:
@@ -251,7 +337,7 @@ def _check_sheet_names(
     for book in books:
         names = [sheet.name for sheet in book.sheets]
         is_unread = not reported and present.isdisjoint(map(name_key, names))
-        if is_unread and book.name not in ("Scenario", "Population"):
+        if is_unread and book.name not in ("Scenario", "Population", "Trajectory"):
             problems.warn(
                 Place(workbook.label),
                 "Nothing was read from this workbook, which has none of the sheets "

@@ -57,7 +57,16 @@ def _agree(one: float, other: float) -> bool:
 
 def keys_but_age(row: Row) -> Hashable:
     # Forces and prisoners may share their keys, and differ only in being `In derived`.
-    return row.area.name, row.to and row.to.name, row.sex, row.kind, row.site, row.in_derived
+    return (
+        row.area.name,
+        row.to and row.to.name,
+        row.sex,
+        row.kind,
+        row.site,
+        row.home,
+        row.of_type,
+        row.in_derived,
+    )
 
 
 def merge_repeats(rows: Iterable[Row], problems: Problems) -> list[Row]:

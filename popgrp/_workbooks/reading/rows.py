@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, Ints
+from popgrp._numerics.dimensions import Area
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, cell_name
 from popgrp._workbooks import labels
@@ -51,6 +52,7 @@ class Grid:
     """The lines whose keys could be read."""
     sound: Flags
     """Those whose values could be too."""
+    everywhere: Area
 
     def rows(self, wanted: Flags) -> list[Row]:
         chosen = np.flatnonzero(wanted)
@@ -62,6 +64,8 @@ class Grid:
             field: repeat(default) for field, default in Row._field_defaults.items()
         }
         fields |= {field: column.each(chosen) for field, column in self.keys.items()}
+        if "area" not in self.keys:
+            fields["area"] = repeat(self.everywhere)
         if ages := fields.pop("age", None):
             fields["youngest"], fields["oldest"] = zip(*ages, strict=True)
         firsts = [f"{next(iter(own.values()))}{n}" for own, n in zip(letters, numbers, strict=True)]
@@ -116,7 +120,9 @@ def read_grid(table: Table, groups: Groups, spellings: Spellings, problems: Prob
         return column
 
     keys = {
-        FIELDS[column.heading]: read(column.heading, parser(column, table, groups, spellings))
+        column.field or FIELDS[column.heading]: read(
+            column.heading, parser(column, table, groups, spellings)
+        )
         for column in table.layout.columns
     }
     year = read(YEAR.heading, partial(_year, table)).array(lambda year: year or EVERY_YEAR)
@@ -131,7 +137,7 @@ def read_grid(table: Table, groups: Groups, spellings: Spellings, problems: Prob
         problems.error(table.sheet.place(table.lines[at][0], col), why.cause, why.remedy)
     keyed, sound = np.full((2, len(kept)), has_keys)
     keyed[list(unkeyed)] = sound[[at for at, _ in faults]] = False
-    return Grid(table, keys, headed, figures, year, keyed, sound)
+    return Grid(table, keys, headed, figures, year, keyed, sound, groups.area(""))
 
 
 def _figures(table: Table) -> tuple[list[int], Floats, values.CellFaults]:

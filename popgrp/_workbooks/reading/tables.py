@@ -348,7 +348,9 @@ def _check_unknown_headings(table: Table, problems: Problems) -> None:
     absent = [
         column
         for column in headings.columns_of(layout)
-        if column.heading not in table.columns and column not in (NOTES, SOURCE)
+        if column.heading not in table.columns
+        and column not in (NOTES, SOURCE)
+        and not column.is_addition
     ]
     for col, typed in list(table.unknown.items()):
         filled = set(map(name_key, set(table.column(col)))) - {""}
@@ -372,11 +374,23 @@ def _check_unknown_headings(table: Table, problems: Problems) -> None:
                 "Correct the heading. If the column is your own, head it Notes.",
             )
         elif filled and (table.value_columns or layout.kind == "list"):
-            problems.warn(
-                place,
-                f"The column '{typed}' is not one of ours, so it had no effect.",
-                f"If it is your own, head it Notes. {_expected(layout)}",
-            )
+            _report_own_column(table, col, typed, problems)
+
+
+def disown(table: Table, heading: str, problems: Problems) -> None:
+    """Treat a column that has one of our headings as the user's own."""
+    col = table.columns.pop(heading)
+    table.unknown[col] = heading
+    if any(table.column(col)):
+        _report_own_column(table, col, heading, problems)
+
+
+def _report_own_column(table: Table, col: int, typed: str, problems: Problems) -> None:
+    problems.warn(
+        table.sheet.place(table.top, col),
+        f"The column '{typed}' is not one of ours, so it had no effect.",
+        f"If it is your own, head it Notes. {_expected(table.layout)}",
+    )
 
 
 def _decides_meaning(column: LayoutColumn, layout: Layout) -> bool:

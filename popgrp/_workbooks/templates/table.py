@@ -35,6 +35,8 @@ _KEYS = (
     "Sex",
     "Age",
     "Site",
+    "Home",
+    "Of type",
     "Region",
     "Period",
 )

@@ -22,13 +22,14 @@ from popgrp._projection.engine.state import TrainingTotals
 
 def report_components(year: ProjectedYear, log: YearLog) -> None:
     second = year.second_pass
-    for step in ([second.births], [second.deaths], second.migration):
+    flows = second.migration
+    for step in ([second.births], [second.deaths], flows):
         for one in step:
             assumed, component = one.assumptions, one.assumptions.component
             if totals := year.inputs.start.training.get(component.name):
                 _report_unlearnt(component, totals, log)
             if component.levels:
-                _report_levels(one, log)
+                (_report_totals if step is flows else _report_levels)(one, log)
             if len(assumed.counts.fit):
                 _report_counts(assumed.counts, one.counted, assumed.is_moves, log)
                 if year.inputs.model.factors[component.name]:
@@ -115,6 +116,16 @@ def _report_levels(one: Events, log: YearLog) -> None:
             f"{figure(np.broadcast_to(asked, unmet.shape)[tuple(cell)])} in {log.year}.",
             "Levels scale a pattern by age, so type rates too. Death rates need a top age above "
             "zero.",
+        )
+
+
+def _report_totals(one: Events, log: YearLog) -> None:
+    rows, asked = one.assumptions.component.levels, one.assumptions.levels[:, 0, 0]
+    for _, group in flagged((by_group(one.initial) == 0) & (asked > 0), 5):
+        log.error(
+            schedules.source(rows, log.year, (group, 0, 0)),
+            f"In {log.year} {one.assumptions.component.name} has no migrants in {rows.dimensions.groups[group]} to scale to this total.",
+            "A total scales the flow's rates, so type some. Or put it on the flow's Counts.",
         )
 
 

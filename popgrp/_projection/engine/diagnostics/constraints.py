@@ -159,7 +159,8 @@ def report_adjustment(adjustment: Adjustment, inputs: YearInputs, log: YearLog) 
         flow, patterns = flows[index].component, (PROFILE, EQUAL_SHARES)
         for sets, pattern in zip(fallbacks(adjustment, index), patterns, strict=True):
             # A flow that has only a Profile was made to lend it.
-            is_meant = pattern == PROFILE and not (flow.rates or flow.counts)
+            typed = (rows.at(year).has_value.any() for rows in (flow.rates, flow.counts))
+            is_meant = pattern == PROFILE and not any(typed)
             for _, position in flagged(sets, 1):
                 (log.note if is_meant else log.warn)(
                     flow.place,

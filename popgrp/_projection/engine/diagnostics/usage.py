@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, total
+from popgrp._numerics.arrays import Flags
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Place, Problems, year_ranges
 from popgrp._projection.engine import schedules
@@ -98,11 +98,19 @@ class Usage:
 
     def _add_forecast(self, one: Derivation) -> None:
         forecast, types = one.forecast, self._model.types[one.forecast.name]
-        self._mark_rates(*types.rates, *types.shares, types.common_shares, forecast.excluded)
+        self._mark_rates(
+            *types.rates,
+            *types.rates_of_type.values(),
+            *types.shares,
+            types.common_shares,
+            forecast.excluded,
+        )
         self._mark_rates(*types.conversion.values())
         self._mark_fitted(one.counts.fit)
         factors = self._model.factors[forecast.input]
-        self._mark_covering(factors, lambda: (total(one.typed_rates) > 0) | bool(forecast.counts))
+        self._mark_covering(
+            factors, lambda: (one.typed_rates.sum(axis=-4) > 0) | bool(forecast.counts)
+        )
 
     def _mark_rates(self, *sheets: Rows) -> None:
         """Mark the rows that are the most specific for some cell."""
@@ -152,9 +160,9 @@ def _used_in_parts(rows: Rows, used: dict[Rows, Flags]) -> Flags:
         for row in compress(part, flags)
     ]
     places = {row.place for row in served}
-    trajectories = {(row.kind, row.area.name) for row in served if row.site}
+    trajectories = {(row.kind, row.area.name) for row in served if row.is_part}
     found = (
-        row.place in places or (row.site and (row.kind, row.area.name) in trajectories)
+        row.place in places or (row.is_part and (row.kind, row.area.name) in trajectories)
         for row in rows
     )
     return np.fromiter(map(bool, found), np.bool_, len(rows))
@@ -184,7 +192,7 @@ def _report_years(
     alike: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
         if EVERY_YEAR not in row.values:
-            key = (row.place.workbook, row.continues, bool(row.site), *row.values)
+            key = (row.place.workbook, row.continues, row.is_part, *row.values)
             alike.setdefault(key, []).append(row)
     unneeded: dict[str, tuple[Place, set[int]]] = {}
     filled: dict[str, tuple[Place, set[int]]] = {}

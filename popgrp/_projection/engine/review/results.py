@@ -137,7 +137,7 @@ def _components(year: ProjectedYear, figures: dict[str, Floats], log: YearLog) -
     _endless_lives(deaths, log)
     for component, final in zip(second.components, second.final_events, strict=True):
         if final is not component.initial:
-            _compare_with_initial(component, final, log)
+            _compare_with_initial(component, final, component in second.flows, log)
 
 
 def _growth(year: ProjectedYear, log: YearLog) -> None:
@@ -217,10 +217,14 @@ def _outside(
         )
 
 
-def _compare_with_initial(component: Events, final: Floats, log: YearLog) -> None:
+def _compare_with_initial(component: Events, final: Floats, is_flow: bool, log: YearLog) -> None:
     source = component.assumptions.component
     # Rates that are there to be learnt from counts need only be a pattern.
-    if source.learns_in(log.year) and len(component.assumptions.counts.fit):
+    # So do those of a flow that is counted year after year, whose level `steps` judges.
+    fit = component.assumptions.counts.fit
+    if len(fit) and (
+        source.learns_in(log.year) or (is_flow and len(fit.rows[fit.chosen[0]].values) > 2)
+    ):
         expected = component.uncapped
     else:
         expected = times(component.initial, component.assumptions.factors)

@@ -158,10 +158,15 @@ def _rates_by_type(model: Model, forecast: Forecast, year: int) -> Floats:
     return np.stack(np.broadcast_arrays(*(_rates(rows, year) * share for rows, share in pairs)))
 
 
+def _is_more_than_whole(model: Model, forecast: Forecast) -> bool:
+    return bool(_rates_by_type(model, forecast, model.scenario.base_year).sum(axis=0).max() > 1.02)
+
+
 def _total_among_types(model: Model, forecast: Forecast, problems: Problems) -> None:
     """Warn of a type whose rates are those of the two or more types beside it, added up."""
     types = model.types[forecast.name]
-    if len(types.names) < 3:
+    # Shares of a mix are rounded figures, which often happen to add up.
+    if len(types.names) < 3 or (forecast.applies_to and not _is_more_than_whole(model, forecast)):
         return
     rates = _rates_by_type(model, forecast, model.scenario.base_year)
     rates = rates.reshape(len(rates), -1)

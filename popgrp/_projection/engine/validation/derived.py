@@ -4,9 +4,10 @@ import numpy as np
 
 from popgrp._numerics.arrays import Flags, total
 from popgrp._numerics.rows import Rows
-from popgrp._problems import Problems, figure
+from popgrp._problems import Problems, figure, suggestion
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.diagnostics.log import largest_at
+from popgrp._projection.engine.inputs import Forecast
 from popgrp._projection.engine.measures import FORECAST_OF, SECOND_HOMES, VACANT
 from popgrp._projection.engine.model import Model
 
@@ -32,8 +33,39 @@ def validate(model: Model, years: range, problems: Problems) -> None:
                 "them.",
                 "Name its type. If it is the total of the others, delete it.",
             )
+        _check_parent(model, forecast, problems)
+        _late_rows(
+            forecast.supply,
+            np.full((1, 1, 1), forecast.supply.at(base_year).has_value.any()),
+            years,
+            problems,
+        )
         if VACANT in types.conversion:
             _unoccupied(types.conversion, range(base_year, years.stop), problems)
+
+
+def _check_parent(model: Model, forecast: Forecast, problems: Problems) -> None:
+    parent = model.types.get(forecast.applies_to)
+    if forecast.applies_to and not parent:
+        problems.error(
+            forecast.place,
+            f"This applies to {forecast.applies_to}, which has no rates.",
+            "Fill in that workbook.",
+        )
+    known = {name.casefold(): name for name in (parent.names if parent else ()) if name}
+    for row in forecast.rates:
+        if (
+            row.of_type
+            and row.of_type.casefold() not in known
+            and (parent or not forecast.applies_to)
+        ):
+            problems.error(
+                row.place,
+                f"'{row.of_type}' is not a type of {forecast.applies_to or 'the population'}.",
+                suggestion(row.of_type, known.values())
+                if known
+                else "Fill in Applies to on Inputs, or clear Of type.",
+            )
 
 
 def _late_rows(

@@ -7,6 +7,7 @@ import numpy as np
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Problems, figure
+from popgrp._projection.engine.affordable import tenures
 from popgrp._projection.engine.diagnostics.log import YearLog
 from popgrp._projection.engine.diagnostics.misses import report_misses
 from popgrp._projection.engine.estimates import strengths
@@ -21,9 +22,18 @@ def validate(model: Model, years: range, problems: Problems) -> None:
     of_flows += [rows for c in scenario.components for rows in (c.rates, c.levels)]
     for rows in of_flows:
         _equally_specific(rows, years, problems)
+    for tenure in tenures(scenario.affordable).values() if scenario.affordable else ():
+        for own, _ in tenure.values():
+            _equally_specific(own, years, problems)
     for forecast in scenario.forecasts:
         types = model.types[forecast.name]
-        sheets = (*types.rates, *types.shares, types.common_shares, *types.conversion.values())
+        sheets = (
+            *types.rates,
+            *types.rates_of_type.values(),
+            *types.shares,
+            types.common_shares,
+            *types.conversion.values(),
+        )
         for rows in dict.fromkeys((*sheets, forecast.excluded)):
             _equally_specific(rows, range(scenario.base_year, years.stop), problems)
 

@@ -45,6 +45,9 @@ _OWNERS = {
     "estimates": "Constraints",
     "targets": "Constraints",
     "factors": "Scenario",
+    "occupants": "Constraints",
+    "target_profile": "Constraints",
+    "affordable": "Affordable need",
 }
 
 
@@ -158,7 +161,7 @@ def _describe(row: Row) -> str:
     else:
         ages = f"aged {row.youngest}" + f"-{row.oldest}" * (row.oldest > row.youngest)
     people = "" if row.sex is None else f"{SEXES[row.sex]}s"
-    parts = (row.kind, row.site, groups, people, ages)
+    parts = (row.kind, row.of_type, row.site, row.home, groups, people, ages)
     return ", ".join(filter(None, parts))
 
 

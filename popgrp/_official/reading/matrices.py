@@ -21,7 +21,7 @@ def as_sheet(label: str, content: bytes) -> Sheet:
             lines += [[str(c), float(entry["year"]), float(i), float(o)] for c, i, o in sums]
     except (ValueError, KeyError, TypeError):
         raise Refused(
-            "is not a whole list of migration matrices, each with its year and its regions.",
-            "Download it again, or leave it out.",
+            "is JSON, but neither boundaries nor a list of migration matrices.",
+            "Each matrix needs its year and its regions.",
         ) from None
     return Sheet(label, SHEET, list(enumerate(lines)))

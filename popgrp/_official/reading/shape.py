@@ -1,0 +1,372 @@
+"""What a block's columns do: name areas, years, sexes, ages or categories, or hold figures."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+
+from popgrp._official.geography import areas
+from popgrp._official.reading import facets
+from popgrp._official.reading.blocks import Block, cell_at, key_of
+from popgrp._official.reading.facets import ALL_AGES, AgeRange, Facets, words
+from popgrp._workbooks import labels
+from popgrp._workbooks.cells import Cell, Fault
+from popgrp._workbooks.cells.sheet import Lines
+from popgrp._workbooks.reading.headings import is_number
+
+_SAMPLE = 1500
+_VALUE = re.compile(r"obs value|value|observation|count")
+_BOOKKEEPING = re.compile(r".* (?:type|typecode|sortorder)|obs (?:status|conf).*|urn|record .*")
+_REMARKS = re.compile(r"(?:foot)?notes?|sources?|per|strength|continue")
+_SEX_CODES = {"0": None, "1": 0, "2": 1}
+_NOMIS_AGE_0, _NOMIS_AGE_90, _NOMIS_ALL_AGES = 101, 191, 200
+_CODE_AND_NAME = re.compile(rf"({areas.CODE.pattern}) ?[: ] ?(.*)|[a-z]+\d*:()(.*)")
+
+
+class Shape:
+    def __init__(self, block: Block) -> None:
+        self.block, self.headings = block, [words(cell) for cell in block.cells]
+        self._sample = [cells for _, cells in _sample(block.lines) if len(cells) > 1]
+        self.keys: dict[str, int] = {}
+        """The columns for code, name, council, council name, destination, sex, age and year."""
+        self.names: list[int] = []
+        """Columns with no heading, whose last filled cell names a line."""
+        self.categories: dict[int, str] = {}
+        """Other columns of labels, each with the name of its dimension."""
+        self.figures: dict[int, Facets] = {}
+        self._sort_columns()
+
+    def _sort_columns(self) -> None:
+        headings, texts, codes = self.headings, [], []
+        is_long = any(map(_VALUE.fullmatch, headings))
+        for at, heading in enumerate(headings):
+            if not heading and (self.figures or self.block.own_title):
+                continue
+            cell = self.block.cells[at]
+            is_joined = isinstance(cell, str) and facets.is_joined(cell) and not key_of(heading)
+            follows_figures = self.figures and not is_long and key_of(heading) in (None, "age")
+            if (is_joined or follows_figures) and self._holds_numbers(at):
+                self.figures[at] = facets.of_heading(cell)
+                continue
+            values, key = self._values(at), key_of(heading)
+            if _REMARKS.fullmatch(heading) or (is_long and _BOOKKEEPING.fullmatch(heading)):
+                continue
+            if (
+                _share(
+                    values, lambda cell: bool(areas.CODE.match(labels.display_text(cell).upper()))
+                )
+                > 0.3
+            ):
+                codes.append(at)
+            elif is_long and not _VALUE.fullmatch(heading) and self._is_spelt_out_next(at):
+                continue
+            elif role := self._role(heading, key, values):
+                self.keys.setdefault(role, at)
+            elif key == "code":
+                continue
+            elif _VALUE.fullmatch(heading) or (not is_long and _share(values, is_number) > 0.3):
+                if heading:
+                    self.figures[at] = facets.of_heading(self.block.cells[at])
+            elif values and not (self.figures and not is_long and not key and codes):
+                texts.append(at)
+            elif heading and facets.of_heading(self.block.cells[at])[:3] != (None,) * 3:
+                self.figures[at] = facets.of_heading(self.block.cells[at])
+        self._find_areas(codes, texts)
+
+    def _holds_numbers(self, at: int) -> bool:
+        return any(is_number(cell_at(cells, at)) for cells in self._sample[:5])
+
+    def _role(self, heading: str, key: str | None, values: set[Cell]) -> str:
+        """Year, sex or age, by the heading if the cells bear it out, or else by the cells alone."""
+        if not values or (heading and facets.of_heading(heading)[:3] != (None,) * 3):
+            return ""
+        texts = {words(cell) for cell in values}
+        if (key == "year" or not heading) and _share(
+            values, lambda c: bool(facets.year_in(c))
+        ) > 0.5:
+            return "year"
+        if key == "year" and "year" not in self.keys:
+            return "year"
+        is_coded = heading in ("sex", "gender") and texts <= {*_SEX_CODES}
+        is_sex = _share(values, _is_sex) > 0.5 and any(
+            re.match(r"(?:fe)?male|[mf]$|persons", t) for t in texts
+        )
+        if is_coded or is_sex:
+            return "sex"
+        is_worded = any(re.match(r"aged? |\d+ \d+$", text) for text in texts)
+        if key == "age" or (
+            (is_worded or " age" in f" {heading}")
+            and _share(values, lambda c: bool(_age_of(c))) > 0.6
+        ):
+            return "age"
+        return ""
+
+    def _is_spelt_out_next(self, at: int) -> bool:
+        """Whether it holds codes whose labels are in another column."""
+        heading = self.headings[at]
+        stem = heading.removesuffix(" code")
+        if heading != stem and stem in self.headings:
+            return True
+        if any(f"{stem} {ending}" in self.headings for ending in ("name", "label")):
+            return True
+        is_code = (
+            _share(self._values(at), lambda cell: is_number(cell) or words(cell) == "all") == 1
+        )
+        is_last = at + 1 >= len(self.headings) or _VALUE.fullmatch(self.headings[at + 1])
+        return (
+            is_code
+            and not is_last
+            and not key_of(heading)
+            and self._follows(at + 1, at)
+            and self._follows(at, at + 1)
+        )
+
+    def _find_areas(self, codes: list[int], texts: list[int]) -> None:
+        keys, size = self.keys, lambda at: len(self._values(at))
+        if (len(codes) == 2 and not (self._follows(*codes) or self._follows(*codes[::-1]))) or (
+            len(codes) == 2
+            and re.fullmatch(r"to|.*(?:work|destination).*", self.headings[codes[1]])
+        ):
+            keys["code"], keys["destination"] = codes
+        elif codes:
+            keys["code"] = max(codes, key=lambda at: (size(at), self._rank(at)))
+            councils = [at for at in codes if self._rank(at) == areas.DISTRICT_RANK]
+            if councils and self._rank(keys["code"]) > areas.DISTRICT_RANK:
+                keys["council"] = councils[0]
+        for key, name in (("code", "name"), ("council", "council name"), ("destination", "")):
+            if key in keys:
+                named = [at for at in texts if self._follows(at, keys[key])]
+                likely = [
+                    at
+                    for at in named
+                    if key_of(self.headings[at]) == "name" or size(at) > 1 or at == keys[key] + 1
+                ]
+                if name and likely:
+                    keys[name] = max(
+                        likely,
+                        key=lambda at: (
+                            size(at),
+                            key_of(self.headings[at]) == "name",
+                            -abs(at - keys[key] - 0.1),
+                        ),
+                    )
+                # Whatever else merely describes an area, such as its region, is not needed.
+                spent = [at for at in named if size(at) > 1 or at in keys.values()]
+                texts = [at for at in texts if at not in spent]
+        if not codes:
+            if named := [
+                at
+                for at in texts
+                if key_of(self.headings[at]) == "name"
+                and not re.match(r"c\d* |cell|measures", self.headings[at])
+            ]:
+                keys["name"] = max(named, key=size)
+                texts = [
+                    at
+                    for at in texts
+                    if at != keys["name"] and not (size(at) > 1 and self._follows(at, keys["name"]))
+                ]
+        self.names = [at for at in texts if not self.headings[at] and "code" not in keys]
+        self.categories = {
+            at: self.headings[at].removesuffix(" name")
+            for at in texts
+            if self.headings[at] and at not in keys.values()
+        }
+
+    def _values(self, at: int) -> set[Cell]:
+        return {cell_at(cells, at) for cells in self._sample} - {""}
+
+    def _follows(self, at: int, other: int) -> bool:
+        """Whether a column's label is always the same for the same label in another."""
+        pairs = {
+            (cell_at(c, other), cell_at(c, at)) for c in self._sample if cell_at(c, other) != ""
+        }
+        return len(pairs) <= 1.05 * len({key for key, _ in pairs})
+
+    def _rank(self, at: int) -> int:
+        return max(areas.rank(labels.display_text(cell).upper()[:9]) for cell in self._values(at))
+
+    @property
+    def has_areas(self) -> bool:
+        return "code" in self.keys or "name" in self.keys
+
+    @cached_property
+    def dimensions(self) -> dict[str, set[str]]:
+        """The labels of each dimension, from the headings and the lines alike."""
+        found: dict[str, set[str]] = defaultdict(set)
+        for column in self.figures.values():
+            for dimension, label in column.labels or (("", ""),):
+                found[dimension].add(label)
+        lines = self.figured_lines
+        for at, dimension in self.categories.items():
+            for cell in {cell_at(cells, at) for _, cells in lines}:
+                found[dimension].add(facets.of_label(cell, dimension).labels[0][1])
+        if self.names and not self._names_areas:
+            found["line"] = {self._name(cells, " ") for _, cells in lines}
+        return dict(found)
+
+    @cached_property
+    def figured_lines(self) -> Lines:
+        """Without the notes and subheadings, which have nothing under the figures' headings."""
+        first, code = min(self.figures, default=0), self.keys.get("code")
+        return [
+            line
+            for line in self.block.lines
+            if (
+                len(line[1]) > first
+                and (line[1][first] != "" or any(cell_at(line[1], at) != "" for at in self.figures))
+            )
+            or areas.CODE.fullmatch(str(cell_at(line[1], code)))
+        ]
+
+    @cached_property
+    def _names_areas(self) -> bool:
+        return not self.has_areas and "area" not in self.block.stated
+
+    def lines_by_area(self, key: str = "code") -> dict[tuple[str, str], Lines]:
+        """Under each area's code and name. Both are blank if the lines do not name areas."""
+        if key not in self._by_area:
+            code, name = self.keys.get(key), self.keys.get("name") if key == "code" else None
+            typed: dict[tuple[Cell, Cell], Lines] = defaultdict(list)
+            by_names = bool(self.names) and self._names_areas
+            for line in self.figured_lines:
+                cells = line[1]
+                typed[
+                    cell_at(cells, code), self._name(cells) if by_names else cell_at(cells, name)
+                ].append(line)
+            found: dict[tuple[str, str], Lines] = defaultdict(list)
+            for pair, lines in typed.items():
+                area = area_named(*pair, needs_code=code is not None)
+                if area[0] or not (self.has_areas or by_names):
+                    found[area] += lines
+            self._by_area[key] = dict(found)
+        return self._by_area[key]
+
+    @cached_property
+    def _by_area(self) -> dict[str, dict[tuple[str, str], Lines]]:
+        return {}
+
+    def _name(self, cells: list[Cell], joint: str = "") -> str:
+        filled = [
+            text
+            for at in self.names
+            if (text := labels.display_text(cell_at(cells, at)).strip("."))
+        ]
+        return words(joint.join(filled)) if joint else "".join(filled[-1:])
+
+    def facets_of(self, cells: list[Cell]) -> Facets | None:
+        """What a line's keys say, or None to pass it over. Raises `UnreadableKey`."""
+        keys, year, sex, age = self.keys, None, None, None
+        if cell_at(cells, keys.get("destination")) in ("-8", -8):
+            return None  # The census's code for those who have no workplace.
+        if (at := keys.get("year")) is not None:
+            year = facets.year_in(cell_at(cells, at))
+            if not year:
+                raise UnreadableKey(
+                    at, f"'{labels.display_text(cell_at(cells, at))}' is not a year."
+                )
+        if (at := keys.get("sex")) is not None:
+            sex = _sex(cell_at(cells, at), at)
+        if (at := keys.get("age")) is not None:
+            cell = cell_at(cells, at)
+            age = (
+                _coded_age(cell)
+                if self.headings[at] == "c age" and is_number(cell)
+                else _age_of(cell)
+            )
+            if age is None:
+                if self.headings[at] == "c age" or re.search(
+                    r"does not apply|mean|median", words(cell)
+                ):
+                    return None
+                raise UnreadableKey(at, f"'{labels.display_text(cell)}' is not an age.")
+        line = Facets(year, sex, age)
+        for at, dimension in self.categories.items():
+            line = line.joined(facets.of_label(cell_at(cells, at), dimension))
+        if self.names and not self._names_areas:
+            if not (name := self._name(cells, " ")):
+                return None
+            line = line.joined(Facets(labels=(("line", name),)))
+        return line
+
+    def in_column(self, key: str) -> set[Cell]:
+        at = self.keys.get(key)
+        return set() if at is None else {cell_at(cells, at) for _, cells in self.figured_lines}
+
+    @cached_property
+    def years(self) -> set[int]:
+        found = {column.year for column in self.figures.values()}
+        return set(filter(None, found | set(map(facets.year_in, self.in_column("year")))))
+
+    @cached_property
+    def ages(self) -> set[AgeRange]:
+        found = {column.age for column in self.figures.values()}
+        at = self.keys.get("age")
+        read = _coded_age if at is not None and self.headings[at] == "c age" else _age_of
+        found |= {(read if is_number(cell) else _age_of)(cell) for cell in self.in_column("age")}
+        for at, dimension in self.categories.items():
+            found |= {facets.of_label(cell, dimension).age for cell in self._values(at)}
+        return set(filter(None, found)) - {ALL_AGES}
+
+
+class UnreadableKey(Exception):
+    def __init__(self, column: int, cause: str) -> None:
+        super().__init__(column, cause)
+        self.column, self.cause = column, cause
+
+
+def area_named(code: Cell, name: Cell, needs_code: bool = False) -> tuple[str, str]:
+    """A code and a name. An area with no code is known by its name, unless it `needs_code`."""
+    code, name = ("" if isinstance(cell, Fault) else labels.text(cell) for cell in (code, name))
+    for text in (code, name):
+        if both := _CODE_AND_NAME.fullmatch(text):
+            code, name = both[1] or (code if text == name else ""), both[2] or both[4]
+    if all(areas.CODE.fullmatch(part) for part in code.upper().split(",")):
+        return code.upper(), name
+    # Tables with codes have subtotals and abolished districts among them, without codes.
+    if needs_code or words(name) in ("", "total", "column total"):
+        return "", ""
+    return areas.code_for(name), name
+
+
+def _sample(lines: Lines) -> Lines:
+    """The first lines, and some from all through."""
+    return lines[: _SAMPLE // 3] + lines[_SAMPLE // 3 :: max(1, len(lines) // _SAMPLE) | 1]
+
+
+def _share(values: set[Cell], test: Callable[[Cell], bool]) -> float:
+    some = list(values) if len(values) <= 200 else sorted(values, key=str)[:: len(values) // 100]
+    return sum(map(test, some)) / len(some) if some else 0.0
+
+
+def _is_sex(cell: Cell) -> bool:
+    return bool(
+        re.fullmatch(r"(?:fe)?males?|[mf]|(?:all )?(?:persons|people)|total|all", words(cell))
+    )
+
+
+def _sex(cell: Cell, column: int) -> int | None:
+    try:
+        return _SEX_CODES[words(cell)] if words(cell) in _SEX_CODES else labels.sex(cell)
+    except labels.Unreadable as fault:
+        if words(cell).startswith("all "):
+            return None
+        raise UnreadableKey(column, fault.cause) from None
+
+
+def _age_of(cell: Cell) -> AgeRange | None:
+    if cell == "" or (
+        facets.TOTAL_WORDS.fullmatch(words(cell))
+        and not re.search(r"\d", words(cell))
+        and not isinstance(cell, Fault)
+    ):
+        return ALL_AGES
+    return facets.age_in(cell) or facets.of_label(cell, "age").age
+
+
+def _coded_age(cell: Cell) -> AgeRange | None:
+    """Nomis numbers its single ages from 101."""
+    code = int(labels.number(cell) or 0)
+    if _NOMIS_AGE_0 <= code <= _NOMIS_AGE_90:
+        return code - _NOMIS_AGE_0, None if code == _NOMIS_AGE_90 else code - _NOMIS_AGE_0
+    return ALL_AGES if code == _NOMIS_ALL_AGES else None

@@ -1,0 +1,127 @@
+"""Another scenario's population as a constraint on this one."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats
+from popgrp._numerics.dimensions import Area
+from popgrp._numerics.rows import Row, Rows
+from popgrp._problems import InputError, Place, Problems, listed
+from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.measures import FORECAST_OF, HOUSEHOLDS
+from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.engine.run import project
+from popgrp._projection.layouts import MATCH_HOUSEHOLDS
+from popgrp._projection.reading.base import BasePopulation
+from popgrp._projection.reading.kept import kept_by
+from popgrp._workbooks.cells import Workbook
+from popgrp._workbooks.reading.opening import sheets_called
+
+
+class Constraint(NamedTuple):
+    population: list[Row]
+    households: list[Row]
+
+
+def is_scenario(workbook: Workbook) -> bool:
+    def has(*names: str) -> bool:
+        return any(sheets_called(workbook, name) for name in names)
+
+    return has("Settings", "Inputs") and not has("Population", "Targets")
+
+
+def projected(other: ScenarioInputs | None, problems: Problems) -> ProjectionResults | None:
+    try:
+        results = project(other, "population") if other else None
+    except InputError as refusal:
+        problems.extend(refusal.problems)
+        return None
+    problems.extend(results.problems if results else ())
+    return results
+
+
+def as_constraint(
+    results: ProjectionResults,
+    base: BasePopulation,
+    base_year: int,
+    place: Place,
+    problems: Problems,
+) -> Constraint:
+    """`place` names the other scenario, and stands as the source of every figure."""
+    assert results.population is not None
+    areas, found = _matched(results.scenario, base), Constraint([], [])
+    years = [year for year in results.years if year > base_year]
+    if not areas or not years:
+        names = listed(results.scenario.dimensions.groups)
+        problems.error(
+            place,
+            f"None of that scenario's Groups ({names}) is a Group or a larger area of this one."
+            if years
+            else f"That scenario ends in {results.years[-1]}, before this one's first projected year.",
+            "Give them the same names or codes. To put wards in a district, fill in Within on Groups."
+            if years
+            else "Give it a later Last year.",
+        )
+        return found
+    top, first = (
+        min(base.dimensions.top_age, results.scenario.dimensions.top_age),
+        results.years.index(years[0]),
+    )
+    people: Floats = np.add.reduceat(results.population[first:], range(top + 1), axis=-1)
+    for group, area in areas.items():
+        for (sex, age), values in zip(
+            np.ndindex(2, top + 1), people[:, group].reshape(len(years), -1).T.tolist(), strict=True
+        ):
+            by_year = dict(zip(years, values, strict=True))
+            found.population.append(
+                Row(place, area, by_year, {}, sex, age, age if age < top else None)
+            )
+        if HOUSEHOLDS in results.summary:
+            heads = dict(
+                zip(results.years, results.summary[HOUSEHOLDS][:, group].tolist(), strict=True)
+            )
+            found.households.append(
+                Row(place, area, {y: n for y, n in heads.items() if y >= base_year}, {})
+            )
+    return found
+
+
+def with_households(
+    scenario: ScenarioInputs, rows: list[Row], problems: Problems
+) -> ScenarioInputs:
+    """Count the other scenario's households, in the years in which nothing else decides them."""
+    forecast = next((one for one in scenario.forecasts if one.name == HOUSEHOLDS), None)
+    if not forecast or not rows:
+        return scenario
+    counted = max((9999 if r.continues else max(r.values) for r in forecast.counts), default=0)
+    homes = [row for row in scenario.targets if FORECAST_OF.get(row.kind) == HOUSEHOLDS]
+    targeted = min((max(min(row.values), scenario.base_year + 1) for row in homes), default=9999)
+    if homes:
+        cause = f"From {targeted} the housing targets decide the households, so they may not match."
+        problems.note(scenario.provenance.place_of(MATCH_HOUSEHOLDS), cause, "")
+    kept = (
+        row._replace(values={y: n for y, n in row.values.items() if counted < y < targeted})
+        for row in rows
+    )
+    counts = Rows(scenario.dimensions, [*forecast.counts, *(row for row in kept if row.values)])
+    forecasts = (
+        replace(one, counts=counts) if one is forecast else one for one in scenario.forecasts
+    )
+    return replace(scenario, forecasts=tuple(forecasts))
+
+
+def _matched(other: ScenarioInputs, base: BasePopulation) -> dict[int, Area]:
+    codes, names = kept_by(other).groups.codes, other.dimensions.groups
+    found = {
+        group: base.groups.area(label)
+        for group, name in enumerate(names)
+        for label in (name, codes.get(name, ""))
+        if label and base.groups.has(label)
+    }
+    # A ward may bear the name of its district, but is far smaller.
+    if len(names) == 1 and found and base.people is not None and len(base.people) > 1:
+        share = base.people[list(found[0].groups)].sum() / max(other.base.sum(), 1.0)
+        found = {} if share < 0.5 and base.people.sum() < 2 * other.base.sum() else found
+    return found or ({0: base.dimensions.everywhere} if len(names) == 1 else {})
