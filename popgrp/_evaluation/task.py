@@ -14,7 +14,7 @@ from popgrp._files import AnyPath
 from popgrp._numerics.arrays import Floats
 from popgrp._official.figures import PublishedFigure, YearlyFigures, credit
 from popgrp._official.geography.matching import estimates_for
-from popgrp._official.reading.files import path_and_year, read_files
+from popgrp._official.reading.files import Named, read_files
 from popgrp._problems import Place, Problem, Problems, fold, year_ranges
 from popgrp._progress import Progress, silent
 from popgrp._projection.engine.inputs import ScenarioInputs
@@ -87,7 +87,7 @@ def evaluate(
     problems.raise_if_errors()
     years = _years_to_score(inputs, published, Place(tables[0].file), problems)
     folder = results_folder(path, out)
-    later = (File(file, str(path_and_year(file)[0].resolve()), "") for file in files)
+    later = (File(file, str(Named.of(file).path.resolve()), "") for file in files)
     destination = Destination(folder, [EVALUATION], [*inputs.provenance.files, *later])
     progress("Reading", 1.0)
 

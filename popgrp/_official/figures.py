@@ -58,6 +58,7 @@ RESIDENT = "Resident"
 
 PEOPLE = (POPULATION, CENSUS_POPULATION, PROJECTED, HOUSEHOLD_POPULATION)
 """The measures from which a base can be taken, the best first."""
+COUNTED_PEOPLE = PEOPLE[:2]
 
 MID_YEAR, END_OF_MARCH, AUTUMN, CENSUS_DAY = (6, 30), (3, 31), (10, 1), None
 CENSUS_YEARS = (2001, 2011, 2021, 2022)

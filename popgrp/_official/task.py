@@ -1,18 +1,25 @@
 """From official downloads to a folder of workbooks that is ready to run."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from popgrp._files import AnyPath
 from popgrp._files.starting import fill
 from popgrp._official.geography.areas import LEVELS
-from popgrp._official.reading.files import read_downloads
+from popgrp._official.reading.files import Downloads, Listing, read_downloads
 from popgrp._official.scenarios import report
-from popgrp._official.scenarios.study import gather
-from popgrp._official.scenarios.workbooks import MAIN, ImportedWorkbooks, build
-from popgrp._problems import Problem, Problems, fold, suggestion
+from popgrp._official.scenarios.building import BOUNDARIES, build
+from popgrp._official.scenarios.gathering import gather
+from popgrp._official.scenarios.past_and_future import SHOWN_YEARS
+from popgrp._official.scenarios.study import Options
+from popgrp._official.scenarios.workbooks import DISTRICT, MAIN, ImportedWorkbooks
+from popgrp._problems import InputError, Problem, Problems, fold, suggestion
 from popgrp._progress import Progress, silent
+from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.engine.run import project
+from popgrp._projection.tasks.scenario import inputs_of
 from popgrp._tasks import files_named
 from popgrp._workbooks.templates import write_form
 
@@ -47,11 +54,17 @@ def import_files(
     last_year: int | None = None,
     other_change: bool = False,
     progress: Progress = silent,
+    plan: tuple[int, int] | None = None,
+    as_of: int | None = None,
+    recovery: tuple[int, int] | None = None,
 ) -> Imported:
     """Do what `popgrp import` does. Raises `InputError`, with nothing written, if it cannot.
 
     `files` are official downloads, or folders of them. Write FILE@2011 for one that does not state
     its year. `progress` is called with the name of a stage and the share of it that is done.
+    `plan` is the first and last year of the plan period. With `as_of`, nothing is used that
+    describes a later year. `recovery` is the year to whose rates headship returns, and the year by
+    which it does.
 
     >>> imported = popgrp.import_files("downloads", "imported", level="district", last_year=2025)
     >>> popgrp.load_scenario(imported.scenario).groups
@@ -60,28 +73,71 @@ def import_files(
     if level is not None and level not in LEVELS:
         raise ValueError(f"'{level}' is not a level. {suggestion(level, LEVELS)}")
     problems = Problems()
-    progress("Reading", 0.0)
-    downloads = read_downloads(files_named(files), problems)
+    downloads = read(files, problems, progress)
+    options = Options(last_year, other_change, plan, as_of, recovery)
+    wanted = [areas] if isinstance(areas, str) else areas
+    return import_downloads(downloads, Path(out), wanted, level, options, problems, progress)
+
+
+def list_tables(files: Iterable[AnyPath], progress: Progress = silent) -> list[Listing]:
+    """What `popgrp import --list` shows."""
+    return read(files, Problems(), progress).listing
+
+
+def read(files: AnyPath | Iterable[AnyPath], problems: Problems, progress: Progress) -> Downloads:
+    downloads = read_downloads(files_named(files), problems, progress)
     problems.raise_if_errors()
-    study = gather(downloads.tables, [areas] if isinstance(areas, str) else areas, level, problems)
-    model = build(study, last_year, other_change)
     progress("Reading", 1.0)
-    folder = Path(out)
-    fill(folder, lambda draft: _write(draft, model, progress))
-    names = {path: str(f.lines["Settings"][0]["Value"]) for path, f in model.scenarios.items()}
+    return downloads
+
+
+def import_downloads(
+    downloads: Downloads,
+    folder: Path,
+    wanted: Sequence[str],
+    level: str | None,
+    options: Options,
+    problems: Problems,
+    progress: Progress = silent,
+) -> Imported:
+    progress("Estimating", 0.0)
+    study, council = gather(downloads, wanted, level, options, problems)
+    district = build(council, None, {}) if council else None
+    model = build(study, district, downloads.boundaries)
+    progress("Estimating", 1.0)
+    fill(folder, lambda draft: _write(draft, model, downloads, progress))
     return Imported(
         folder / f"{MAIN}.xlsx",
-        {name: folder / f"{path}.xlsx" for path, name in names.items()},
+        {model.name(path): folder / f"{path}.xlsx" for path in model.scenarios},
         tuple(group.name for group in study.groups),
         report.found(study),
-        (*study.assumptions, *report.revised(study)),
+        report.assumed(model),
         study.downloads,
         fold(problems),
     )
 
 
-def _write(folder: Path, model: ImportedWorkbooks, progress: Progress) -> None:
-    for done, (path, form) in enumerate(model.forms.items(), 1):
-        write_form(folder / f"{path}.xlsx", form, model.frame(path))
-        progress("Writing", done / len(model.forms))
-    report.write_report(folder / report.REPORT, model)
+def _write(
+    folder: Path, model: ImportedWorkbooks, downloads: Downloads, progress: Progress
+) -> None:
+    homes = {folder: model} | ({folder / DISTRICT: model.district} if model.district else {})
+    files = [(home, one, path) for home, one in homes.items() for path in one.forms]
+    for done, (home, one, path) in enumerate(files, 1):
+        write_form(home / f"{path}.xlsx", one.forms[path], one.frame(path))
+        progress("Writing", done / len(files))
+    if model.boundaries:
+        (folder / BOUNDARIES).write_bytes(model.boundaries)
+    report.write_report(
+        folder / report.REPORT, model, downloads.listing, _first_years(folder, model)
+    )
+
+
+def _first_years(folder: Path, model: ImportedWorkbooks) -> ProjectionResults | None:
+    """The main scenario as it was written. If it cannot run, `popgrp run` will say why."""
+    study = model.study
+    try:
+        inputs = inputs_of(folder / f"{MAIN}.xlsx")
+        last = min(inputs.last_year, study.latest_year + SHOWN_YEARS)
+        return project(replace(inputs, last_year=last), "summary")
+    except InputError:
+        return None

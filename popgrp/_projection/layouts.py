@@ -102,7 +102,8 @@ SETTINGS = (
     LayoutColumn(
         LAPSE,
         "share",
-        "The share of a Trajectory's homes that will not be built, where a site has no Lapse of its own. Blank means 0.",
+        "The share of a Trajectory's homes that will not be built, where a site has no Lapse of "
+        "its own. Blank means 0.",
     ),
     _choice(
         MATCH_HOUSEHOLDS,
@@ -129,7 +130,8 @@ _TARGETS = Layout(
         LayoutColumn(
             "Site",
             "text",
-            "The sites of one Measure and Group add up to one target, and their blank years are zero.",
+            "The sites of one Measure and Group add up to one target, and their blank years are "
+            "zero.",
         ),
         _HOME,
         CONTINUE,
@@ -173,7 +175,8 @@ SCENARIO = WorkbookLayout(
                     "Input",
                     "text",
                     "Population, Fertility, Mortality, a flow (any name that ends in ' in' or ' "
-                    "out'), Moves, Households, Labour force, Derived: NAME, Affordable need, Constraints, "
+                    "out'), Moves, Households, Labour force, Derived: NAME, Affordable need, "
+                    "Constraints, "
                     "Constraints: NAME, Trajectory or Boundaries.",
                     required=True,
                     suggestions=("Population", *_USUAL_INPUTS, "Constraints"),
@@ -257,7 +260,10 @@ SCENARIO = WorkbookLayout(
         replace(
             _TARGETS,
             name=CHANGED_TARGETS,
-            help="Type targets that replace the others of their Groups, from the first year typed here.",
+            help=(
+                "Type targets that replace the others of their Groups, from the first year typed "
+                "here."
+            ),
             if_empty="The targets of the Constraints inputs hold.",
             is_addition=True,
         ),
@@ -692,7 +698,8 @@ CONSTRAINTS = WorkbookLayout(
                 *CELL,
             ),
             "Migrants, or shares: only the pattern matters",
-            "Type the sexes and ages of the migrants whom targets add or remove, as to leave out students.",
+            "Type the sexes and ages of the migrants whom targets add or remove, as to leave out "
+            "students.",
             "They are like the migrants of the flows.",
             flow_years=True,
             is_addition=True,
@@ -753,7 +760,8 @@ AFFORDABLE = WorkbookLayout(
                 ),
             ),
             "Households, homes, years, pounds, and shares from 0 to 1",
-            "Type the backlog, the supply, and the share who cannot afford a home or the incomes that give it.",
+            "Type the backlog, the supply, and the share who cannot afford a home or the incomes "
+            "that give it.",
             "There is no affordable need.",
             flow_years=True,
             bounds_by_kind=(

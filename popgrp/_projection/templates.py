@@ -187,8 +187,10 @@ def _derived() -> Form:
 def _affordable(frame: Frame) -> Form:
     steps = (
         "On Figures, type each Group's backlog, its supply and the years in which to clear it.",
-        f"Type {affordable.UNABLE}. Or leave it blank, and type the four figures that follow Relets.",
-        "For several tenures, repeat the lines and name each under Type. This needs households.xlsx.",
+        f"Type {affordable.UNABLE}. Or leave it blank, and type the four figures that follow "
+        "Relets.",
+        "For several tenures, repeat the lines and name each under Type. This needs "
+        "households.xlsx.",
         _SAVE,
     )
     lines = {"Figures": _keys(Group=frame.groups, Measure=affordable.FIGURES)}

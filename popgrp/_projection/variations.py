@@ -55,7 +55,8 @@ def replacing_targets(
 def replaced_targets(scenario: ScenarioInputs, rows: Sequence[Row], start: int | None) -> list[Row]:
     """The targets within the Groups of `rows` that are for the same measure.
 
-    With a `start`, those for any measure that cannot be met beside it are replaced too, even if they
+    With a `start`, those for any measure that cannot be met beside it are replaced too, even if
+    they
     are for a wider area.
     """
     groups = {group for row in rows for group in row.area.groups}

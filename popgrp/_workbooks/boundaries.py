@@ -27,7 +27,8 @@ def features_in(content: bytes) -> list[Feature]:
     """Raises `Refused`."""
     if len(content) > MOST_BYTES:
         raise Refused(
-            f"holds {len(content) / 1e6:,.0f} MB, and the limit for boundaries is {MOST_BYTES / 1e6:,.0f} MB.",
+            f"holds {len(content) / 1e6:,.0f} MB, and the limit for boundaries is "
+            f"{MOST_BYTES / 1e6:,.0f} MB.",
             _SMALLER,
         )
     try:

@@ -1,6 +1,7 @@
 """Each published file is read once for all these tests, as reading takes much of their time."""
 
 import copy
+from dataclasses import replace
 
 import pytest
 
@@ -18,14 +19,16 @@ def already_read():
 def read_once(already_read):
     read_file = files._read_file
 
-    def remembering(path, label, year, problems):
-        key, before = (path, label, year), len(list(problems))
+    def remembering(named, label, problems):
+        key, before = (named, label), len(list(problems))
         if key not in already_read:
-            tables = read_file(path, label, year, problems)
-            if len(list(problems)) > before or not path.is_relative_to(ROOT.parent / "shared"):
-                return tables
-            already_read[key] = tables
-        return [copy.copy(table) for table in already_read[key]]
+            read = read_file(named, label, problems)
+            if len(list(problems)) > before or not named.path.is_relative_to(
+                ROOT.parent / "shared"
+            ):
+                return read
+            already_read[key] = read
+        return replace(already_read[key], tables=list(map(copy.copy, already_read[key].tables)))
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(files, "_read_file", remembering)

@@ -3,12 +3,13 @@
 import textwrap
 from collections.abc import Iterable
 from enum import StrEnum
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from popgrp._cli.options import Out, ScenarioPath
+from popgrp._cli.options import Out, Plan, ScenarioPath, two_years
 from popgrp._cli.terminal import progress_bars, say, show_problems, show_table, suggest_running
 from popgrp._problems import listed
 
@@ -33,12 +34,16 @@ def import_files(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE...", help="The downloads. Write FILE@2011 if one does not state its year."
+            metavar="FILE...",
+            help=(
+                "The downloads, or their folder. Write FILE@2011 if one does not state its year, "
+                "and FILE@dwellings to say what it holds."
+            ),
         ),
     ],
     out: Annotated[
-        Path, typer.Option(metavar="DIR", help="The folder to write to.", readable=False)
-    ],
+        Path | None, typer.Option(metavar="DIR", help="The folder to write to.", readable=False)
+    ] = None,
     area: Annotated[
         list[str] | None,
         typer.Option(
@@ -61,10 +66,29 @@ def import_files(
         OtherChangeOption,
         typer.Option(help="Whether ONS's other and unattributable change is part of the trend."),
     ] = OtherChangeOption.exclude,
+    plan: Plan = None,
+    as_of: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Use nothing that describes a later year.")
+    ] = None,
+    recovery: Annotated[
+        str | None,
+        typer.Option(
+            metavar="YEAR-BY",
+            help="For headship recovery: back to one year's rates by another, such as 2001-2035.",
+        ),
+    ] = None,
+    only_list: Annotated[
+        bool, typer.Option("--list", help="Show what each table is taken for, and write nothing.")
+    ] = False,
 ) -> None:
     """Turn official downloads into workbooks that are ready to run."""
     from popgrp._official.task import import_files
 
+    if only_list:
+        _list(files)
+        return
+    if out is None:
+        raise typer.BadParameter("Name the folder to write to, or add --list.", param_hint="--out")
     with progress_bars() as progress:
         imported = import_files(
             files,
@@ -74,6 +98,9 @@ def import_files(
             last_year=last_year,
             other_change=other_change is OtherChangeOption.include,
             progress=progress,
+            plan=two_years(plan, "--plan"),
+            as_of=as_of,
+            recovery=two_years(recovery, "--recovery"),
         )
     show_problems(imported.problems)
     _section("Found", (f"{file}: {holds}" for file, holds in imported.found.items()))
@@ -83,6 +110,15 @@ def import_files(
     _section("Wrote", (f"{path.name}: {name}" for name, path in imported.scenarios.items()))
     say(f"All of this is in {out / 'import-report.xlsx'}.")
     suggest_running(imported.scenario)
+
+
+def _list(files: list[str]) -> None:
+    from popgrp._official.task import list_tables
+
+    with progress_bars() as progress:
+        tables = list_tables(files, progress)
+    for file, own in groupby(tables, lambda one: one.file):
+        _section(file, (one.in_words for one in own))
 
 
 def evaluate(

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from popgrp._official.figures import POPULATION, YearlyFigures
 from popgrp._official.geography import areas
-from popgrp._official.geography.choosing import Atlas
+from popgrp._official.geography.atlas import Atlas
+from popgrp._official.geography.changes import latest_code
 from popgrp._official.reading.tables import PublishedTable
 from popgrp._official.scenarios.revisions import reconcile
 from popgrp._problems import Place, Problems, listed
@@ -31,6 +32,7 @@ def estimates_for(
         matches = matches or [
             a for a in atlas.called(name) if not (coded and areas.CODE.fullmatch(a))
         ]
+        matches = list({latest_code(area): area for area in matches}.values())
         if len(matches) > 1:
             problems.error(
                 place,
@@ -39,7 +41,7 @@ def estimates_for(
                 "Type its code on the Groups sheet of the scenario's population workbook.",
             )
         elif matches:
-            editions = (table.series(matches[0], problems) for table in tables)
+            editions = (atlas.series(table, matches[0], problems) for table in tables)
             found[name] = reconcile(name, POPULATION, editions, [])
     if lost := [name for name in codes if name not in found]:
         (problems.warn if found else problems.error)(

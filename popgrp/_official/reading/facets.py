@@ -109,9 +109,8 @@ def of_heading(cell: Cell) -> Facets:
             facets = facets.joined(of_label(label, words(dimension)))
         return facets
     year, rest = _split_year(words(cell))
-    if both := _SEX_AND_AGE.fullmatch(rest):
-        if age := age_in(both[2]):
-            return Facets(year, labels.sex(both[1]), age)
+    if (both := _SEX_AND_AGE.fullmatch(rest)) and (age := age_in(both[2])):
+        return Facets(year, labels.sex(both[1]), age)
     return of_label(rest if year else cell, "")._replace(year=year)
 
 
@@ -124,7 +123,7 @@ def is_joined(heading: str) -> bool:
 @lru_cache(maxsize=1 << 13, typed=True)
 def of_label(cell: Cell, dimension: str) -> Facets:
     """A category, from whose parts any sex and age are taken: 'Resident: Male: Aged 0 to 15'."""
-    sex, age, rest = None, None, []
+    sex, age, rest = None, None, list[str]()
     for part in labels.display_text(cell).split(":"):
         text = words(part)
         is_age = (

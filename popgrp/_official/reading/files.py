@@ -78,6 +78,17 @@ class Listing(NamedTuple):
     years: str = ""
     areas: str = ""
 
+    @property
+    def in_words(self) -> str:
+        where = f"{self.sheet}: " if self.sheet and self.sheet not in self.file else ""
+        known = (
+            f" {name}: {text}."
+            for name, text in (("Years", self.years), ("Areas", self.areas))
+            if text
+        )
+        taken = f"Taken for {self.taken_for}" if self.taken_for else "Left out"
+        return f"{where}{taken}. {self.why}{''.join(known)}"
+
 
 @dataclass
 class Downloads:
@@ -205,7 +216,10 @@ def _read_sheets(opened: Opened, named: Named, downloads: Downloads) -> None:
         name for one, name in _NATIONAL_SHEETS.items() if one not in (t.measure for t in tables)
     ]
     if setting.is_national and lacking:
-        cause = f"This national projection has no table on a sheet called {listed(lacking, joint='or')}."
+        cause = (
+            "This national projection has no table on a sheet called "
+            f"{listed(lacking, joint='or')}."
+        )
         downloads.skip(Problem(Place(label), cause, "Give the sheets their published names."))
     elif tables:
         downloads.tables += tables

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 from popgrp._official.geography import areas
@@ -52,7 +53,7 @@ def lookups_on(sheet: Sheet) -> list[Lookup]:
 
 def _published(sheet: Sheet, top: int, headings: list[str]) -> list[Lookup]:
     lines, nowhere = [cells for _, cells in sheet.lines[top + 1 :]], Place(sheet.workbook)
-    columns, names = {}, {}
+    columns, names = dict[int, str](), dict[str, str]()
     for at, heading in enumerate(headings):
         if _ONS_CODE.fullmatch(heading):
             codes = columns[at] = [str(cell_at(cells, at)) for cells in lines]
@@ -66,9 +67,7 @@ def _published(sheet: Sheet, top: int, headings: list[str]) -> list[Lookup]:
             }
     first, *others = sorted(columns, key=lambda at: -areas.rank(max(columns[at][:200], default="")))
     # The smallest areas build all the others, and each kind lies within the next.
-    pairs = dict.fromkeys(
-        [*((first, other) for other in others), *zip(others, others[1:2], strict=False)]
-    )
+    pairs = dict.fromkeys([*((first, other) for other in others), *pairwise(others[:2])])
     found = []
     for part, whole in pairs:
         distinct = dict.fromkeys(zip(columns[part], columns[whole], strict=True))

@@ -122,7 +122,11 @@ class Shape:
         )
 
     def _find_areas(self, codes: list[int], texts: list[int]) -> None:
-        keys, size = self.keys, lambda at: len(self._values(at))
+        keys = self.keys
+
+        def size(at: int) -> int:
+            return len(self._values(at))
+
         if (len(codes) == 2 and not (self._follows(*codes) or self._follows(*codes[::-1]))) or (
             len(codes) == 2
             and re.fullmatch(r"to|.*(?:work|destination).*", self.headings[codes[1]])
@@ -153,19 +157,19 @@ class Shape:
                 # Whatever else merely describes an area, such as its region, is not needed.
                 spent = [at for at in named if size(at) > 1 or at in keys.values()]
                 texts = [at for at in texts if at not in spent]
-        if not codes:
-            if named := [
+        named = [
+            at
+            for at in texts
+            if key_of(self.headings[at]) == "name"
+            and not re.match(r"c\d* |cell|measures", self.headings[at])
+        ]
+        if named and not codes:
+            keys["name"] = max(named, key=size)
+            texts = [
                 at
                 for at in texts
-                if key_of(self.headings[at]) == "name"
-                and not re.match(r"c\d* |cell|measures", self.headings[at])
-            ]:
-                keys["name"] = max(named, key=size)
-                texts = [
-                    at
-                    for at in texts
-                    if at != keys["name"] and not (size(at) > 1 and self._follows(at, keys["name"]))
-                ]
+                if at != keys["name"] and not (size(at) > 1 and self._follows(at, keys["name"]))
+            ]
         self.names = [at for at in texts if not self.headings[at] and "code" not in keys]
         self.categories = {
             at: self.headings[at].removesuffix(" name")

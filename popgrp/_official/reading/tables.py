@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -117,8 +117,10 @@ class PublishedTable:
                 self.names[code] = self.names.get(code) or name
                 self.lines.setdefault(code, []).append((own, lines))
                 if "council" in keys:
-                    cells = (cell_at(lines[0][1], keys.get(k)) for k in ("council", "council name"))
-                    self.councils[code] = area_named(*cells, needs_code=True)
+                    council, called = (
+                        cell_at(lines[0][1], keys.get(k)) for k in ("council", "council name")
+                    )
+                    self.councils[code] = area_named(council, called, needs_code=True)
 
     @cached_property
     def years(self) -> list[int]:
@@ -129,6 +131,18 @@ class PublishedTable:
     @cached_property
     def by_age(self) -> bool:
         return any(one.shape.ages and one.years & {*self.years} for one in self.readings)
+
+    def until(self, year: int) -> "PublishedTable":
+        """Without the figures of later years."""
+        return replace(self, last_year=year, vintage=self.vintage, _read={})
+
+    def sums(self, areas: Sequence[str], after: int) -> dict[int, float]:
+        """Over some areas, for each year after one in which all of them have a figure."""
+        each = [self.series(area, Problems()) for area in areas]
+        years = (year for year in self.years if year > after)
+        return {
+            y: sum(one[y].total for one in each) for y in years if all(y in one for one in each)
+        }
 
     def series(self, area: str, problems: Problems) -> YearlyFigures:
         return self.kinds(area, problems).get(figures.TOTAL, {})
@@ -363,9 +377,9 @@ def _finest(bands: set[AgeRange]) -> list[AgeRange]:
                 if b[0] == youngest and b != ALL_AGES and b[1] is not None and b[1] + 1 in ends
             ]
         )
-        if not rivals or (youngest, oldest) in rivals:
-            if (youngest, oldest) != ALL_AGES or len(bands) == 1:
-                kept.append((youngest, oldest))
+        is_finest = not rivals or (youngest, oldest) in rivals
+        if is_finest and ((youngest, oldest) != ALL_AGES or len(bands) == 1):
+            kept.append((youngest, oldest))
     # The total of all adults is no band, if narrower ones follow it.
     return kept if len(kept) > 1 or len(bands - {ALL_AGES}) < 2 else _finest(bands - set(kept))
 

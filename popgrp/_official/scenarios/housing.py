@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+from popgrp._numerics.arrays import ratio
 from popgrp._official import figures
 from popgrp._official.figures import YearlyFigures, credit, total, within
 from popgrp._official.geography import areas
+from popgrp._official.scenarios import schedules
 from popgrp._official.scenarios.lines import lines_of
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import Place, listed, year_ranges
@@ -13,6 +15,9 @@ from popgrp._workbooks.templates import FormLine
 
 BASELINE, THRESHOLD, ADJUSTMENT = 0.008, 5, 0.95
 """Of England's standard method for housing need, as revised in December 2024."""
+
+
+COMPLETIONS = "Migration fills as many new homes a year as were added in the latest five years."
 
 
 class Need(NamedTuple):
@@ -36,13 +41,42 @@ class Need(NamedTuple):
 
 def stock(group: Group) -> YearlyFigures:
     """As published, and then rolled forward by each year's net additions."""
-    series = dict(group[figures.DWELLINGS])
+    series = dict(group[figures.DWELLINGS] or group[figures.TAXED_DWELLINGS])
     last = year = max(series, default=0)
     while series and (year := year + 1) in group[figures.ADDITIONS]:
         added = group[figures.ADDITIONS][year]
         source = f"The stock of {last} in {series[last].source}, plus the additions in "
         series[year] = total(series[year - 1].total + added.total, source + added.source)
     return series
+
+
+def unoccupied(group: Group) -> tuple[figures.PublishedFigure, figures.PublishedFigure]:
+    """The shares of dwellings that are vacant and second homes, by council tax or else a census."""
+    homes = group[figures.TAXED_DWELLINGS] | stock(group)
+
+    def share(usual: float, *measures: str) -> figures.PublishedFigure:
+        for series in (group[measure] for measure in measures if group[measure] and homes):
+            year = max(series)
+            whole = homes[figures.nearest_year(homes, year)]
+            source = f"In {year}: {series[year].source}, over {whole.source}"
+            return total(min(float(ratio(series[year].total, whole.total)), 0.4), source)
+        return total(usual, schedules.MODEL)
+
+    return (
+        share(schedules.VACANT, figures.VACANT, figures.CENSUS_VACANT),
+        share(schedules.SECOND_HOMES, figures.SECOND_HOMES, figures.CENSUS_SECOND_HOMES),
+    )
+
+
+def recent_additions(group: Group) -> YearlyFigures:
+    """Of the latest five years: as published, or else the change in the stock."""
+    homes = stock(group)
+    added = group[figures.ADDITIONS] or {
+        year: total(one.total - homes[year - 1].total, f"The change in {one.source}")
+        for year, one in homes.items()
+        if year - 1 in homes
+    }
+    return within(added, range(max(added, default=0) - TREND_YEARS + 1, max(added, default=0) + 1))
 
 
 def needs(study: Evidence) -> list[Need]:
@@ -101,8 +135,8 @@ def completion_targets(study: Evidence) -> list[FormLine]:
     """The homes that were added after the latest estimate, and then the recent mean."""
     lines: list[FormLine] = []
     for group in study.groups:
-        if added := group[figures.ADDITIONS]:
-            recent = within(added, range(max(added) - TREND_YEARS + 1, max(added) + 1))
+        if recent := recent_additions(group):
+            added = group[figures.ADDITIONS] or recent
             mean = sum(one.total for one in recent.values()) / len(recent)
             homes = {year: one for year, one in added.items() if year > study.latest_year}
             homes[max(*added, study.latest_year) + 1] = total(mean, credit(recent))

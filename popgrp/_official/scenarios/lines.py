@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from popgrp._documents.workbook.style import flow_year
 from popgrp._official.figures import PublishedFigure, YearlyFigures, credit, nearest_year, total
 from popgrp._workbooks.templates import FormLine
 
@@ -50,6 +51,18 @@ def held(series: Mapping[int, PublishedFigure], first: int, last: int) -> Yearly
     """From one year to another. A row is silent before its first value, so it needs one then."""
     kept = {year: figure for year, figure in series.items() if first <= year <= last}
     return {first: series[nearest_year(series, first)], **kept}
+
+
+def every_fifth(series: YearlyFigures, first: int, launch: int, last: int) -> YearlyFigures:
+    """Few enough years to read. Those between are interpolated."""
+    kept = held(series, first, last)
+    return {y: one for y, one in kept.items() if y in (first, max(kept)) or (y - launch) % 5 == 0}
+
+
+def trained(years: range, carry: str) -> FormLine:
+    """The cells of `Inputs` that carry forward what the counts of some years show."""
+    ends = {"Train from": flow_year(years[0]), "Train to": flow_year(years[-1])}
+    return {**ends, "Carry forward as": carry}
 
 
 def _filled(**cells: str) -> dict[str, str]:

@@ -1,26 +1,28 @@
-"""The migration workbooks, and the lines of a scenario that carry their trend forward."""
+"""The migration workbooks, and the totals with which a scenario carries their trend forward."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
-from popgrp._documents.workbook.style import flow_year
-from popgrp._numerics.arrays import ratio
+from popgrp._numerics.arrays import Floats, ratio
 from popgrp._official import figures
 from popgrp._official.figures import FLOWS, OVERSEAS, UK, YearlyFigures, single_ages, within
 from popgrp._official.scenarios import nation, schedules
-from popgrp._official.scenarios.lines import VALUE, held, lines_of
+from popgrp._official.scenarios.lines import VALUE, every_fifth, lines_of
 from popgrp._official.scenarios.moves import Moves
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence
 from popgrp._official.scenarios.vital import COMPONENTS
-from popgrp._problems import Place, year_ranges
+from popgrp._problems import year_ranges
 from popgrp._projection import layouts
-from popgrp._projection.engine.measures import WEIGHT_HEADINGS
+from popgrp._projection.engine.measures import POPULATION_TOPIC, WEIGHT_HEADINGS
 from popgrp._workbooks.templates import Form, FormLine
 
 _A_NATION, _NATIONAL_GROWTH = 60e6, 0.005
+_NOT_STUDENTS = {18: 0.3, 19: 0.3, 20: 0.4, 21: 0.55, 22: 0.8, 23: 1.0}
+"""The most migrants at each age who are not students, for each one at 25 to 29."""
 EARLIER_ESTIMATES = "A mid-year estimate by age from about five years earlier"
 LATEST_ESTIMATES = "The latest mid-year estimates workbook, with its revised totals (MYE4)"
 
@@ -30,15 +32,10 @@ class Migration:
     study: Evidence
     moves: Sequence[Moves]
 
-    def years(self, length: int) -> range:
+    def years(self, length: int = TREND_YEARS) -> range:
         """The latest years of the trend. With none, the one year that must stand for it."""
         latest = self.study.latest_year
         return self.study.trend_years[-length:] or range(latest, latest + 1)
-
-    def training(self, length: int = TREND_YEARS) -> range:
-        """The latest years of the trend that lie between estimates by age."""
-        years, ages = self.study.trend_years, self.study.comparable_years
-        return range(max(years.start, ages[0] + 1), min(years.stop, ages[-1] + 1))[-length:]
 
     @cached_property
     def nation(self) -> YearlyFigures:
@@ -50,156 +47,165 @@ class Migration:
         earlier = (year for year in country.by_age if year < min(projected))
         return {y: single_ages(country.by_age[y], estimates[y].source) for y in earlier} | projected
 
+    @cached_property
+    def by_age(self) -> dict[Moves, dict[str, tuple[Floats, str]]]:
+        return {moves: moves.by_age(self.years()) for moves in self.moves}
+
     def _reference(self, flow: str, first_year: int) -> YearlyFigures:
         """Whom an in-flow's rates apply to."""
         study = self.study
         if flow == "UK in" and self.nation:
-            return held(self.nation, first_year + 1, study.last_year)
+            return every_fifth(self.nation, first_year + 1, study.latest_year + 1, study.last_year)
         people = schedules.scaled(schedules.nation(study.latest_year), _A_NATION)
         if flow != "UK in" or not study.trend_years:
-            source = "A model nation, which never changes, so that the rates give constant numbers"
+            source = "A nation that never changes, so that the rates give constant numbers"
             return {VALUE: single_ages(np.round(people), source)}
-        # Against a nation that stood still, every area's growth would soon be choked off.
-        source = f"A model nation, which grows by {_NATIONAL_GROWTH:.1%} a year"
-        years = sorted({first_year + 1, self._middle_year, study.last_year})
+        source = f"A nation that grows by {_NATIONAL_GROWTH:.1%} a year"
+        years = sorted({first_year + 1, study.latest_year + 1, study.last_year})
         growth = {year: 1 + _NATIONAL_GROWTH * (year - study.latest_year) for year in years}
         return {year: single_ages(np.round(people * growth[year]), source) for year in years}
 
-    @property
-    def _middle_year(self) -> int:
-        years = self.years(TREND_YEARS)
-        return years[len(years) // 2]
-
     def forms(self, first_year: int) -> dict[str, Form]:
-        study, years, purpose = self.study, self.years(TREND_YEARS), self._explain()
-        history = range(study.base_year + 1, study.latest_year + 1)
-        by_age = {moves: moves.by_age(years) for moves in self.moves}
+        study, years, purpose = self.study, self.years(), self._explain()
         forms = {}
         for flow in FLOWS:
             reference = self._reference(flow, first_year) if flow.endswith("in") else {}
             sheets = {"Rates": [], "Counts": [], "Reference population": lines_of(reference, 0)}
             for moves in self.moves:
-                (migrants, ages), name = by_age[moves][flow], moves.group.name
-                credit = figures.credit(within(moves.counts[flow], years))
-                source = f"{ages}. The total is the mean of {year_ranges(years)}: {credit}"
+                (migrants, ages), name = self.by_age[moves][flow], moves.group.name
+                source = f"{ages}. The level is the mean of {year_ranges(years)}"
                 if reference:
-                    at_risk = reference[figures.nearest_year(reference, self._middle_year)]
+                    at_risk = reference[figures.nearest_year(reference, study.latest_year + 1)]
                     rates, per = ratio(migrants, at_risk.cells), 10**6
                 else:
                     rates, per = np.minimum(ratio(migrants, moves.cohorts), 0.9), 1000
-                typed = {VALUE: single_ages(rates, source)}
-                sheets["Rates"] += lines_of(typed, 5, Group=name, Per=per)
-                sheets["Counts"] += lines_of(within(moves.counts[flow], history), Group=name)
+                sheets["Rates"] += lines_of(
+                    {VALUE: single_ages(rates, source)}, 5, Group=name, Per=per
+                )
+                sheets["Counts"] += lines_of(within(moves.counts[flow], study.history), Group=name)
             forms[flow] = Form(layouts.FLOW, f"{study.title}: {flow}", sheets, purpose)
         return forms
 
-    def inputs(self, length: int = TREND_YEARS) -> dict[str, FormLine]:
-        """What each flow's line of `Inputs` says besides its workbook."""
-        training = self.training(length)
-        gives_way = OVERSEAS if all(moves.is_country for moves in self.moves) else UK
-        lines: dict[str, FormLine] = {}
-        for flow in FLOWS:
-            weight = 0.5 * flow.startswith(gives_way)
-            line: dict[str, str | float] = dict.fromkeys(WEIGHT_HEADINGS.values(), weight)
-            if training:
-                line |= trained(training, "counts" if flow == "Overseas in" else "rates")
-                line["Smooth"] = "no" if self._has_ages(flow, training) else "yes"
-            lines[flow] = line
+    @property
+    def gives_way(self) -> str:
+        """The pair of flows that meets targets."""
+        return OVERSEAS if all(moves.is_country for moves in self.moves) else UK
+
+    def weights(self) -> dict[str, FormLine]:
+        """Where there is a past, other change meets its estimates, so that the counts stand."""
+        headings = [
+            h
+            for topic, h in WEIGHT_HEADINGS.items()
+            if topic != POPULATION_TOPIC or not self.study.history
+        ]
+        return {
+            flow: dict.fromkeys(headings, 0.5) for flow in FLOWS if flow.startswith(self.gives_way)
+        }
+
+    def totals(
+        self, length: int = TREND_YEARS, nets: Mapping[Moves, float] | None = None
+    ) -> list[FormLine]:
+        """The lines of `Migration totals` that continue the mean of the latest years, or give
+        `nets`.
+        """
+        years, lines = self.years(length), list[FormLine]()
+        for flow, moves in product(FLOWS, self.moves):
+            mean, note = (
+                moves.mean(flow, years),
+                f"The mean of the years that end in {year_ranges(years)}",
+            )
+            if nets and flow.startswith(self.gives_way):
+                mean = max(mean + figures.sign(flow) * (nets[moves] - moves.net(years)) / 2, 0.0)
+                note += (
+                    ", with half of the change that the sheet Forecast of import-report.xlsx "
+                    "works out"
+                )
+            if self.by_age[moves][flow][0].any():
+                source = figures.credit(within(moves.counts[flow], years))
+                keys: FormLine = {"Input": flow, "Group": moves.group.name}
+                lines.append(
+                    {
+                        **keys,
+                        self.study.latest_year + 1: round(mean, 1),
+                        "Source": source,
+                        "Notes": f"{note}.",
+                    }
+                )
         return lines
 
-    def factors(self, wanted: range, learnt: range) -> list[FormLine]:
-        """From the mean of the years that are learnt to the mean of those that are wanted."""
-        note = f"The mean of {year_ranges(wanted)} over that of {year_ranges(learnt)}."
-        return [
-            {
-                "Input": flow,
-                "Group": moves.group.name,
-                self.study.latest_year + 1: round(factor, 6),
-                "Source": figures.credit(within(moves.counts[flow], wanted)),
-                "Notes": note,
-            }
-            for moves in self.moves
-            for flow in FLOWS
-            if (factor := float(ratio(moves.mean(flow, wanted), moves.mean(flow, learnt), 1))) != 1
-        ]
+    def movers(self, moves: Moves) -> Floats:
+        """The mean of the arrivals and departures that meet targets, by sex and age."""
+        flows = self.by_age[moves]
+        return (flows[f"{self.gives_way} in"][0] + flows[f"{self.gives_way} out"][0]) / 2
 
-    def _has_ages(self, flow: str, years: range) -> bool:
-        return all(moves.counts[flow][year].by_age for moves in self.moves for year in years)
+    def profile_without_students(self) -> list[FormLine]:
+        """Homes and jobs do not make university places."""
+        lines: list[FormLine] = []
+        for moves in self.moves:
+            people = self.movers(moves)
+            for age, most in _NOT_STUDENTS.items():
+                people[:, age] = np.minimum(people[:, age], most * people[:, 25:30].mean(axis=1))
+            lines += profile_lines(
+                people, moves.group.name, "The area's arrivals and departures, less its students"
+            )
+        return lines
 
     def _explain(self) -> str:
-        study, training, years = self.study, self.training(), self.years(TREND_YEARS)
-        unpublished = [
+        study, years = self.study, self.years()
+        unpublished = {
             year
             for year in years
             for moves in self.moves
             if year not in moves.group["UK in"] and year not in moves.group["UK net"]
-        ]
+        }
         if not study.trend_years and unpublished:
-            text = (
-                "One estimate shows no trend, so about as many people arrive as leave at first. "
-                "net-nil.xlsx keeps it so."
-            )
+            text = "The estimates show no trend, so as many people arrive as leave."
         else:
-            text = f"Migration goes on as in the years that end in {year_ranges(years)}."
+            net = sum(moves.net(years) for moves in self.moves)
+            text = (
+                f"Net migration stays at {round(net):+,} a year, the mean of the years that end in "
+                f"{year_ranges(years)}. A file that adds or revises a year changes that, and so "
+                "every later population."
+            )
             if unpublished:
                 text += (
-                    f" For {year_ranges(set(unpublished))} it is inferred from the change in "
-                    "population, so it takes in any other change and only its net figure has "
-                    "meaning."
+                    f" For {year_ranges(unpublished)} it is inferred from the change in "
+                    "population, "
+                    "so it takes in any other change and only its net figure has meaning."
                 )
         if unpublished and not study.is_local:
             study.downloads[COMPONENTS] = "gives several years of births, deaths and migrants"
-        if training and all(self._has_ages(flow, training) for flow in FLOWS):
-            text += f" Its ages are those published for {year_ranges(training)}."
-        elif training:
-            text += f" Its ages are inferred from the estimates, over {year_ranges(training)}."
-        else:
-            text += " Its ages are a model schedule, fitted to keep the area's young adults."
-            wanted = EARLIER_ESTIMATES
-            if study.comparable_years != study.age_years:
-                text += " The earlier estimates' ages are not used, as a census corrected them."
-                wanted = "Another mid-year estimate by age, as revised since the census,"
-            study.downloads[wanted] = "shows the ages at which people come and go"
-        if self.nation or study.trend_years:
-            nation = (
-                "national projection"
-                if self.nation
-                else f"nation, at {_NATIONAL_GROWTH:.1%} a year"
-            )
-            text += f" Arrivals from the UK grow with the {nation}."
+        sources = {self.by_age[moves][f"{self.gives_way} in"][1] for moves in self.moves}
         text += (
-            " Other arrivals are constant numbers and people leave at constant rates, so net "
-            "migration falls where the population grows fast."
+            f" {min(sources)}." if len(sources) == 1 else " Each rate's Source tells of its ages."
         )
+        if not all(moves.changes or moves.has_ages("UK in") for moves in self.moves):
+            study.downloads[EARLIER_ESTIMATES] = "shows the ages at which people come and go"
         study.assume(text)
         self._explain_rebasing()
         if any(
-            moves.group["UK in"][y].vintage == 0
+            one.vintage == 0
             for moves in self.moves
-            for y in years
-            if y in moves.group["UK in"]
+            for one in within(moves.group["UK in"], years).values()
         ):
             study.assume("The matrices of moves between regions leave out Northern Ireland.")
         return text
 
     def _explain_rebasing(self) -> None:
-        study, gap = self.study, self.study.rebased_after
-        if not gap:
-            return
-        study.downloads[LATEST_ESTIMATES] = "separates the census's correction from migration"
-        cause = (
-            f"The estimates to {gap} were made before a census corrected them and the later ones "
-            "after it, and no file gives the corrected figures."
-        )
-        if gap + 1 in study.trend_years:
-            remedy = (
-                "The correction is therefore part of the trend. Add a further year's estimates."
+        study = self.study
+        if gap := study.rebased_after:
+            study.downloads[LATEST_ESTIMATES] = "separates the census's correction from migration"
+            study.assume(
+                f"The estimates to {gap} were made before a census corrected them and the later "
+                "ones after it, and no file gives the corrected figures. The trend leaves out the "
+                "change between the two."
             )
-            study.problems.warn(Place(), cause, remedy)
-        else:
-            study.assume(f"{cause} The trend leaves out the change between the two.")
 
 
-def trained(years: range, carry: str) -> dict[str, str | float]:
-    ends = {"Train from": flow_year(years[0]), "Train to": flow_year(years[-1])}
-    return {**ends, "Carry forward as": carry}
+def profile_lines(people: Floats, group: str, source: str) -> list[FormLine]:
+    """In bands that are narrow only where the pattern changes fast."""
+    starts = (0, 1, 5, 10, 16, *range(18, 26), *range(30, 91, 5))
+    banded = np.add.reduceat(
+        schedules.scaled(people.sum(axis=0, keepdims=True), 1000), starts, axis=-1
+    )
+    return lines_of({VALUE: figures.PublishedFigure(banded, starts, source)}, 2, Group=group)

@@ -19,15 +19,17 @@ from popgrp._official.figures import (
     total,
 )
 from popgrp._official.geography import areas
-from popgrp._official.scenarios import schedules
+from popgrp._official.scenarios import ages, schedules
 from popgrp._official.scenarios.schedules import scaled, spread
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
 from popgrp._official.scenarios.vital import Vital
 
 INFERRED = "Inferred from the change in population, less births and deaths"
 ASSUMED = "Assumed from other years or a model schedule, not a published figure"
-_YOUNG_ADULTS = slice(18, 31)
-_ROUNDS = 6
+_TRUST_IN_A_REAL_ONE, _TRUST_IN_A_MODEL = 0.8, 0.3
+"""How far the shares of a larger population show migration, beyond the ages of young adults."""
+_DRIFT, _SMALL_DRIFT, _SMALL_SHOCKS = 0.01, 0.004, 0.015
+_LONGEST_SPAN = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +104,13 @@ class Moves:
         return rate * group.size(year)
 
     def mean(self, flow: str, years: Sequence[int]) -> float:
-        """Arrivals as a number a year. Departures as a share of people, at the latest size."""
-        moved = sum(self.counts[flow][year].total for year in years)
-        if figures.sign(flow) > 0:
-            return moved / len(years)
-        sizes = sum(self.group.size(year - 1) for year in years)
-        return float(ratio(moved, sizes)) * self.group.size(self.study.latest_year)
+        return sum(self.counts[flow][year].total for year in years) / len(years)
+
+    def net(self, years: Sequence[int]) -> float:
+        return sum(figures.sign(flow) * self.mean(flow, years) for flow in FLOWS)
+
+    def has_ages(self, flow: str) -> bool:
+        return any(one.by_age and one.total for one in self.group[flow].values())
 
     @cached_property
     def cohorts(self) -> Floats:
@@ -133,32 +136,77 @@ class Moves:
                 sources[flow] = f"The ages in {figures.credit(recent)}"
             flows[flow] = scaled(pattern, totals[flow])
         source = schedules.MODEL
-        if not sources and not self.is_country:
-            self._keep_young_adults(flows, totals)
-            source += ", fitted at ages 18 to 30 to the area's own estimate"
+        if not any(UK in flow for flow in sources) and not self.is_country:
+            net = self._net_by_age() - flows["Overseas in"] + flows["Overseas out"]
+            flows["UK in"], flows["UK out"] = ages.bent_to(
+                net, flows["UK in"], flows["UK out"], self.cohorts
+            )
+            source = "Ages are fitted to the area's own age structure"
+            source += ", and to how its cohorts have changed between estimates" * bool(self.changes)
         return {
             f: (flows[f], sources.get(f, source if UK in f else schedules.MODEL)) for f in FLOWS
         }
 
-    def _keep_young_adults(self, flows: dict[str, Floats], totals: dict[str, float]) -> None:
-        """Bend UK moves so that the area keeps its share of the nation at each young adult age.
+    @property
+    def _district(self) -> Group | None:
+        whole = self.study.whole
+        return whole if whole and whole is not self.group and whole.by_age else None
 
-        Students are replaced by other students. With a plain schedule they would stay and age.
-        """
-        year, country = self.study.age_years[-1], self.study.country
-        nation = country.by_age.get(year) if country else None
-        nation = schedules.nation(year) if nation is None else nation
-        people = self.group.people(year) * ratio(
-            self.group.size(self.study.latest_year), self.group.size(year)
-        )
-        gain = people - age_on(people) * ratio(nation, age_on(nation))
-        usual = scaled(schedules.OVERSEAS_MIGRATION * nation, nation.sum()) / (nation + 1e-9)
-        gain += people * usual * (schedules.OVERSEAS_IN - schedules.OVERSEAS_OUT)
-        net = (gain - flows["Overseas in"] + flows["Overseas out"])[:, _YOUNG_ADULTS]
-        for _ in range(_ROUNDS):
-            arrive, leave = flows["UK in"][:, _YOUNG_ADULTS], flows["UK out"][:, _YOUNG_ADULTS]
-            # One flow grows and the other shrinks by the same factor, so neither turns negative.
-            arrive[:] = (net + np.sqrt(net**2 + 4 * arrive * leave)) / 2
-            leave[:] = np.clip(arrive - net, 0, 0.8 * self.cohorts[:, _YOUNG_ADULTS])
-            for flow in ("UK in", "UK out"):
-                flows[flow] = scaled(flows[flow], totals[flow])
+    def _net_by_age(self) -> Floats:
+        """The net migrants of a year, from all flows."""
+        year = max(self.group.by_age)
+        people, district = self.group.by_age[year], self._district
+        if district:
+            # A small area follows its district, but for what its own ages and cohorts show.
+            guess = ages.keeping_shares(people, district.people(year), _TRUST_IN_A_REAL_ONE)
+            rates = ages.corrected(guess, self.changes, _SMALL_DRIFT, _SMALL_SHOCKS)
+            rates = rates + self._district_rates(district)
+        else:
+            country = self.study.country
+            real = country.by_age.get(year) if country else None
+            nation = schedules.nation(year) if real is None else real
+            guess = ages.keeping_shares(
+                people, nation, _TRUST_IN_A_MODEL if real is None else _TRUST_IN_A_REAL_ONE
+            )
+            usual = scaled(schedules.OVERSEAS_MIGRATION * nation, nation.sum()) / (nation + 1e-9)
+            guess = guess + usual * (schedules.OVERSEAS_IN - schedules.OVERSEAS_OUT)
+            rates = ages.corrected(guess, self.changes, _DRIFT)
+        return np.asarray(self.cohorts * np.expm1(rates))
+
+    def _district_rates(self, district: Group) -> Floats:
+        if district not in self.study.net_rates:
+            whole = Moves(self.study, district, self.births, self.deaths)
+            self.study.net_rates[district] = np.log1p(ratio(whole._net_by_age(), whole.cohorts))
+        return self.study.net_rates[district]
+
+    @cached_property
+    def changes(self) -> list[ages.CohortChange]:
+        """Between estimates that rest on the same census, so that no correction is taken for moves."""
+        found, district = [], self._district
+        for (census, _), series in self.group.editions.items():
+            people = {
+                y: one
+                for y, one in schedules.by_single_age(series).items()
+                if schedules.is_detailed(series[y])
+            }
+            whole = (
+                schedules.by_single_age(district.editions.get((census, False), {}))
+                if district
+                else {}
+            )
+            last = max(people, default=0)
+            first = min((year for year in people if year >= last - _LONGEST_SPAN), default=0)
+            if not (span := last - first):
+                continue
+            expected = np.zeros(people[last].shape)
+            if {first, last} <= whole.keys():
+                expected[:, :-span] = np.log(
+                    (whole[last][:, span:] + 1) / (whole[first][:, :-span] + 1)
+                )
+            else:
+                level = self.deaths.level(self.group).usual
+                for step in range(1, span + 1):
+                    dying = np.minimum(level * self.deaths.national(first + step), 0.9)
+                    expected[:, :-step] += np.log1p(-dying[:, step:])
+            found.append(ages.CohortChange(people[first], people[last], span, expected))
+        return found

@@ -10,8 +10,7 @@ from popgrp._numerics.arrays import Floats
 from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures, single_ages
 from popgrp._official.geography import areas
-from popgrp._official.reading.publications.national import NATION
-from popgrp._official.reading.tables import PublishedTable
+from popgrp._official.reading.tables import CORRECT_IT, NATION, PublishedTable
 from popgrp._official.scenarios import schedules
 from popgrp._official.scenarios.lines import VALUE, held, lines_of
 from popgrp._official.scenarios.study import Evidence
@@ -112,7 +111,7 @@ def _death_rates(
     for year, q in published.items():
         if q.starts[0] != figures.BIRTH or len(q.starts) <= top or len(q.cells) != 2:
             cause = f"The mortality rates of {year} do not run from birth to {top} for each sex."
-            study.problems.error(Place(table.file), cause, "Download the file again.")
+            study.problems.error(Place(table.file), cause, CORRECT_IT)
             study.problems.raise_if_errors()
         # The open top age takes the mean rate of those who will be in it.
         weights = np.cumprod(1 - q.cells, axis=-1)[:, :-1] + 1e-300

@@ -1,5 +1,6 @@
 """What an import found, assumed and wrote: for the screen, and as import-report.xlsx."""
 
+import math
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -7,15 +8,19 @@ from popgrp._documents.report import (
     Column,
     Report,
     Section,
+    text_columns,
 )
 from popgrp._documents.workbook.style import TWO_PLACES, YEAR
 from popgrp._documents.workbook.writer import write_workbook
 from popgrp._official import figures
+from popgrp._official.reading.files import Listing
 from popgrp._official.reading.tables import PublishedTable as Published
-from popgrp._official.scenarios import housing
+from popgrp._official.scenarios import housing, past_and_future
+from popgrp._official.scenarios.forecast import BUILDING_WEIGHT, Blend
 from popgrp._official.scenarios.study import Evidence
 from popgrp._official.scenarios.workbooks import ImportedWorkbooks
 from popgrp._problems import listed, year_ranges
+from popgrp._projection.engine.results import ProjectionResults
 
 REPORT = "import-report.xlsx"
 _NATIONAL = (figures.FERTILITY, figures.MORTALITY, figures.LIFE_TABLE)
@@ -40,8 +45,14 @@ def _holds(study: Evidence, tables: list[Published]) -> str:
     holds = holds[0].upper() + holds[1:] + "."
     if study.used.isdisjoint(tables):
         national = any(t.variant or t.measure in _NATIONAL for t in tables)
-        chosen = any(group.code in table.names for table in tables for group in study.groups)
-        why = "another file serves" if national or chosen else "it has nothing for these areas"
+        chosen = any(
+            study.atlas.has(table, group.area) for table in tables for group in study.groups
+        )
+        why = (
+            "it is not needed, or another file serves"
+            if national or chosen
+            else "it has nothing for these areas"
+        )
         holds += f" Not used: {why}."
     return holds
 
@@ -66,21 +77,45 @@ def revised(study: Evidence) -> list[str]:
     return said
 
 
-def write_report(path: Path, model: ImportedWorkbooks) -> None:
-    study = model.study
+def assumed(model: ImportedWorkbooks) -> tuple[str, ...]:
+    return (*model.study.assumptions, *revised(model.study))
+
+
+def listing(tables: Iterable[Listing]) -> Section:
+    lines = [
+        (one.file, one.sheet, one.taken_for or "Left out", one.why, one.years, one.areas)
+        for one in tables
+    ]
+    columns = text_columns(("File", "Sheet", "Taken for", "Why", "Years", "Areas"), lines)
+    return Section(
+        "Tables",
+        "What each table was taken for",
+        "",
+        "Each table in the files, and the evidence for what it holds.",
+        columns,
+        keys=2,
+    )
+
+
+def write_report(
+    path: Path, model: ImportedWorkbooks, read: Iterable[Listing], results: ProjectionResults | None
+) -> None:
+    """`results` are those of scenario.xlsx."""
+    study, whole = model.study, model.district or model
     files, scenarios = found(study), model.scenarios
     warnings = [f"{one.cause} {one.remedy}" for one in study.problems if one.severity == "warning"]
     places = [str(one.place) for one in study.problems if one.severity == "warning"]
-    assumed = [*study.assumptions, *revised(study)]
+    assumptions = assumed(model)
     tables = [
         _words("Files", "What each file holds", "File", files, "What was found", files.values()),
+        listing(read),
         _words(
             "Assumptions",
             "What was assumed",
             "Number",
-            map(str, range(1, len(assumed) + 1)),
+            map(str, range(1, len(assumptions) + 1)),
             "Assumption",
-            assumed,
+            assumptions,
         ),
         _words("Warnings", "What deserves a look", "File", places, "Warning", warnings),
         _words(
@@ -99,9 +134,15 @@ def write_report(path: Path, model: ImportedWorkbooks) -> None:
             "What it asks",
             (form.purpose for form in scenarios.values()),
         ),
+        *(
+            past_and_future.sections(model.migration, results)
+            if model.migration and results
+            else ()
+        ),
+        _forecast(whole.blends),
         _revisions(study),
-        _stock(study),
-        _standard_method(study),
+        _stock(whole.study),
+        _standard_method(whole.study),
     ]
     introduction = "What popgrp import found in the files, and what it made of them."
     write_workbook(Report(study.title, introduction, study.title, [], tables, compact=True), path)
@@ -111,6 +152,25 @@ def _words(
     name: str, title: str, key: str, keys: Iterable[str], heading: str, words: Iterable[str]
 ) -> Section:
     return Section(name, title, "", f"{title}.", [Column(key, keys), Column(heading, words)])
+
+
+def _forecast(blends: list[Blend]) -> Section:
+    return Section(
+        "Forecast",
+        "Net migration in forecast.xlsx",
+        f"People a year. The forecast is the trend, moved {BUILDING_WEIGHT:.0%} of the way to "
+        "what would fill the new homes.",
+        "The working for the forecast's migration.",
+        [
+            Column("Group", (one.group for one in blends)),
+            Column("Trend of five and ten years", (one.trend for one in blends)),
+            Column(
+                "To fill the homes of a usual year",
+                (math.nan if one.building is None else one.building for one in blends),
+            ),
+            Column("Forecast", (one.net for one in blends)),
+        ],
+    )
 
 
 def _revisions(study: Evidence) -> Section:

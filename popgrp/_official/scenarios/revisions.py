@@ -71,9 +71,14 @@ def _at_migrants_ages(earlier: PublishedFigure, total: float) -> Floats:
 
 def is_superseded(area: str, year: int, vintage: int, latest_vintage: int) -> bool:
     """Whether a census has since corrected the estimates of this year, unknown to its file."""
+    return (
+        census_before(area, year - 1)
+        == census_before(area, vintage)
+        < census_before(area, latest_vintage)
+    )
 
-    def census(date: int) -> int:
-        # Scotland's census of 2021 was put off for a year.
-        return (date - 1 - (date == 2021 and area.startswith("S"))) // 10
 
-    return census(year - 1) == census(vintage) < census(latest_vintage)
+def census_before(area: str, vintage: int) -> int:
+    """Numbers the census on which the estimates of a file rest."""
+    # Scotland's census of 2021 was put off for a year.
+    return (vintage - 1 - (vintage == 2021 and area.startswith("S"))) // 10

@@ -25,7 +25,8 @@ def read_boundaries(each: Input, base: BasePopulation, files: InputFiles) -> Bou
             place,
             f"'{each.path.name}' has no one area with the code or name of {listed(lacking)}, so "
             + ("the maps leave gaps." if found else "there are no maps."),
-            f"Its areas have labels such as {listed([repr(one) for one in features[0].labels], 3)}. "
+            "Its areas have labels such as "
+            f"{listed([repr(one) for one in features[0].labels], 3)}. "
             "Type the codes on the sheet Groups.",
         )
     used = {id(one) for one in found.values()}

@@ -187,7 +187,8 @@ def _identify(cell: Cell) -> tuple[str, WorkbookLayout]:
         if typed
         else "This line does not name its input.",
         "Type Population, Fertility, Mortality, Moves, Households, Labour force, Derived: NAME, "
-        "Affordable need, Constraints, Constraints: NAME, Trajectory, Boundaries, or a flow's name ending in ' in' or ' out'.",
+        "Affordable need, Constraints, Constraints: NAME, Trajectory, Boundaries, or a flow's "
+        "name ending in ' in' or ' out'.",
     )
 
 

@@ -59,8 +59,12 @@ def as_constraint(
             place,
             f"None of that scenario's Groups ({names}) is a Group or a larger area of this one."
             if years
-            else f"That scenario ends in {results.years[-1]}, before this one's first projected year.",
-            "Give them the same names or codes. To put wards in a district, fill in Within on Groups."
+            else (
+                f"That scenario ends in {results.years[-1]}, before this one's first projected "
+                "year."
+            ),
+            "Give them the same names or codes. To put wards in a district, fill in Within on "
+            "Groups."
             if years
             else "Give it a later Last year.",
         )

@@ -20,12 +20,18 @@ from popgrp._workbooks.reading.tables import Line, Table
 
 _LAYOUT = layouts.TRAJECTORY["Trajectory"]
 _HEADINGS = {
-    "Site": r"site(?: name| address| location)?(?: (?:and|or) \w+)?|name|scheme|address|location|(?:site |planning |application )?(?:ref\w*|id|no|number)",
+    (
+        "Site"
+    ): r"site(?: name| address| location)?(?: (?:and|or) \w+)?|name|scheme|address|location|(?:site |planning |application )?(?:ref\w*|id|no|number)",
     "Group": r"group|(?:electoral )?ward(?: name| code)?|district|parish|area|settlement",
     "Home": r"home|(?:kind|type) of (?:home|dwelling)|(?:home|dwelling|house) type",
-    "Total": r"(?:(?:site|net) )?(?:total|capacity|yield)(?: (?:net|site|homes|dwellings|units|capacity))*|(?:net )?(?:homes|dwellings|units)",
+    (
+        "Total"
+    ): r"(?:(?:site|net) )?(?:total|capacity|yield)(?: (?:net|site|homes|dwellings|units|capacity))*|(?:net )?(?:homes|dwellings|units)",
     "Start year": r"(?:start|first)(?: year| completions?)?",
-    "Homes a year": r"(?:homes|dwellings|units) (?:a|per) (?:year|annum)|(?:build(?: out)?|delivery) rate|dpa",
+    (
+        "Homes a year"
+    ): r"(?:homes|dwellings|units) (?:a|per) (?:year|annum)|(?:build(?: out)?|delivery) rate|dpa",
     "Lapse": r"(?:lapse|discount|non implementation)(?: rate)?",
     "Easting": r"eastings?|x",
     "Northing": r"northings?|y",
@@ -282,7 +288,8 @@ class _Sites:
         line.refuse(
             line.place("Group" if "Group" in self.table.columns else "Site"),
             "This site has neither a Group nor coordinates.",
-            "Name its Group, or give its Easting and Northing. Give windfalls a line for each Group.",
+            "Name its Group, or give its Easting and Northing. Give windfalls a line for each "
+            "Group.",
         )
         return None
 

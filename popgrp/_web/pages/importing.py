@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from popgrp._documents.report import Report, Section, text_columns
 from popgrp._files.ownership import unused
 from popgrp._official.geography.areas import LEVELS, level, rank
-from popgrp._official.geography.choosing import Atlas
+from popgrp._official.geography.atlas import Atlas
 from popgrp._official.reading.files import read_files
 from popgrp._official.scenarios.report import REPORT
 from popgrp._official.task import Imported, import_files

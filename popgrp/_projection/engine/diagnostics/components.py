@@ -124,7 +124,8 @@ def _report_totals(one: Events, log: YearLog) -> None:
     for _, group in flagged((by_group(one.initial) == 0) & (asked > 0), 5):
         log.error(
             schedules.source(rows, log.year, (group, 0, 0)),
-            f"In {log.year} {one.assumptions.component.name} has no migrants in {rows.dimensions.groups[group]} to scale to this total.",
+            f"In {log.year} {one.assumptions.component.name} has no migrants in "
+            f"{rows.dimensions.groups[group]} to scale to this total.",
             "A total scales the flow's rates, so type some. Or put it on the flow's Counts.",
         )
 

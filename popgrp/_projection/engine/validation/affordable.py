@@ -29,7 +29,8 @@ def validate(model: Model, years: range, problems: Problems) -> None:
             problems.error(
                 row.place,
                 f"{row.kind} does not name its {each}, so it would be counted once for each.",
-                f"Give each {each} a line of its own, with its name under {'Group' if lacks_group else 'Type'}.",
+                f"Give each {each} a line of its own, with its name under "
+                f"{'Group' if lacks_group else 'Type'}.",
             )
     for year in years:
         if problems.errors == before:
@@ -52,7 +53,10 @@ def _check_year(model: Model, year: int, problems: Problems) -> None:
                 problems.error(place(measure, tenure, group), cause, "Add it. Five years is usual.")
         for group in np.flatnonzero(has[names.COST] & ~has[names.UNABLE])[:1].tolist():
             if lacking := [measure for measure in names.INCOMES if not has[measure][group]]:
-                cause = f"{names.UNABLE} cannot be worked out for {groups[group]} without {listed(lacking)}."
+                cause = (
+                    f"{names.UNABLE} cannot be worked out for {groups[group]} without "
+                    f"{listed(lacking)}."
+                )
                 problems.error(place(names.COST, tenure, group), cause, "Add a line for each.")
         for group in np.flatnonzero(one.typed[names.QUARTILE] >= one.typed[names.MEDIAN])[
             :1
@@ -63,7 +67,8 @@ def _check_year(model: Model, year: int, problems: Problems) -> None:
             for group in np.flatnonzero(~has[names.COST] & ~has[names.UNABLE])[:1].tolist():
                 problems.warn(
                     place(names.UNABLE, tenure, group),
-                    f"Nothing says what share of new households in {groups[group]} cannot afford {tenure or 'a home'}, so none is counted.",
+                    f"Nothing says what share of new households in {groups[group]} cannot afford "
+                    f"{tenure or 'a home'}, so none is counted.",
                     f"Type {names.UNABLE}, or {listed(names.INCOMES)}.",
                 )
     unable = sum(one.unable for one in workings.values())
