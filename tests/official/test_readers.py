@@ -69,7 +69,11 @@ def test_every_area_of_the_trafford_files_has_its_published_total():
 
 
 def test_every_area_of_the_nomis_download_has_its_total():
-    totals = pandas.read_csv(published("ons/*.tsv")[0], sep="\t").groupby("GEOGRAPHY_CODE").sum()
+    totals = (
+        pandas.read_csv(published("ons/nomis_mye*.tsv")[0], sep="\t")
+        .groupby("GEOGRAPHY_CODE")
+        .sum()
+    )
     table = read(published("2011"))[figures.POPULATION]
     assert {code: series(table, code)[2011].total for code in table.names} == dict(totals.OBS_VALUE)
     assert totals.OBS_VALUE.sum() == 8_204_407

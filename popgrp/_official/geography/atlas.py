@@ -278,7 +278,7 @@ class Atlas:
         return self.kinds(table, area, problems).get(figures.TOTAL, {})
 
     def _split(self, part: str, area: str, recipe: Recipe) -> float:
-        """By the people of the areas that share it, where a table has them, and otherwise equally."""
+        """By the people of the areas that share it, where a table has them, or else equally."""
         rivals = recipe.rivals[part]
         for table in (t for t in self.by_age if all(one in t.names for one in rivals)):
             sizes = [

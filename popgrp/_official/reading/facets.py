@@ -90,7 +90,8 @@ def _split_year(text: str) -> tuple[int | None, str]:
         return None, text
     year, rest = int(match[1]), text[match.end() :]
     if span := re.match(
-        rf" (?:to )?(?:mid )?(?:{year + 1}|{(year + 1) % 100:02}(?! ?[\d+]| to| and| years))[pr]?\b",
+        rf" (?:to )?(?:mid )?"
+        rf"(?:{year + 1}|{(year + 1) % 100:02}(?! ?[\d+]| to| and| years))[pr]?\b",
         rest,
     ):
         year, rest = year + 1, rest[span.end() :]
@@ -117,7 +118,7 @@ def of_heading(cell: Cell) -> Facets:
 def is_joined(heading: str) -> bool:
     """Whether it names dimensions and their categories, as Nomis's census files do."""
     dimension, colon, _ = heading.partition(":")
-    return bool(colon) and not re.search(r"\d{4}", dimension)
+    return bool(colon) and not re.search(r"(?i)\d{4}|flow$|migration$", dimension.strip())
 
 
 @lru_cache(maxsize=1 << 13, typed=True)

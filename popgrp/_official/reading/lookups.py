@@ -53,7 +53,7 @@ def lookups_on(sheet: Sheet) -> list[Lookup]:
 
 def _published(sheet: Sheet, top: int, headings: list[str]) -> list[Lookup]:
     lines, nowhere = [cells for _, cells in sheet.lines[top + 1 :]], Place(sheet.workbook)
-    columns, names = dict[int, str](), dict[str, str]()
+    columns, names = dict[int, list[str]](), dict[str, str]()
     for at, heading in enumerate(headings):
         if _ONS_CODE.fullmatch(heading):
             codes = columns[at] = [str(cell_at(cells, at)) for cells in lines]

@@ -68,8 +68,8 @@ NOT_COUNTS = (
 )
 NOT_EVERYONE = (
     r"death|birth|migra|household|communal|institution|claimant|patient|pupil|student|work|employ"
-    r"|disab|ethnic|\bborn\b|nationality|religio|health(?! board)|elector|veteran|armed|carer"
-    r"|prison|very old|short term|second address|vaccin|cases"
+    r"|disab|ethnic|\bborn\b|nationality|religio|health(?! board)|veteran|armed|carer"
+    r"|elector(?!al (?:ward|div))|prison|very old|short term|second address|vaccin|cases"
 )
 _NOT_PEOPLE = f"{NOT_COUNTS}|{NOT_EVERYONE}"
 _PROJECTED = r"projected|\d{4} based|(?:population|national|household) projection"
@@ -350,6 +350,13 @@ OTHERS = (
     ),
     Publication(
         "a population projection", {"": f.PROJECTED}, _PROJECTED, _NOT_PEOPLE, _every_age, _PEOPLE
+    ),
+    Publication(
+        "a subnational population projection",
+        {"": f.PROJECTED},
+        unless=_NOT_PEOPLE,
+        form=lambda shape: _many_ages(shape) and _has(shape, "component") and len(shape.years) > 2,
+        unit=_PEOPLE,
     ),
     Publication(
         "a population projection, since it runs into the future",

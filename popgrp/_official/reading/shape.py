@@ -123,6 +123,10 @@ class Shape:
 
     def _find_areas(self, codes: list[int], texts: list[int]) -> None:
         keys = self.keys
+        if len(codes) > 1:
+            # Output areas have their codes for names.
+            texts = texts + [at for at in codes if self.headings[at].endswith("name")]
+            codes = [at for at in codes if at not in texts]
 
         def size(at: int) -> int:
             return len(self._values(at))

@@ -39,20 +39,23 @@ def trends(model: ImportedWorkbooks, migration: Migration) -> None:
 
 
 def _forecast(model: ImportedWorkbooks, migration: Migration) -> None:
-    study, blends = model.study, forecast.blends(migration)
+    study, blends = (
+        model.study,
+        {moves: forecast.blend(migration, moves) for moves in migration.moves},
+    )
     model.blends = list(blends.values())
-    totals = migration.totals(nets={moves: blend.net for moves, blend in blends.items()})
+    totals = migration.totals(
+        nets={m: one.by_year(study.latest_year + 1) for m, one in blends.items()}
+    )
     purpose = (
-        "The likeliest future that the files allow. Migration is between its five-year and "
-        "ten-year means."
+        "The likeliest future that the files allow. Migration is its mean over up to ten years."
     )
     inputs: list[FormLine] = []
     if targets := housing.completion_targets(study):
         purpose += (
-            f" It is then moved {forecast.BUILDING_WEIGHT:.0%} of the way to that which would "
-            "fill the "
-            "homes added in a usual year, and households fill those homes. Since it draws on "
-            "past building, it is no measure of need."
+            " It is then moved two thirds of the way to that which keeps people in step with "
+            "homes, built at their recent pace, and households fill those homes. Since it draws "
+            "on past building, it is no measure of need."
         )
         inputs = _targets(model, "Past completions continued", targets, housing.COMPLETIONS)
     settings = {"Meet housing by": "rates"} if targets else {}
@@ -66,9 +69,7 @@ def write(
     freed: Sequence[FormLine] = (),
     settings: Mapping[str, object] | None = None,
 ) -> None:
-    """`freed` and `settings` release a scenario from the official projection, if the main one
-    follows it.
-    """
+    """`freed` and `settings` undo any official projection that the main scenario follows."""
     study, first = model.study, model.study.latest_year + 1
     stopped: list[FormLine] = [{"Input": MIGRATION, first: 0}]
     model.scenario(*_NATURAL, _nobody_moves(study), freed, settings, {"Factors": stopped})

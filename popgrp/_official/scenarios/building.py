@@ -76,9 +76,12 @@ def _choose_base(study: Evidence, national: list[nation.NationalProjection]) -> 
         )
         vars(group).pop("by_age", None)
     if not set.intersection(*(set(group[POPULATION]) for group in groups)):
+        lacking = listed([group.name for group in groups if not group[POPULATION]])
         study.problems.error(
             Place(study.title),
-            "No one year has a population by age for every area.",
+            f"Cells are missing: no file gives {lacking} a population by age."
+            if lacking
+            else "No one year has a population by age for every area.",
             "Add mid-year estimates by age that cover them all. A household projection serves "
             "only with both its household and its institutional population.",
         )
@@ -135,7 +138,7 @@ def _trend(model: ImportedWorkbooks, estimated: bool, has_national: bool) -> Non
     other = OtherChange(migration)
     if study.history:
         inputs += other_flows(model, other, "inputs", study.options.other_change)
-        estimates = population_lines({g: g[POPULATION] for g in study.groups}, study.history)
+        estimates = population_lines(study, {g: g[POPULATION] for g in study.groups}, study.history)
         purpose = "The published estimates after the base year, at their latest revision."
         inputs += model.add(
             "inputs",

@@ -103,33 +103,25 @@ class Migration:
         }
 
     def totals(
-        self, length: int = TREND_YEARS, nets: Mapping[Moves, float] | None = None
+        self, length: int = TREND_YEARS, nets: Mapping[Moves, Mapping[int, float]] | None = None
     ) -> list[FormLine]:
-        """The lines of `Migration totals` that continue the mean of the latest years, or give
-        `nets`.
-        """
+        """The lines of `Migration totals`: the mean of the latest years, moved to any `nets`."""
         years, lines = self.years(length), list[FormLine]()
         for flow, moves in product(FLOWS, self.moves):
-            mean, note = (
-                moves.mean(flow, years),
-                f"The mean of the years that end in {year_ranges(years)}",
-            )
+            mean, note = moves.mean(flow, years), f"The mean of {year_ranges(years)}"
+            future = {self.study.latest_year + 1: mean}
             if nets and flow.startswith(self.gives_way):
-                mean = max(mean + figures.sign(flow) * (nets[moves] - moves.net(years)) / 2, 0.0)
-                note += (
-                    ", with half of the change that the sheet Forecast of import-report.xlsx "
-                    "works out"
-                )
+                half = figures.sign(flow) / 2
+                future = {
+                    y: max(mean + half * (net - moves.net(years)), 0)
+                    for y, net in nets[moves].items()
+                }
+                note += ", with half of the change on the sheet Forecast of import-report.xlsx"
             if self.by_age[moves][flow][0].any():
+                keys: FormLine = {"Input": flow, "Group": moves.group.name, "Notes": f"{note}."}
                 source = figures.credit(within(moves.counts[flow], years))
-                keys: FormLine = {"Input": flow, "Group": moves.group.name}
                 lines.append(
-                    {
-                        **keys,
-                        self.study.latest_year + 1: round(mean, 1),
-                        "Source": source,
-                        "Notes": f"{note}.",
-                    }
+                    {**keys, **{y: round(n, 1) for y, n in future.items()}, "Source": source}
                 )
         return lines
 

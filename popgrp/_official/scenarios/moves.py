@@ -181,7 +181,7 @@ class Moves:
 
     @cached_property
     def changes(self) -> list[ages.CohortChange]:
-        """Between estimates that rest on the same census, so that no correction is taken for moves."""
+        """Between estimates that rest on the same census, so no correction is taken for moves."""
         found, district = [], self._district
         for (census, _), series in self.group.editions.items():
             people = {

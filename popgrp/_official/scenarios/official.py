@@ -55,7 +55,7 @@ def write(model: ImportedWorkbooks, first: int) -> None:
     ):
         return
     lines = population_lines(
-        {g: _rebased(g, latest, last) for g in known}, range(latest + 1, last + 1)
+        study, {g: _rebased(g, latest, last) for g in known}, range(latest + 1, last + 1)
     )
     purpose = (
         f"The official projection's changes, from the estimate of {latest} in place of its own "
@@ -130,7 +130,7 @@ def following(model: ImportedWorkbooks, first: int) -> tuple[list[FormLine], dic
         for group in study.groups
     }
     rows |= {g: rows.get(g, {}) | figures.within(s, range(start, 9999)) for g, s in known.items()}
-    lines = population_lines(rows, range(first + 1, last_year + 1))
+    lines = population_lines(study, rows, range(first + 1, last_year + 1))
     purpose = f"The official projection from {start}, after any earlier estimates."
     forms[layouts.OFFICIAL_INPUT] = model.constraints(
         "Official projection", {"Population": lines}, purpose

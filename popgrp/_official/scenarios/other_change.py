@@ -29,7 +29,7 @@ FLOWS = ("Other in", "Other out")
 
 @dataclass(frozen=True, eq=False)
 class OtherChange:
-    """It has flows of its own, which meet the estimates, so that every count stands as published."""
+    """It has flows of its own, which meet the estimates, so every count stands as published."""
 
     migration: Migration
 

@@ -16,7 +16,7 @@ from popgrp._official import figures
 from popgrp._official.reading.files import Listing
 from popgrp._official.reading.tables import PublishedTable as Published
 from popgrp._official.scenarios import housing, past_and_future
-from popgrp._official.scenarios.forecast import BUILDING_WEIGHT, Blend
+from popgrp._official.scenarios.forecast import Blend
 from popgrp._official.scenarios.study import Evidence
 from popgrp._official.scenarios.workbooks import ImportedWorkbooks
 from popgrp._problems import listed, year_ranges
@@ -158,17 +158,19 @@ def _forecast(blends: list[Blend]) -> Section:
     return Section(
         "Forecast",
         "Net migration in forecast.xlsx",
-        f"People a year. The forecast is the trend, moved {BUILDING_WEIGHT:.0%} of the way to "
-        "what would fill the new homes.",
+        "People a year. The trend is moved two thirds of the way to keeping step with homes. In "
+        "the first five years, two thirds of any excess since the census is taken off too.",
         "The working for the forecast's migration.",
         [
             Column("Group", (one.group for one in blends)),
-            Column("Trend of five and ten years", (one.trend for one in blends)),
+            Column("Trend of up to ten years", (one.trend for one in blends)),
             Column(
-                "To fill the homes of a usual year",
-                (math.nan if one.building is None else one.building for one in blends),
+                "In step with homes",
+                (math.nan if one.with_homes is None else one.with_homes for one in blends),
             ),
-            Column("Forecast", (one.net for one in blends)),
+            Column("Excess of people over homes since the census", (one.excess for one in blends)),
+            Column("Forecast, first five years", (one.at_first for one in blends)),
+            Column("Forecast, later", (one.lasting for one in blends)),
         ],
     )
 

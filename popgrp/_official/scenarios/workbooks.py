@@ -111,11 +111,15 @@ class ImportedWorkbooks:
         return Form(layouts.POPULATION, f"{study.title}: Population", sheets, purpose)
 
 
-def population_lines(series: Mapping[Group, YearlyFigures], years: range) -> list[FormLine]:
+def population_lines(
+    study: Evidence, series: Mapping[Group, YearlyFigures], years: range
+) -> list[FormLine]:
     return [
         line
         for group, own in series.items()
-        for line in lines_of(figures.within(own, years), Group=group.name)
+        for line in lines_of(
+            figures.within(own, years), Group=group.name if group in study.groups else "All"
+        )
     ]
 
 

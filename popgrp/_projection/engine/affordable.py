@@ -79,7 +79,7 @@ def workings(figures: Rows, year: int, plan_from: int) -> dict[str, Working]:
 
 
 def _below_the_cost(typed: dict[str, Floats]) -> Floats:
-    """Φ(ln(cost ÷ share ÷ median) ÷ spread), for log-normal incomes. NaN unless all four are typed."""
+    """Φ(ln(cost ÷ share ÷ median) ÷ spread), for log-normal incomes. NaN if any is lacking."""
     spread = np.log(typed[MEDIAN] / typed[QUARTILE]) / _QUARTILE_IN_SDS
     needed = np.log(typed[COST] / typed[SHARE] / typed[MEDIAN])
     scores = needed / np.where(spread > 0, spread, np.nan)

@@ -20,14 +20,13 @@ from popgrp._workbooks.reading.tables import Line, Table
 
 _LAYOUT = layouts.TRAJECTORY["Trajectory"]
 _HEADINGS = {
-    (
-        "Site"
-    ): r"site(?: name| address| location)?(?: (?:and|or) \w+)?|name|scheme|address|location|(?:site |planning |application )?(?:ref\w*|id|no|number)",
+    ("Site"): r"site(?: name| address| location)?(?: (?:and|or) \w+)?|name|scheme|address|location"
+    r"|(?:site |planning |application )?(?:ref\w*|id|no|number)",
     "Group": r"group|(?:electoral )?ward(?: name| code)?|district|parish|area|settlement",
     "Home": r"home|(?:kind|type) of (?:home|dwelling)|(?:home|dwelling|house) type",
-    (
-        "Total"
-    ): r"(?:(?:site|net) )?(?:total|capacity|yield)(?: (?:net|site|homes|dwellings|units|capacity))*|(?:net )?(?:homes|dwellings|units)",
+    ("Total"): r"(?:(?:site|net) )?(?:total|capacity|yield)"
+    r"(?: (?:net|site|homes|dwellings|units|capacity))*"
+    r"|(?:net )?(?:homes|dwellings|units)",
     "Start year": r"(?:start|first)(?: year| completions?)?",
     (
         "Homes a year"
@@ -53,7 +52,7 @@ def read_trajectory(
     lapse: float,
     problems: Problems,
 ) -> list[Row]:
-    """A dwelling target for each site, from the sheet called Trajectory or the one that has sites."""
+    """A dwelling target for each site, from the sheet Trajectory or the one that has sites."""
     names = [n for n in workbook.sheet_names if labels.key(n) == labels.key(_LAYOUT.name)]
     sheets = filter(
         None, (workbook.sheet(name, problems) for name in names or workbook.sheet_names)
