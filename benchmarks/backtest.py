@@ -177,7 +177,7 @@ def scores(facts: Facts, run: Launch) -> Iterator[str]:
             f"{error(last, births):.2f}"
         )
     crowded = [
-        (one.summary["Households"] > one.summary["Dwellings"]).any(axis=0)[: len(people)]
+        (one.summary["Households"] - one.summary["Dwellings"]).max(axis=0)[: len(people)] > 0
         for one in run.results.values()
     ]
     yield f"Districts with more households than dwellings: {np.any(crowded, axis=0).sum()}"
@@ -187,7 +187,7 @@ def scores(facts: Facts, run: Launch) -> Iterator[str]:
     mean = np.mean(
         [
             np.nanmean(
-                [sum(facts.total(key, flow, y) for flow in figures.NET_FLOWS) for key in files],
+                [np.sum([facts.total(key, flow, y) for flow in figures.NET_FLOWS], axis=0) for key in files],
                 axis=0,
             )
             for y in past

@@ -88,7 +88,13 @@ class Chooser:
         usual = usual or [area for area in found if areas.level(area) == areas.WARD]
         if len(usual) == 1 < len(found):
             others = listed([self._told(a) for a in found if a not in usual], joint="or")
-            self.problems.warn(
+            table = next((t for t in atlas.by_age if set(found) <= t.names.keys()), None)
+            sizes = {
+                round(one.total)
+                for area in found
+                for one in (list(table.series(area, Problems()).values())[-1:] if table else ())
+            }
+            (self.problems.note if len(sizes) == 1 else self.problems.warn)(
                 AREA,
                 f"'{name}' is ambiguous. It is taken as {self._told(usual[0])}, and not {others}.",
                 "If you meant the other, give its code.",

@@ -14,6 +14,8 @@ from popgrp._workbooks.cells import Cell, Fault
 from popgrp._workbooks.cells.sheet import Lines
 from popgrp._workbooks.reading.headings import is_number
 
+_WORKS_FROM_HOME = ("OD0000001", "OD0000003")
+"""The codes of 2011 for work at home or at no fixed place, which counts where the worker lives."""
 _SAMPLE = 1500
 _VALUE = re.compile(r"obs value|value|observation|count")
 _BOOKKEEPING = re.compile(r".* (?:type|typecode|sortorder)|obs (?:status|conf).*|urn|record .*")
@@ -239,9 +241,10 @@ class Shape:
             by_names = bool(self.names) and self._names_areas
             for line in self.figured_lines:
                 cells = line[1]
-                typed[
-                    cell_at(cells, code), self._name(cells) if by_names else cell_at(cells, name)
-                ].append(line)
+                own = cell_at(cells, code)
+                if key == "destination" and own in _WORKS_FROM_HOME:
+                    own = cell_at(cells, self.keys.get("code"))
+                typed[own, self._name(cells) if by_names else cell_at(cells, name)].append(line)
             found: dict[tuple[str, str], Lines] = defaultdict(list)
             for pair, lines in typed.items():
                 area = area_named(*pair, needs_code=code is not None)

@@ -229,6 +229,8 @@ def _national(
 def _settings(model: ImportedWorkbooks, base_year: int) -> dict[str, object]:
     return {
         **model.years(base_year),
+        # Every year has its own counts, so cohorts need no help between two estimates by age.
+        "Between estimates": "none" * bool(model.study.history),
         layouts.REPORT_JOBS: "" if labour.has_jobs(model.study) else "no",
     }
 

@@ -360,7 +360,10 @@ def _report_gaps(study: Evidence) -> None:
         lacking = [group for group in study.groups if not atlas.has(table, group.area)]
         if lacking and table.file not in reported and _was_redrawn(study, table, lacking):
             reported.add(table.file)
-            study.problems.warn(
+            # Nothing is lost if smaller areas have given the same years.
+            fitted = {y for group in lacking for one in group.editions.values() for y in one}
+            is_spare = table.measure == POPULATION and min(fitted, default=9999) <= table.years[0]
+            (study.problems.note if is_spare else study.problems.warn)(
                 Place(table.file),
                 f"This file has nothing{study.some(lacking) or ' for these areas'}. Boundaries "
                 "may have changed.",

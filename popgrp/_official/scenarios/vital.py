@@ -183,6 +183,10 @@ class Vital:
         years = [year for year in past if year > max(past) - TREND_YEARS]
         if self.measure == DEATHS:
             years = [year for year in years if year not in _PANDEMIC] or years
+        else:
+            # A census changes the number of women, so that earlier levels are not comparable.
+            latest = group.editions[max(group.editions)] if group.editions else {}
+            years = [y for y in years if nearest_year(group.by_age, y) in latest] or years
         if not years:
             return Level({}, start, start, "That of the district" * (start != 1))
         # A Kalman filter: each year moves the level as far as its count deserves.

@@ -44,6 +44,11 @@ class Usage:
                 if profile := model.scenario.flows[flow].component.profile:
                     cells = adjustment.aim.sets.spread(fallbacks(adjustment, flow)[0], False)
                     self._mark_covering(profile, cells.copy)
+            for flow in adjustment.migrant.parts:
+                # A flow that exists only to meet constraints has nothing else to declare it.
+                profile = model.scenario.flows[flow].component.profile
+                if self._has_unused(profile) and not adjustment.before.flows[flow].any():
+                    self._mark(profile, profile.at(self._year).has_value)
             for flow, sources in adjustment.migrant.borrowed.items():
                 self._mark_borrowed(model.scenario.flows[flow].component.profile, sources)
 
