@@ -187,7 +187,10 @@ def scores(facts: Facts, run: Launch) -> Iterator[str]:
     mean = np.mean(
         [
             np.nanmean(
-                [np.sum([facts.total(key, flow, y) for flow in figures.NET_FLOWS], axis=0) for key in files],
+                [
+                    np.sum([facts.total(key, flow, y) for flow in figures.NET_FLOWS], axis=0)
+                    for key in files
+                ],
                 axis=0,
             )
             for y in past

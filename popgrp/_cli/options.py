@@ -24,6 +24,7 @@ Plan = Annotated[
     str | None, typer.Option(metavar="FROM-TO", help="The plan period, such as 2024-2044.")
 ]
 Csv = Annotated[bool, typer.Option("--csv", help="Also write CSV files.")]
+Docx = Annotated[bool, typer.Option("--docx", help="Also write the report for Word.")]
 Html = Annotated[bool, typer.Option("--html", help="Also write the report as a web page.")]
 
 

@@ -1,15 +1,18 @@
 """The one model of a report: sections, each with a table and perhaps a chart.
 
-`workbook.writer` gives each section a sheet, and `page` gives it a heading.
+`workbook.writer` gives each section a sheet. `page` and `word` give it a heading.
 """
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from popgrp._documents.charts.chart import Chart, ChartKind, Look, Range, Series
+from popgrp._documents.charts.maps import Map
 from popgrp._documents.long_tables import Label, as_array, combinations
 from popgrp._documents.workbook.style import WHOLE, YEAR, flow_year
 from popgrp._numerics.arrays import Floats
@@ -73,6 +76,10 @@ class Section(NamedTuple):
     """Set by `with_chart`."""
     source: str = ""
     """Where its figures come from, if not from the report's own inputs."""
+    maps: Sequence[Map] = ()
+    """Of the table's figures. Only a page draws them."""
+    part: str = ""
+    """The heading under which a chapter gathers it with its neighbours."""
 
     @property
     def caption(self) -> str:
@@ -82,6 +89,11 @@ class Section(NamedTuple):
     @property
     def lines(self) -> int:
         return len(self.columns[0].values)
+
+    def only(self, lines: Sequence[int]) -> "Section":
+        """With just these lines in its table. Its chart keeps them all."""
+        some = (Column(c.heading, c.values[list(lines)], c.number_format) for c in self.columns)
+        return self._replace(columns=list(some))
 
     def with_caveats(self, caveats: Iterable["Caveat"]) -> "Section":
         labels = [self.title, *(column.heading for column in self.columns)]
@@ -111,8 +123,9 @@ class Section(NamedTuple):
             for one, style in zip(figures, styles or [_PLAIN] * len(figures), strict=False)
         ]
         texts = self.title, alt or self.description, str(categories.heading), value_label
-        labels, number_format = categories.values.tolist(), figures[-1].number_format
-        chart = Chart(kind, *texts, labels, series, number_format, ranges, from_zero)
+        labels, number_format = categories.values.tolist(), figures[len(series) - 1].number_format
+        is_live = any(one.formulas for one in figures)
+        chart = Chart(kind, *texts, labels, series, number_format, ranges, from_zero, is_live)
         return self._replace(chart=chart)
 
 
@@ -144,6 +157,8 @@ class Report(NamedTuple):
 
     Formulas and scripts can then find the table. Such a workbook states no findings.
     """
+    places: Callable[[], Iterable["Report"]] | None = None
+    """Gives the same report, in short, for each Group and area. Only a page asks for them."""
 
     def with_caveats(self, caveats: Sequence[Caveat]) -> "Report":
         """With each caveat among the notes, and under every table that shows its measures."""
@@ -158,6 +173,17 @@ def notes_on(shown: Iterable[object], caveats: Iterable[Caveat]) -> list[str]:
     """The caveats that concern some sentences or headings."""
     texts = list(shown)
     return [f"{NOTE}: {caveat.text}" for caveat in caveats if caveat.concerns(*texts)]
+
+
+def stacked(heading: str, sections: Mapping[str, Section]) -> Section:
+    """Tables with the same columns as one, whose first column says which each line is from."""
+    first, *_ = every = list(sections.values())
+    keys = Column(heading, (name for name, one in sections.items() for _ in range(one.lines)))
+    columns = (
+        Column(c.heading, np.concatenate([s.columns[at].values for s in every]), c.number_format)
+        for at, c in enumerate(first.columns)
+    )
+    return first._replace(columns=[keys, *columns], keys=first.keys + 1, subject="", chart=None)
 
 
 def text_columns(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> list[Column]:

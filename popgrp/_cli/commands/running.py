@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from popgrp._cli.options import Csv, Html
+from popgrp._cli.options import Csv, Docx, Html, Plan, two_years
 from popgrp._cli.terminal import progress_bars, say, show_outcome, show_problems, warn
 from popgrp._problems import InputError, listed
 
@@ -31,6 +31,7 @@ def run(
     parquet: Annotated[
         bool, typer.Option("--parquet", help="Also write Parquet files, for pandas, R or Power BI.")
     ] = False,
+    docx: Docx = False,
 ) -> None:
     """Project scenarios, and write output.xlsx and reporter.xlsx for each."""
     from popgrp._projection.tasks.run import folders_for, run_scenario
@@ -38,14 +39,18 @@ def run(
 
     if len(scenarios) == 1:
         with progress_bars() as progress:
-            outcome = run_scenario(scenarios[0], out, csv, progress, html, parquet=parquet)
+            outcome = run_scenario(
+                scenarios[0], out, csv, progress, html, parquet=parquet, docx=docx
+            )
         show_outcome(outcome)
         return
     failed, cache, earlier = [], WorkbookCache(), None
     with progress_bars() as progress:
         for path, folder in folders_for(scenarios, out).items():
             try:
-                outcome = run_scenario(path, folder, csv, progress, html, cache, parquet, earlier)
+                outcome = run_scenario(
+                    path, folder, csv, progress, html, cache, parquet, earlier, docx
+                )
                 earlier = outcome.results
             except InputError as refusal:
                 warn(f"{path} could not be run.")
@@ -78,6 +83,8 @@ def compare(
         ),
     ] = None,
     html: Html = False,
+    docx: Docx = False,
+    plan: Plan = None,
 ) -> None:
     """Run scenarios, and show how their results and their inputs differ."""
     if len(scenarios) < 2:
@@ -87,7 +94,7 @@ def compare(
     from popgrp._projection.tasks.compare import compare_scenarios
 
     with progress_bars() as progress:
-        outcome = compare_scenarios(scenarios, out, html, progress)
+        outcome = compare_scenarios(scenarios, out, html, progress, docx, two_years(plan, "--plan"))
     show_outcome(outcome)
 
 

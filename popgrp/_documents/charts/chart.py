@@ -1,8 +1,11 @@
 """What a chart shows, whoever draws it."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from popgrp._documents.workbook.style import PALETTE, WHOLE
 from popgrp._numerics.arrays import Floats
@@ -51,6 +54,8 @@ class Chart(NamedTuple):
     """For `lines`: up to three, each within the one before."""
     from_zero: bool = False
     """Whether the axis of `lines` must reach zero. That of bars always does."""
+    is_live: bool = False
+    """Whether its figures follow a drop-down, so that its axis cannot be fixed."""
 
     @property
     def on_its_side(self) -> bool:
@@ -100,3 +105,25 @@ class Chart(NamedTuple):
             Series("Foot of the shading", edges[0]),
             *(Series(name, high - low, colour=shade) for (name, shade), (low, high) in strips),
         ]
+
+
+def ticks(chart: Chart) -> list[float]:
+    """Round numbers that enclose every mark."""
+    drawn = chart.drawn()
+    figures = [s.values for s in drawn] + [end for r in chart.ranges for end in (r.low, r.high)]
+    if chart.kind == "stacked":
+        bars = np.nan_to_num([s.values for s in drawn if not chart.is_line(s)])
+        figures += [bars.clip(min=0).sum(axis=0), bars.clip(max=0).sum(axis=0)]
+    known = np.concatenate([*figures, [0.0] * (chart.kind != "lines" or chart.from_zero)])
+    known = known[np.isfinite(known)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    if chart.kind == "pyramid":
+        low, high = min(low, -high), max(high, -low)
+    if high - low <= 1e-6 * max(abs(high), 1e-3):
+        margin = abs(high) / 20 or 1.0
+        low, high = low - margin * (low != 0), high + margin
+    power = 10.0 ** math.floor(math.log10((high - low) / 6))
+    step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 6.001)
+    return [
+        n * step for n in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
+    ]

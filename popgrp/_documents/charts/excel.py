@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from popgrp._documents.charts.chart import Chart, Series
+from popgrp._documents.charts.chart import Chart, Series, ticks
 from popgrp._documents.workbook.style import NAVY, StyledWorkbook, Worksheet, plain
 
 WIDTH, HEIGHT = 720, 400
@@ -137,6 +137,10 @@ def _label(whole: Any, chart: Chart, layers: int) -> None:
     }
     if chart.from_zero and not any((series.values < 0).any() for series in chart.series):
         values["min"] = 0
+    elif chart.kind == "lines" and not chart.is_live:
+        # Left to itself, Excel starts at zero unless the lines are very close together.
+        marks = ticks(chart)
+        values |= {"min": marks[0], "max": marks[-1], "major_unit": marks[1] - marks[0]}
     if chart.kind == "across":
         # Keeps the figures at the foot, although the categories run downwards.
         categories["crossing"] = "max"

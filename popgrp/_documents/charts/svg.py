@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from html import escape
 from itertools import groupby
 
-import numpy as np
-
-from popgrp._documents.charts.chart import Chart, Series
+from popgrp._documents.charts.chart import Chart, Series, ticks
 from popgrp._documents.charts.excel import label_step
 from popgrp._documents.workbook.style import NAVY, plain
 from popgrp._numerics.arrays import Floats
@@ -44,13 +42,13 @@ class _Plot:
 
 def svg(chart: Chart) -> str:
     title = textwrap.wrap(chart.title, 70) or [""]
-    ticks, top, height = _ticks(chart), 20.0 * len(title) + 36, float(_PLOT_HEIGHT)
-    labels = [_tick(chart, ticks, tick) for tick in ticks]
+    marks, top, height = ticks(chart), 20.0 * len(title) + 36, float(_PLOT_HEIGHT)
+    labels = [_tick(chart, marks, tick) for tick in marks]
     if chart.on_its_side:
         wrapped = [_wrapped(category) for category in chart.categories]
         labels = [line for lines in wrapped for line in lines]
         height = max(height, len(wrapped) * (14.0 * max(map(len, wrapped)) + 2))
-    plot = _Plot(chart, ticks, 16 + _LETTER * max(map(len, labels)), top, top + height)
+    plot = _Plot(chart, marks, 16 + _LETTER * max(map(len, labels)), top, top + height)
     legend, foot = _legend(chart, plot.bottom + 62)
     parts = [
         *(
@@ -68,28 +66,6 @@ def svg(chart: Chart) -> str:
         f'aria-label="{escape(plain(f"{chart.title}. {chart.alt}"))}" '
         f'font-family="Arial, sans-serif" font-size="12" fill="{_INK}">{"".join(parts)}</svg>'
     )
-
-
-def _ticks(chart: Chart) -> list[float]:
-    """Round numbers that enclose every mark."""
-    drawn = chart.drawn()
-    figures = [s.values for s in drawn] + [end for r in chart.ranges for end in (r.low, r.high)]
-    if chart.kind == "stacked":
-        bars = np.nan_to_num([s.values for s in drawn if not chart.is_line(s)])
-        figures += [bars.clip(min=0).sum(axis=0), bars.clip(max=0).sum(axis=0)]
-    known = np.concatenate([*figures, [0.0] * (chart.kind != "lines" or chart.from_zero)])
-    known = known[np.isfinite(known)]
-    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-    if chart.kind == "pyramid":
-        low, high = min(low, -high), max(high, -low)
-    if high - low <= 1e-6 * max(abs(high), 1e-3):
-        margin = abs(high) / 20 or 1.0
-        low, high = low - margin * (low != 0), high + margin
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 6.001)
-    return [
-        n * step for n in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
-    ]
 
 
 def _tick(chart: Chart, ticks: list[float], value: float) -> str:

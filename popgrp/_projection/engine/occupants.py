@@ -50,16 +50,25 @@ def new_homes(scenario: ScenarioInputs) -> list[NewHomes]:
     return found
 
 
+def homes_built(homes: list[NewHomes], year: int, sizes: Floats) -> Floats:
+    """By Group."""
+    return sum((line.built(year) * shares_of(line.row, sizes) for line in homes), 0.0 * sizes)
+
+
+def shares_of(row: Row, sizes: Floats) -> Floats:
+    """Groups share a line's homes by their `sizes`."""
+    groups, shares = list(row.area.groups), np.zeros(len(sizes))
+    shares[groups] = ratio(sizes[groups], sizes[groups].sum(), 1 / len(groups))
+    return shares
+
+
 def arriving(homes: list[NewHomes], year: int, sizes: Floats) -> Floats | None:
-    """By run, Group, sex and age. Groups share a line's homes by their `sizes`."""
+    """By run, Group, sex and age."""
     built: dict[Rows, tuple[NewHomes, Floats]] = {}
     for line in homes:
         if number := line.built(year):
-            groups = list(line.row.area.groups)
-            shares = ratio(sizes[groups], sizes[groups].sum(), 1 / len(groups))
-            built.setdefault(line.occupants, (line, np.zeros(len(sizes))))[1][groups] += (
-                number * shares
-            )
+            by_group = built.setdefault(line.occupants, (line, np.zeros(len(sizes))))[1]
+            by_group += number * shares_of(line.row, sizes)
     if not built:
         return None
     return total(n[None, :, None, None] * line.people(year) for line, n in built.values())

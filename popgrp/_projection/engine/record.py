@@ -9,7 +9,7 @@ import numpy as np
 from popgrp._numerics.arrays import Floats, ratio, total
 from popgrp._numerics.dimensions import FEMALE, MALE, age_on, by_group
 from popgrp._problems import Problem
-from popgrp._projection.engine import affordable
+from popgrp._projection.engine import affordable, occupants
 from popgrp._projection.engine import results as names
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.indicators import (
@@ -18,7 +18,7 @@ from popgrp._projection.engine.indicators import (
     total_fertility,
     with_sums,
 )
-from popgrp._projection.engine.measures import JOBS, NET_MIGRATION
+from popgrp._projection.engine.measures import DWELLINGS, HOUSEHOLDS, JOBS, NET_MIGRATION
 from popgrp._projection.engine.migrant import Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import (
@@ -75,6 +75,29 @@ def _needs(model: Model, year: Year) -> dict[str, Floats]:
         workings = affordable.workings(scenario.affordable, state.year, scenario.plan_from)
         needs[affordable.AFFORDABLE] = total(one.need(forming) for one in workings.values())
     return needs
+
+
+def _people_in_new_homes(model: Model, year: ProjectedYear) -> Floats:
+    """By run, then homes, typed people and people reached, then Group.
+
+    reached = typed + (homes - the dwellings that the typed people fill) ÷ dwellings per migrant.
+    That is how many more people there are than if those homes had not been built.
+    """
+    number, second = year.state.year, year.second_pass
+    before = second.provisional.population
+    people = occupants.arriving(model.new_homes, number, model.group_sizes)
+    if people is None:
+        return np.zeros((1, 3, len(model.group_sizes)))
+    homes = occupants.homes_built(model.new_homes, number, model.group_sizes)[None]
+    typed = reached = by_group(people)
+    met = (a for a in second.after_targets.adjustments if a.aim.measure == DWELLINGS)
+    if adjustment := next(met, None):
+        levels, aim = year.inputs.derived[HOUSEHOLDS].levels, adjustment.aim
+        filled = levels(before + people)[DWELLINGS] - levels(before)[DWELLINGS]
+        each = aim.levels_of(before + adjustment.migrant.shares) - aim.levels_of(before)
+        targets = next(one for one in year.inputs.targets if one.measure == DWELLINGS)
+        reached = typed + ratio(homes - filled, each[:, targets.target_of_group])
+    return np.stack([homes, typed, reached], axis=1)
 
 
 def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:
@@ -139,6 +162,8 @@ class Record:
             keep("factor", name, ratio(by_type.sum(axis=1), unscaled.sum(axis=1), 1.0))
             if "full" in wanted:
                 keep("by age", name, eligible * derivation.rate_of_all_types)
+        if isinstance(year, ProjectedYear) and model.new_homes:
+            keep("people", "new homes", _people_in_new_homes(model, year), is_flow=True)
         if second and second.final.moves is not None:
             keep("people", "moves", by_group(second.final.moves), is_flow=True)
         if "population" in wanted:
@@ -197,4 +222,5 @@ class Record:
             tuple(self._checks),
             problems,
             steady,
+            kept["people"].get("new homes"),
         )

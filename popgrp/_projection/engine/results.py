@@ -149,6 +149,8 @@ class ProjectionResults:
     """Every warning and note, from reading and from projecting."""
     steady: Mapping[Hashable, SteadyTrial]
     """The answers that `steady` found, which a projection with the same past can use again."""
+    new_homes: Floats | None = None
+    """By projected year; homes with occupants, their people as typed, and as reached; and Group."""
 
     @property
     def years(self) -> range:

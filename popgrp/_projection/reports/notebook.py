@@ -5,6 +5,7 @@ from uuid import uuid4
 from popgrp._documents.page import section_html
 from popgrp._documents.report import Column, Section, years_column
 from popgrp._projection.engine.results import POPULATION, ProjectionResults
+from popgrp._projection.reports import summaries
 from popgrp._projection.reports.reporter import places
 
 _MOST_LINES = 150
@@ -22,5 +23,10 @@ def overview_html(projection: ProjectionResults) -> str:
         [years_column(projection.years), people],
     ).with_chart("lines", "People")
     # A notebook may show several projections, and each heading needs an anchor of its own.
-    sections = chart, next(places.tables(projection))
+    sections = (
+        chart,
+        next(
+            places.tables(projection, *summaries.plan_period(projection.scenario, projection.years))
+        ),
+    )
     return "".join(section_html(one, f"popgrp-{uuid4().hex}", _MOST_LINES) for one in sections)

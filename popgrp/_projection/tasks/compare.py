@@ -8,33 +8,48 @@ from functools import partial
 from pathlib import Path
 
 from popgrp._documents.page import write_page
+from popgrp._documents.word import write_word
 from popgrp._documents.workbook.writer import write_workbook
 from popgrp._files import AnyPath
 from popgrp._problems import InputError, Place, Problem, Problems
 from popgrp._progress import Progress, silent
-from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.engine.results import Detail, ProjectionResults
 from popgrp._projection.engine.run import project
-from popgrp._projection.reports.comparison import TITLE, check_comparable, comparison
+from popgrp._projection.reports.chapter import chapter
+from popgrp._projection.reports.comparison import (
+    TITLE,
+    ComparedProjections,
+    check_comparable,
+    comparison,
+)
 from popgrp._projection.tasks.scenario import Scenario, inputs_of, path_of
-from popgrp._tasks import Destination, Outcome, results_folder
+from popgrp._tasks import Destination, Outcome, Writers, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache, located
 
 COMPARISON = "comparison.xlsx"
+_MOST_CELLS = 200_000
+"""With more, the ages of several scenarios would take too much memory to compare."""
 
 
 def compare(
-    scenarios: Sequence[Scenario | AnyPath], out: AnyPath | None = None, *, html: bool = False
+    scenarios: Sequence[Scenario | AnyPath],
+    out: AnyPath | None = None,
+    *,
+    html: bool = False,
+    docx: bool = False,
+    plan: tuple[int, int] | None = None,
 ) -> list[Path]:
     """Do what `popgrp compare` does, and list the files written.
 
-    Each of `scenarios` is a `Scenario` or a path. The first is the benchmark.
+    Each of `scenarios` is a `Scenario` or a path. The first is the benchmark. `plan` is the
+    first and last year to compare, if not those of the first scenario's plan period.
 
     >>> trend = popgrp.load_scenario("demo/scenario.xlsx")
     >>> fewer = trend.with_name("Fewer births").with_factor("Fertility", {2026: 0.9})
     >>> [file.name for file in popgrp.compare([trend, fewer, "demo/jobs-led.xlsx"], "three.xlsx")]
     ['three.xlsx']
     """
-    return compare_scenarios(scenarios, out, html).files
+    return compare_scenarios(scenarios, out, html, docx=docx, plan=plan).files
 
 
 def compare_scenarios(
@@ -42,6 +57,8 @@ def compare_scenarios(
     out: AnyPath | None,
     html: bool,
     progress: Progress = silent,
+    docx: bool = False,
+    plan: tuple[int, int] | None = None,
 ) -> Outcome[list[ProjectionResults]]:
     if len(scenarios) < 2:
         raise ValueError("Name at least two scenarios to compare.")
@@ -50,7 +67,7 @@ def compare_scenarios(
     if out.suffix.lower() != ".xlsx":
         cause = "A comparison is a workbook, so its name must end in .xlsx."
         raise InputError([Problem(Place(str(out)), cause, f"Give a name such as {COMPARISON}.")])
-    page, workbooks = out.with_suffix(".html"), _labels(paths)
+    page, word, workbooks = out.with_suffix(".html"), out.with_suffix(".docx"), _labels(paths)
     cache, problems, inputs = WorkbookCache(), Problems(), []
     for done, (scenario, workbook) in enumerate(zip(scenarios, workbooks, strict=True)):
         progress("Reading", done / len(paths))
@@ -58,19 +75,26 @@ def compare_scenarios(
             inputs.append(inputs_of(scenario, cache))
     progress("Reading", 1.0)
     problems.raise_if_errors()
-    check_comparable(inputs, workbooks)
+    check_comparable(inputs, workbooks, plan)
     read = (file for each in inputs for file in each.provenance.files)
-    destination = Destination(out.parent, [out.name, page.name], read, TITLE, html=html)
+    names = [out.name, page.name, word.name]
+    destination = Destination(out.parent, names, read, TITLE, html=html, docx=docx)
     projections: list[ProjectionResults] = []
     for done, (each, workbook) in enumerate(zip(inputs, workbooks, strict=True)):
         with _collected(problems, workbook):
             share = partial(_share, progress, done, len(paths))
             earlier = projections[-1] if projections else None
-            projections.append(project(each, "summary", share, earlier=earlier))
+            detail: Detail = "population" if each.base.size <= _MOST_CELLS else "summary"
+            projections.append(project(each, detail, share, earlier=earlier))
             problems.extend(_from(workbook, problem) for problem in projections[-1].problems)
     problems.raise_if_errors()
-    report = comparison(projections, workbooks)
-    writers = {out.name: partial(write_workbook, report), page.name: partial(write_page, report)}
+    compared = ComparedProjections(projections, workbooks, plan)
+    report, named = comparison(compared), dict(zip(compared.names, inputs, strict=True))
+    writers: Writers = {
+        out.name: partial(write_workbook, report),
+        page.name: partial(write_page, report),
+        word.name: lambda path: write_word(chapter(report, named, compared.plan[0]), path),
+    }
     outcome = destination.write(projections, writers, dict.fromkeys(problems))
     return outcome._replace(findings=[report.subject, *report.findings], report=report)
 

@@ -13,6 +13,7 @@ from popgrp._documents.long_tables import Block
 from popgrp._documents.page import write_page
 from popgrp._documents.parquet_files import write_parquet
 from popgrp._documents.report import notes_on
+from popgrp._documents.word import write_word
 from popgrp._files import AnyPath
 from popgrp._numerics.rows import Rows
 from popgrp._problems import InputError, Place, Problem
@@ -30,9 +31,15 @@ from popgrp._projection.tasks.scenario import inputs_of
 from popgrp._tasks import Destination, Finding, Outcome, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache
 
-OUTPUT, REPORTER, PAGE = "output.xlsx", "reporter.xlsx", "reporter.html"
+OUTPUT, REPORTER, PAGE, WORD = "output.xlsx", "reporter.xlsx", "reporter.html", "reporter.docx"
 _TABLE_FORMATS = ("parquet", "csv")
-_FILES = [OUTPUT, REPORTER, PAGE, *(f"{name}.{kind}" for kind in _TABLE_FORMATS for name in TABLES)]
+_FILES = [
+    OUTPUT,
+    REPORTER,
+    PAGE,
+    WORD,
+    *(f"{name}.{kind}" for kind in _TABLE_FORMATS for name in TABLES),
+]
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 
 
@@ -43,13 +50,16 @@ def run(
     csv: bool = False,
     html: bool = False,
     parquet: bool = False,
+    docx: bool = False,
 ) -> Projection:
     """Do what `popgrp run` does: read a scenario workbook, project it and write the results.
 
     >>> popgrp.run("demo/scenario.xlsx", "trend")
     <Projection of <Scenario ... to 2045>>
     """
-    return Projection(run_scenario(scenario, out, csv, html=html, parquet=parquet).results)
+    return Projection(
+        run_scenario(scenario, out, csv, html=html, parquet=parquet, docx=docx).results
+    )
 
 
 def write_reports(
@@ -59,6 +69,7 @@ def write_reports(
     csv: bool = False,
     html: bool = False,
     parquet: bool = False,
+    docx: bool = False,
 ) -> list[Path]:
     """Write output.xlsx and reporter.xlsx into a folder, all or nothing, and list the files.
 
@@ -66,7 +77,8 @@ def write_reports(
     >>> [file.name for file in popgrp.write_reports(projection, "reports", html=True)]
     ['output.xlsx', 'reporter.xlsx', 'reporter.html']
     """
-    results, formats = projection._results, {"csv": csv, "html": html, "parquet": parquet}
+    results = projection._results
+    formats = {"csv": csv, "html": html, "parquet": parquet, "docx": docx}
     destination = Destination(out, _FILES, results.scenario.provenance.files, **formats)
     return _write(results, destination, formats, silent).files
 
@@ -80,10 +92,12 @@ def run_scenario(
     cache: WorkbookCache | None = None,
     parquet: bool = False,
     earlier: ProjectionResults | None = None,
+    docx: bool = False,
 ) -> Outcome[ProjectionResults]:
     """When several scenarios are run, `cache` and an `earlier` one's results save time."""
     progress("Reading", 0.0)
-    inputs, formats = inputs_of(path, cache), {"csv": csv, "html": html, "parquet": parquet}
+    inputs = inputs_of(path, cache)
+    formats = {"csv": csv, "html": html, "parquet": parquet, "docx": docx}
     progress("Reading", 1.0)
     destination = Destination(results_folder(path, out), _FILES, inputs.provenance.files, **formats)
     detail = detail_needed(inputs, csv or parquet)
@@ -143,7 +157,8 @@ def _write(
     writers: dict[str, Callable[[Path], None]] = {
         OUTPUT: lambda path: write_output(results, path, partial(progress, "Writing"), tables),
         REPORTER: reporter.write,
-        PAGE: partial(write_page, reporter.report),
+        PAGE: lambda path: write_page(reporter.report, path),
+        WORD: lambda path: write_word(reporter.chapter(0, *reporter.period), path),
     }
     for kind in tables:
         write = write_blocks if kind == "csv" else write_parquet

@@ -1,6 +1,6 @@
 """The comparison of several scenarios: how their results differ, why, and which inputs differ."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -11,7 +11,6 @@ from popgrp._projection.engine.results import (
     DEATHS,
     POPULATION,
     SPECIAL_CHANGE,
-    ProjectionResults,
 )
 from popgrp._projection.reports.caveats import caveats_of_all
 from popgrp._projection.reports.comparison import tables
@@ -19,18 +18,18 @@ from popgrp._projection.reports.comparison.differences import Difference, differ
 from popgrp._projection.reports.comparison.projections import ComparedProjections, check_comparable
 from popgrp._projection.reports.reporter import checks
 
-__all__ = ["TITLE", "check_comparable", "comparison"]
+__all__ = ["TITLE", "ComparedProjections", "check_comparable", "comparison"]
 
 TITLE = "Scenarios compared"
 MOST_DIFFERENCES = 100_000
 """For each scenario."""
 
 
-def comparison(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -> Report:
-    """Compare each projection with the first. `workbooks` says where each came from."""
-    compared = ComparedProjections(projections, _names(projections, workbooks))
+def comparison(compared: ComparedProjections) -> Report:
+    """Compare each projection with the first."""
+    projections, workbooks = compared.projections, compared.workbooks
     first, last = compared.years[0], compared.years[-1]
-    uneven = any(each.years != compared.years for each in projections)
+    uneven = not compared.is_cut and any(each.years != compared.years for each in projections)
     shared = ", the years that they share" if uneven else ""
     introduction = (
         f"{len(projections)} scenarios, from {first} to {last}{shared}. Differences are measured "
@@ -40,24 +39,15 @@ def comparison(projections: Sequence[ProjectionResults], workbooks: Sequence[str
     sections = [
         *tables.changes(compared),
         *tables.charts(compared),
+        *tables.ages(compared),
         *tables.why(compared),
+        *tables.needs(compared),
         _differences(compared, workbooks),
         _scenarios(compared, workbooks),
     ]
     subject = f"{compared.places[0]}, {first} to {last}"
     report = Report(TITLE, introduction, subject, list(_findings(compared)), sections)
     return report.with_caveats(caveats_of_all(each.scenario for each in projections))
-
-
-def _names(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -> list[str]:
-    """Scenarios of one name are told apart by their workbooks, or failing that by number."""
-    names = [each.scenario.name for each in projections]
-    for marks in (workbooks, range(1, len(names) + 1)):
-        alike = Counter(names)
-        names = [
-            f"{n} ({mark})" if alike[n] > 1 else n for n, mark in zip(names, marks, strict=True)
-        ]
-    return names
 
 
 def _findings(compared: ComparedProjections) -> Iterator[str]:

@@ -65,7 +65,7 @@ def differences(
         if len({posixpath.normpath(f"{start}/../{path}") for start, path in routes}) > 1:
             yield each
     yield from _base(first, other)
-    sheets = [dict(_sheets(scenario)) for scenario in (first, other)]
+    sheets = [dict(sheets_of(scenario)) for scenario in (first, other)]
     for key in sheets[0] | sheets[1]:
         one, another = (each.get(key, ("", ())) for each in sheets)
         # Rows that were read once for both are the same object.
@@ -93,11 +93,11 @@ def _lists(scenario: ScenarioInputs) -> Iterator[Entry]:
         yield Entry(f"Age band: {name}", dimensions.age_label(youngest, oldest), Place())
 
 
-def _sheets(part: object) -> Iterator[tuple[Hashable, tuple[str, Iterable[Row]]]]:
+def sheets_of(part: object) -> Iterator[tuple[Hashable, tuple[str, Iterable[Row]]]]:
     """All the rows, found by walking the scenario so that no kind of sheet can be forgotten."""
     if isinstance(part, tuple):
         for each in part:
-            yield from _sheets(each)
+            yield from sheets_of(each)
     elif isinstance(part, ScenarioInputs | Flow | Component | Forecast):
         owner = getattr(part, "input", "") or (part.name if isinstance(part, Component) else "")
         for field in fields(part):
@@ -105,7 +105,7 @@ def _sheets(part: object) -> Iterator[tuple[Hashable, tuple[str, Iterable[Row]]]
             if isinstance(value, Rows):
                 yield (name.casefold(), field.name), (name, value)
             else:
-                yield from _sheets(value)
+                yield from sheets_of(value)
 
 
 def _cells(owner: str, ours: Iterable[Row], theirs: Iterable[Row]) -> Iterator[Difference]:
@@ -113,7 +113,7 @@ def _cells(owner: str, ours: Iterable[Row], theirs: Iterable[Row]) -> Iterator[D
     keyed: dict[str, tuple[list[Row], list[Row]]] = defaultdict(lambda: ([], []))
     for side, rows in enumerate((ours, theirs)):
         for row in rows:
-            keyed[_describe(row).casefold()][side].append(row)
+            keyed[described(row).casefold()][side].append(row)
     for left, right in keyed.values():
         for row in list(left):
             same = (
@@ -130,7 +130,7 @@ def _cells(owner: str, ours: Iterable[Row], theirs: Iterable[Row]) -> Iterator[D
             for year in sorted(before | after):
                 pair = before.get(year, _NOTHING), after.get(year, _NOTHING)
                 if pair[0].text != pair[1].text:
-                    yield _cell(what, _describe(row), year, *pair)
+                    yield _cell(what, described(row), year, *pair)
 
 
 def _values(row: Row | None) -> dict[str, _Value]:
@@ -153,7 +153,7 @@ def _options(row: Row) -> dict[str, str]:
     return {name: text for name, text in options.items() if text}
 
 
-def _describe(row: Row) -> str:
+def described(row: Row) -> str:
     areas = (row.area, row.to) if row.to else (row.area,)
     groups = " to ".join("all Groups" if area.name == ALL else area.name for area in areas)
     if row.oldest is None:

@@ -1,10 +1,12 @@
 """Several projections, on the years and places that they share."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
+from popgrp._numerics.dimensions import Area
 from popgrp._problems import Place, Problems, listed
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.results import POPULATION, ProjectionResults
@@ -14,7 +16,11 @@ from popgrp._projection.reports.comparison.differences import group_order
 _LONGEST_KEY = 70
 
 
-def check_comparable(scenarios: Sequence[ScenarioInputs], workbooks: Sequence[str]) -> None:
+def check_comparable(
+    scenarios: Sequence[ScenarioInputs],
+    workbooks: Sequence[str],
+    plan: tuple[int, int] | None = None,
+) -> None:
     """Raise `InputError` unless they have the same Groups, and a year's change in common."""
     problems = Problems()
     groups = [{name.casefold(): name for name in each.dimensions.groups} for each in scenarios]
@@ -40,6 +46,13 @@ def check_comparable(scenarios: Sequence[ScenarioInputs], workbooks: Sequence[st
             f"{scenarios[early].last_year}, so they have no period in common.",
             "Choose a later Last year, or leave one of them out.",
         )
+    elif plan and not (years := shared_years(scenarios))[0] <= plan[0] < plan[1] <= years[-1]:
+        problems.error(
+            Place("--plan"),
+            f"The plan cannot run from {plan[0]} to {plan[1]}, as the scenarios share only "
+            f"{years[0]} to {years[-1]}.",
+            "Give years within those, or leave out the scenarios that do not cover the plan.",
+        )
     problems.raise_if_errors()
 
 
@@ -47,18 +60,36 @@ def shared_years(scenarios: Sequence[ScenarioInputs]) -> range:
     return range(max(s.base_year for s in scenarios), min(s.last_year for s in scenarios) + 1)
 
 
+def _names(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -> list[str]:
+    """Scenarios of one name are told apart by their workbooks, or failing that by number."""
+    names = [each.scenario.name for each in projections]
+    for marks in (workbooks, range(1, len(names) + 1)):
+        alike = Counter(names)
+        names = [
+            f"{n} ({mark})" if alike[n] > 1 else n for n, mark in zip(names, marks, strict=True)
+        ]
+    return names
+
+
 class ComparedProjections:
     """Several projections side by side. The first place is all Groups together."""
 
-    def __init__(self, projections: Sequence[ProjectionResults], names: Sequence[str]) -> None:
+    def __init__(
+        self,
+        projections: Sequence[ProjectionResults],
+        workbooks: Sequence[str],
+        plan: tuple[int, int] | None = None,
+    ) -> None:
+        """`workbooks` says where each came from. With a `plan`, no other years are shown."""
+        names, self.workbooks, self.is_cut = _names(projections, workbooks), workbooks, bool(plan)
         self.projections, self.names, self.keys = projections, names, names
         if max(map(len, names)) > _LONGEST_KEY:
             # Long names would overlap in a chart's key, so they are cut short there and numbered.
             self.names = [f"{number}. {name}" for number, name in enumerate(names, 1)]
             self.keys = [n[:_LONGEST_KEY] + "…" * (len(n) > _LONGEST_KEY) for n in self.names]
         scenarios = [each.scenario for each in projections]
-        self.years = shared_years(scenarios)
-        self.plan = summaries.plan_period(scenarios[0], self.years)
+        self.years = range(plan[0], plan[1] + 1) if plan else shared_years(scenarios)
+        self.plan = plan or summaries.plan_period(scenarios[0], self.years)
         first = scenarios[0]
         places = [first.places[place] for place in summaries.all_first(first)]
         self.places = [summaries.label(place) for place in places]
@@ -77,7 +108,7 @@ class ComparedProjections:
         scenario, (first, last) = self.projections[0].scenario, self.plan
         plan = scenario.reporting
         start, end = summaries.plan_period(scenario, self.projections[0].years)
-        if (plan.plan_from or plan.plan_to) and (start, end) != self.plan:
+        if not self.is_cut and (plan.plan_from or plan.plan_to) and (start, end) != self.plan:
             return (
                 f"The plan period is {start} to {end}, but not every scenario covers it, so the "
                 f"summary is for {first} to {last}."
@@ -94,6 +125,12 @@ class ComparedProjections:
                 sums = [shared[name][:, groups].sum(axis=1) for groups in self._members[index]]
                 figures[..., index] = np.stack(sums, axis=1)
         return summaries.tidied(figures)
+
+    def own_place(self, scenario: int, place: int = 0) -> Area:
+        """A place, with its Groups numbered as that scenario has them."""
+        own = self.projections[0].scenario
+        area = own.places[summaries.all_first(own)[place]]
+        return area._replace(groups=tuple(self._members[scenario][place].tolist()))
 
     def split(self) -> dict[str, Floats]:
         """What each part adds to the last population, less what it adds in the first scenario."""

@@ -9,6 +9,7 @@ from popgrp._documents.audit import audit_section
 from popgrp._documents.report import Report, Section
 from popgrp._documents.workbook.writer import write_workbook
 from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.reports import needs
 from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.output import checks, moves, sizes, totals
 from popgrp._projection.reports.output.detail import DetailTables
@@ -37,6 +38,7 @@ def output_tables(projection: ProjectionResults) -> Iterator[Section]:
     yield from moves.tables(projection)
     yield from detail.people()
     yield from detail.forecasts()
+    yield from needs.by_group(projection)
     yield from checks.tables(projection)
     yield from detail.rates()
     yield audit_section(projection.scenario.provenance, projection.problems)

@@ -1,6 +1,7 @@
 """reporter.xlsx, and the same report for a web page: the tables and charts of one projection."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 
 from popgrp._documents.report import Column, Report, Section, key_columns
@@ -8,14 +9,16 @@ from popgrp._documents.workbook.style import ORDERED
 from popgrp._documents.workbook.writer import open_workbook, write_cell
 from popgrp._problems import Problem, year_ranges
 from popgrp._projection.engine.results import ProjectionResults
-from popgrp._projection.reports import summaries
+from popgrp._projection.reports import needs, summaries
 from popgrp._projection.reports.caveats import caveats
-from popgrp._projection.reports.reporter import checks, headlines, places
+from popgrp._projection.reports.chapter import chapter
+from popgrp._projection.reports.needs.subject import Need
+from popgrp._projection.reports.reporter import checks, headlines, maps, places
 from popgrp._projection.reports.reporter.dashboard import DASHBOARD, write_choices, write_dashboard
 from popgrp._projection.reports.reporter.figures import MOST_PLACES, ReportFigures
 from popgrp._projection.reports.reporter.formulas import LiveText, join
 from popgrp._projection.reports.reporter.selection import DATA, Selection
-from popgrp._projection.reports.reporter.topics import topics
+from popgrp._projection.reports.reporter.topics import main_topics, topics
 
 _NIL = 1e-6
 
@@ -33,37 +36,64 @@ class Reporter:
         without_targets: ProjectionResults | None = None,
         problems: Sequence[Problem] = (),
     ) -> None:
-        figures = ReportFigures(projection, without_targets)
-        period = summaries.plan_period(projection.scenario, figures.years)
-        self._chosen = chosen = Selection(figures, 0, *period)
-        found = checks.findings(figures, (*projection.problems, *problems))
-        notes, charted = caveats(projection.scenario), list(topics(chosen))
-        fixed = [*places.tables(projection), checks.section(found)]
-        self._live, self._fixed = (
-            [s.with_caveats(notes) for s in some] for some in (charted, fixed)
-        )
-        live = [
-            _without_nil(each)._replace(subject=_subject(chosen, each).value) for each in charted
-        ]
-        self.report = Report(
-            projection.scenario.name,
-            f"{_introduction(figures)} {checks.verdict(found)}",
-            chosen.subject.value,
-            [sentence.value for sentence in headlines.sentences(chosen) if sentence.value],
-            [*live, *fixed],
-        ).with_caveats(notes)
+        self.figures = figures = ReportFigures(projection, without_targets)
+        self.period = summaries.plan_period(projection.scenario, figures.years)
+        self._found = checks.findings(figures, (*projection.problems, *problems))
+        self._caveats = caveats(projection.scenario)
+
+    @cached_property
+    def report(self) -> Report:
         """The report for all Groups together, over the plan period."""
+        return self.report_for(0, *self.period)._replace(places=self._each_place)
+
+    def report_for(self, place: int, first: int, last: int) -> Report:
+        """`place` is a position among the `labels` of the figures."""
+        chosen = Selection(self.figures, place, first, last)
+        return self._report(chosen, list(topics(chosen)), self._fixed(chosen))
+
+    def chapter(self, place: int, first: int, last: int) -> Report:
+        scenario = self.figures.projection.scenario
+        return chapter(self.report_for(place, first, last), {scenario.name: scenario}, first)
+
+    def _each_place(self) -> Iterator[Report]:
+        for place, label in list(enumerate(self.figures.labels))[1:]:
+            chosen = Selection(self.figures, place, *self.period)
+            own = [need.sections[0] for need in _needs(chosen)]
+            yield self._report(chosen, list(main_topics(chosen)), own)._replace(title=label)
+
+    def _fixed(self, chosen: Selection) -> list[Section]:
+        """The sections that do not follow the dashboard."""
+        projection, period = self.figures.projection, (chosen.first, chosen.last)
+        return [
+            *(section for need in _needs(chosen) for section in need.sections),
+            *maps.sections(projection, *period),
+            *places.tables(projection, *period),
+            checks.section(self._found),
+        ]
+
+    def _report(self, chosen: Selection, charted: list[Section], fixed: list[Section]) -> Report:
+        live = [_without_nil(one)._replace(subject=_subject(chosen, one).value) for one in charted]
+        sentences = [sentence.value for sentence in headlines.sentences(chosen) if sentence.value]
+        return Report(
+            self.figures.projection.scenario.name,
+            f"{_introduction(self.figures)} {checks.verdict(self._found)}",
+            chosen.subject.value,
+            [*sentences, *(need.finding for need in _needs(chosen))],
+            [*live, *fixed],
+        ).with_caveats(self._caveats)
 
     def write(self, path: Path) -> None:
-        chosen, figures = self._chosen, self._chosen.figures
-        scenario = LiveText(self.report.title, f"{DASHBOARD}!$A$2")
-        with open_workbook(self.report, path) as writer:
+        figures, chosen = self.figures, Selection(self.figures, 0, *self.period)
+        live, fixed = list(topics(chosen)), self._fixed(chosen)
+        report = self._report(chosen, [], [])
+        scenario = LiveText(report.title, f"{DASHBOARD}!$A$2")
+        with open_workbook(report, path) as writer:
             book = writer.book
             choice = "a Group" if figures.offers_everywhere else "a larger area"
             about = f"Choose {choice} and two years, for headline figures and the main charts."
             dashboard = writer.add_sheet(DASHBOARD, DASHBOARD, about)
             charts = []
-            for section in self._live:
+            for section in (one.with_caveats(self._caveats) for one in live):
                 sheet, source = writer.add_section(section)
                 sheet.set_tab_color(ORDERED[1])
                 caption = join(scenario, ": ", _subject(chosen, section))
@@ -71,11 +101,17 @@ class Reporter:
                 if section.chart:
                     charts.append((section.chart, source))
             write_dashboard(book, dashboard, chosen, charts)
-            writer.add_sections(self._fixed)
+            writer.add_sections(one.with_caveats(self._caveats) for one in fixed)
             # Sorting it would put one place's figures under another's name.
             sheet, data = writer.add_section(_data(chosen), sortable=False)
             sheet.protect()
             write_choices(writer, chosen, data)
+
+
+def _needs(chosen: Selection) -> list[Need]:
+    projection = chosen.figures.projection
+    place = projection.scenario.places[chosen.figures.offered[chosen.place]]
+    return needs.needs_of(needs.Subject(projection, place, chosen.first, chosen.last))
 
 
 def _without_nil(section: Section) -> Section:

@@ -12,9 +12,8 @@ from popgrp._projection.reports import summaries
 _MOST_MEMBERS = 25
 
 
-def tables(projection: ProjectionResults) -> Iterator[Section]:
+def tables(projection: ProjectionResults, first: int, last: int) -> Iterator[Section]:
     scenario, people = projection.scenario, projection.summary[POPULATION]
-    first, last = summaries.plan_period(scenario, projection.years)
     order, groups = summaries.all_first(scenario), scenario.dimensions.groups
     keys = [Column("Place", (summaries.label(scenario.places[place]) for place in order))]
     kinds = ["Group"] * len(groups) + ["Larger area"] * len(scenario.dimensions.areas)

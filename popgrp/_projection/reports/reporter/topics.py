@@ -31,16 +31,20 @@ _Style = tuple[Look, str]
 _NAVY, _TEAL, _PLUM, _ORANGE, _, _LILAC = PALETTE
 
 
-def topics(chosen: Selection) -> Iterator[Section]:
-    """The sections that apply to the projection, with the charts of most interest first."""
-    figures = chosen.figures
-    has_ages = figures.projection.population is not None
+def main_topics(chosen: Selection) -> Iterator[Section]:
+    has_ages = chosen.figures.projection.population is not None
     yield _population(chosen)
     if has_ages:
         yield _pyramid(chosen)
     yield _components(chosen)
     if has_ages:
         yield _broad_ages(chosen)
+
+
+def topics(chosen: Selection) -> Iterator[Section]:
+    """The sections that apply to the projection, with the charts of most interest first."""
+    figures = chosen.figures
+    yield from main_topics(chosen)
     if figures.without_targets:
         yield _without_targets(chosen, figures.without_targets)
     measures = [figures.summary[name] for name in MEASURES if name in figures.summary]
@@ -57,7 +61,7 @@ def topics(chosen: Selection) -> Iterator[Section]:
     ):
         yield _migration_by_age(chosen)
     yield from _fertility_and_life_expectancy(chosen)
-    if has_ages:
+    if figures.projection.population is not None:
         yield from _age_tables(chosen)
 
 
