@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from popgrp._projection.tasks.projection import Projection, project
     from popgrp._projection.tasks.run import run, write_reports
     from popgrp._projection.tasks.scenario import Scenario, load_scenario
+    from popgrp._schools.task import SchoolPlaces, run_school_places, school_places
     from popgrp._uncertainty.tasks.sensitivity import Sensitivity, sensitivity, write_sensitivity
     from popgrp._uncertainty.tasks.simulate import Simulation, simulate, write_simulation
 
@@ -37,6 +38,7 @@ __all__ = [
     "Problem",
     "Projection",
     "Scenario",
+    "SchoolPlaces",
     "Sensitivity",
     "Simulation",
     "SpatialInteraction",
@@ -52,7 +54,9 @@ __all__ = [
     "run",
     "run_accounts",
     "run_input_output",
+    "run_school_places",
     "run_spatial_interaction",
+    "school_places",
     "sensitivity",
     "simulate",
     "spatial_interaction",
@@ -73,6 +77,7 @@ _HOMES = {
     "_projection.tasks.projection": ["Projection", "project"],
     "_projection.tasks.run": ["run", "write_reports"],
     "_projection.tasks.scenario": ["Scenario", "load_scenario"],
+    "_schools.task": ["SchoolPlaces", "run_school_places", "school_places"],
     "_uncertainty.tasks.sensitivity": ["Sensitivity", "sensitivity", "write_sensitivity"],
     "_uncertainty.tasks.simulate": ["Simulation", "simulate", "write_simulation"],
 }

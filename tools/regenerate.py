@@ -11,12 +11,12 @@ from types import ModuleType
 
 from popgrp._accounts.workbook import settings as accounts_settings
 from popgrp._accounts.workbook import sheets as accounts_sheets
+from popgrp._example import write_example
 from popgrp._input_output.workbook import sheets as input_output_sheets
 from popgrp._interaction.workbook import sheets as interaction_sheets
 from popgrp._problems import listed
 from popgrp._projection import layouts
 from popgrp._projection.engine.review import rules
-from popgrp._projection.example import write_example
 from popgrp._projection.templates import write_templates
 from popgrp._workbooks import schema
 from tools import course_pictures

@@ -78,6 +78,8 @@ class WorkbookLayout:
     sheets: tuple[Layout, ...]
     explanations: tuple[tuple[str, str], ...] = ()
     """The choices that its `About` sheet explains, each with its explanation."""
+    options: str = OPTIONS
+    """The name of its sheet of settings, if it holds a whole model."""
 
     def __getitem__(self, name: str) -> Layout:
         return next(sheet for sheet in self.sheets if sheet.name == name)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 
-from popgrp._cli.options import Csv, Out, WorkbookArgument
+from popgrp._cli.options import Csv, Docx, Html, Out, WorkbookArgument
 from popgrp._cli.terminal import show_outcome
 
 MODELS = {
@@ -17,6 +17,7 @@ MODELS = {
     "interaction": "Estimate moves between Groups from totals and distances.",
     "input-output": "Turn a change in spending into a target for jobs.",
     "regions": None,
+    "schools": None,
 }
 """Each model's line of help, or None if it has more options and so a command of its own."""
 
@@ -33,4 +34,15 @@ def _command(model: str) -> Callable[..., None]:
     return command
 
 
-COMMANDS = {model: _command(model) for model, help in MODELS.items() if help}
+def schools(
+    workbook: WorkbookArgument,
+    out: Out = None,
+    csv: Csv = False,
+    html: Html = False,
+    docx: Docx = False,
+) -> None:
+    """Forecast school rolls from births and past cohorts, and set them against capacity."""
+    show_outcome(module_of("schools", "task").run(workbook, out, csv, html, docx))
+
+
+COMMANDS = {model: _command(model) for model, help in MODELS.items() if help} | {"schools": schools}

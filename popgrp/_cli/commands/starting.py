@@ -74,11 +74,12 @@ def new(
 
 def example(folder: FolderArgument, model: ModelOption = _PROJECTION) -> None:
     """Write the worked example: a made-up county, with its scenarios."""
-    write = module_of(model, "example").write_example
     if model != _PROJECTION:
-        _start_model(folder, model, write)
+        _start_model(folder, model, module_of(model, "example").write_example)
         return
-    say(f"Wrote {len(fill(folder, write))} files to {folder}.")
+    from popgrp._example import write_example
+
+    say(f"Wrote {len(fill(folder, write_example))} files to {folder}.")
     suggest_running(folder / "scenario.xlsx")
 
 

@@ -66,11 +66,11 @@ def class_edges(shares: Floats) -> list[float]:
     known = shares[np.isfinite(shares)]
     if not len(known):
         return [0.0]
-    low, high = np.percentile(known, (5, 95), method="nearest").tolist()
+    low, high = np.percentile(known, (10, 90), method="nearest").tolist()
     rough = max((high - low) / _CLASSES, 0.001)
     power = 10.0 ** math.floor(math.log10(rough))
-    step = next(power * size for size in (1, 2, 5, 10) if power * size >= rough)
-    edges = {n * step for n in range(math.floor(low / step) + 1, math.ceil(high / step))}
+    step = next(power * size for size in (1, 2, 2.5, 5, 10) if power * size >= rough)
+    edges = {n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)}
     # Growth and decline never share a colour.
     edges |= {0.0} if known.min() < 0 <= known.max() else set()
     return sorted(edges or {math.floor(low / step) * step})
@@ -108,7 +108,7 @@ def _label(name: str, rings: list[Floats]) -> Iterator[str]:
     crossings = np.sort(a[:, 0] + (y - a[:, 1]) * (b[:, 0] - a[:, 0]) / (b[:, 1] - a[:, 1]))
     stretches = crossings.reshape(-1, 2).tolist()
     left, right = max(stretches, key=lambda ends: ends[1] - ends[0], default=(0.0, 0.0))
-    if right - left > 4.2 * len(name):
+    if right - left > 4.8 * len(name):
         yield f'<text x="{(left + right) / 2:.0f}" y="{y + 3:.0f}">{escape(plain(name))}</text>'
 
 

@@ -34,6 +34,7 @@ def section_html(
         summary = f"<summary>Figures for this chart: {_text(section.title)}</summary>"
         table = f"{svg(section.chart)}<details>{summary}{table}</details>"
     if section.maps:
+        parts.append("<p>Each map has its own scale. Point at an area to see its name.</p>")
         parts.append(f'<div class="maps">{"".join(map(map_svg, section.maps))}</div>')
     if lines > most_lines:
         parts.append(f"<p>These are the first {most_lines} of the workbook's {lines:,} lines.</p>")

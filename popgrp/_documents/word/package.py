@@ -36,6 +36,22 @@ _SETTINGS = (
     '<w:compat><w:compatSetting w:name="compatibilityMode" '
     'w:uri="http://schemas.microsoft.com/office/word" w:val="15"/></w:compat>'
 )
+_FOR_WORD = (
+    # The caption gives the title.
+    ("<c:chart><c:title>.*?</c:title>", '<c:chart><c:autoTitleDeleted val="1"/>'),
+    ("<c:printSettings>.*</c:printSettings>", '<c:externalData r:id="figures"/>'),
+    (r'<c:pt idx="\d+"><c:v>(?:None)?</c:v></c:pt>', ""),
+    # XlsxWriter relies on the defaults of Excel 2007, and Word's are the opposite.
+    ("<c:chart>", r'<c:roundedCorners val="0"/>\g<0>'),
+    ("<c:grouping [^>]*>", r'\g<0><c:varyColors val="0"/>'),
+    ("</c:scaling>(?!<c:delete)", r'\g<0><c:delete val="0"/>'),
+    ("<c:tickLblPos ", r'<c:minorTickMark val="none"/>\g<0>'),
+    ("<c:layout/>(?=</c:title>|<c:txPr>)", r'\g<0><c:overlay val="0"/>'),
+    ("</c:ser>(?=(?:(?!Chart>).)*</c:lineChart>)", r'<c:smooth val="0"/>\g<0>'),
+    ("<c:cat>(?=(?:(?!Chart>).)*</c:barChart>)", r'<c:invertIfNegative val="0"/>\g<0>'),
+    ("<c:plotVisOnly [^>]*>", r'\g<0><c:dispBlanksAs val="gap"/>'),
+)
+"""What changes in a chart on its way from a workbook into a document."""
 
 
 class Package:
@@ -51,16 +67,8 @@ class Package:
         name = f"chart{number}"
         with ZipFile(io.BytesIO(book)) as parts:
             drawing = parts.read("xl/charts/chart1.xml").decode()
-        # Its caption gives its title.
-        drawing = re.sub(
-            "<c:chart><c:title>.*?</c:title>",
-            '<c:chart><c:autoTitleDeleted val="1"/>',
-            drawing,
-            count=1,
-            flags=re.DOTALL,
-        )
-        tied = '<c:externalData r:id="figures"><c:autoUpdate val="0"/></c:externalData>'
-        drawing = re.sub("<c:printSettings>.*</c:printSettings>", tied, drawing)
+        for pattern, wanted in _FOR_WORD:
+            drawing = re.sub(pattern, wanted, drawing, flags=re.DOTALL)
         self._add(name, "chart", f"charts/{name}.xml", "drawingml.chart", drawing)
         self._parts[f"word/embeddings/{name}.xlsx"] = book
         self._parts[f"word/charts/_rels/{name}.xml.rels"] = _relationships(

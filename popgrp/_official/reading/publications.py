@@ -58,6 +58,11 @@ def _runs_ahead(shape: Shape) -> bool:
     return sum(year > date.today().year for year in shape.years) > 1
 
 
+def _is_subnational(shape: Shape) -> bool:
+    """The form of ONS's subnational projections, which have no title."""
+    return _has(shape, "component") and _has(shape, "age group") and len(shape.years) > 2
+
+
 def by_relationship(shape: Shape) -> bool:
     return "relationship" in shape.dimensions and bool(shape.ages)
 
@@ -216,7 +221,7 @@ OTHERS = (
             rf"{_OVERSEAS}net|net migration international": "Overseas net",
         },
         unless=rf"density|structure|percent|\brates?\b|household|{_PROJECTED}",
-        form=lambda shape: not _runs_ahead(shape),
+        form=lambda shape: not (_runs_ahead(shape) or _is_subnational(shape)),
     ),
     Publication(
         "life tables", {"qx": f.LIFE_TABLE}, form=lambda shape: bool(shape.ages), national=True
@@ -355,7 +360,7 @@ OTHERS = (
         "a subnational population projection",
         {"": f.PROJECTED},
         unless=_NOT_PEOPLE,
-        form=lambda shape: _many_ages(shape) and _has(shape, "component") and len(shape.years) > 2,
+        form=lambda shape: _many_ages(shape) and _is_subnational(shape),
         unit=_PEOPLE,
     ),
     Publication(

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from popgrp._official import figures
 from popgrp._official.geography import areas
-from popgrp._official.scenarios import forecast, households, housing, labour, official
+from popgrp._official.scenarios import forecast, households, housing, labour, official, small_areas
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence
 from popgrp._official.scenarios.workbooks import DISTRICT, MAIN, ImportedWorkbooks, removed
@@ -25,7 +25,7 @@ def trends(model: ImportedWorkbooks, migration: Migration) -> None:
         model.scenario("five-year-trend", "Five-year trend", purpose)
     if len(ten) == 2 * TREND_YEARS:
         purpose = f"Migration goes on as in the years that end in {year_ranges(ten)}."
-        totals = {layouts.MIGRATION_TOTALS: migration.totals(len(ten))}
+        totals = {layouts.MIGRATION_TOTALS: migration.totals(len(ten), small_areas.nets(migration))}
         model.scenario("ten-year-trend", "Ten-year trend", purpose, sheets=totals)
     if model.study.trend_years:
         purpose = (
@@ -35,7 +35,8 @@ def trends(model: ImportedWorkbooks, migration: Migration) -> None:
         model.scenario(
             "departures-as-rates", "Departures as rates", purpose, (), {layouts.USE_TOTALS: "no"}
         )
-    _forecast(model, migration)
+    if not model.study.is_local:
+        _forecast(model, migration)
 
 
 def _forecast(model: ImportedWorkbooks, migration: Migration) -> None:

@@ -2,7 +2,15 @@
 
 from popgrp._official import figures
 from popgrp._official.figures import POPULATION, PROJECTED
-from popgrp._official.scenarios import alternatives, labour, mix, nation, official, vital
+from popgrp._official.scenarios import (
+    alternatives,
+    labour,
+    mix,
+    nation,
+    official,
+    small_areas,
+    vital,
+)
 from popgrp._official.scenarios.households import households
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.moves import Moves
@@ -136,6 +144,11 @@ def _trend(model: ImportedWorkbooks, estimated: bool, has_national: bool) -> Non
         )
     inputs += model.add("inputs", migration.forms(first_year), migration.weights())
     other = OtherChange(migration)
+    if other.past or study.options.other_change:
+        study.assume(
+            f"Other change, the {other.net:+,.0f} people a year that the components leave "
+            f"unexplained, is {'part' if study.options.other_change else 'left out'} of the trend."
+        )
     if study.history:
         inputs += other_flows(model, other, "inputs", study.options.other_change)
         estimates = population_lines(study, {g: g[POPULATION] for g in study.groups}, study.history)
@@ -156,7 +169,7 @@ def _trend(model: ImportedWorkbooks, estimated: bool, has_national: bool) -> Non
     if model.district:
         inputs += alternatives.under_the_district(MAIN)
         settings[layouts.MATCH_HOUSEHOLDS] = "yes"
-    sheets = {layouts.MIGRATION_TOTALS: migration.totals()}
+    sheets = {layouts.MIGRATION_TOTALS: migration.totals(nets=small_areas.nets(migration))}
     if not estimated and official.projected(study) and not model.district:
         followed, changes = official.following(model, first_year)
         purpose = "No estimates were given, so this follows the official projection."

@@ -116,7 +116,7 @@ class Migration:
                     y: max(mean + half * (net - moves.net(years)), 0)
                     for y, net in nets[moves].items()
                 }
-                note += ", with half of the change on the sheet Forecast of import-report.xlsx"
+                note += ", with half of the change in net migration that import-report.xlsx gives"
             if self.by_age[moves][flow][0].any():
                 keys: FormLine = {"Input": flow, "Group": moves.group.name, "Notes": f"{note}."}
                 source = figures.credit(within(moves.counts[flow], years))

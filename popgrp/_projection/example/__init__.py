@@ -8,6 +8,8 @@ from popgrp._projection.example import (
     forecasts,
     garden_village,
     moves,
+    needs,
+    places,
     plans,
     scenarios,
     wards,
@@ -23,6 +25,7 @@ def write_example(folder: Path) -> list[Path]:
         **scenarios.of_districts(),
         **components.workbooks(county),
         **forecasts.workbooks(county),
+        **needs.workbooks(),
         **plans.workbooks(),
         **moves.workbooks(county),
     }
@@ -32,8 +35,9 @@ def write_example(folder: Path) -> list[Path]:
         (ethnic_groups.GROUPS, scenarios.of_ethnic_groups() | ethnic_groups.workbooks(county)),
         (garden_village.GROUPS, scenarios.of_garden_village() | garden_village.workbooks()),
     )
-    return [
+    written = [
         write_form(folder / f"{name}.xlsx", form, Frame(groups, BASE_YEAR, LAST_YEAR))
         for groups, forms in families
         for name, form in forms.items()
     ]
+    return [*written, *places.write_places(folder)]

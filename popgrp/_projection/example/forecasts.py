@@ -151,13 +151,19 @@ def _per_thousand_old(rates: Mapping[str, tuple[int, int, int]]) -> dict[str, li
     return {"Rates": [{**line, "Per": 1000} for line in by_age]}
 
 
+def _supply(places: Mapping[str, tuple[int, int, int]]) -> list[FormLine]:
+    return lines(np.array(list(places.values())), Type=list(places), Group=DISTRICTS)
+
+
 def _care_places() -> Form:
     sheets = _per_thousand_old({"Residential": (3, 16, 84), "Nursing": (2, 11, 52)})
+    sheets["Supply"] = _supply({"Residential": (520, 610, 480), "Nursing": (330, 390, 270)})
     purpose = "Made-up care home places needed for each thousand older people."
     return Form(layouts.DERIVED, "Wyndshire's care places", sheets, purpose)
 
 
 def _specialist_housing() -> Form:
     sheets = _per_thousand_old({"Sheltered": (15, 95, 160), "Extra care": (2, 18, 55)})
+    sheets["Supply"] = _supply({"Sheltered": (1400, 1650, 1100), "Extra care": (180, 260, 90)})
     purpose = "Made-up specialist homes needed for each thousand older people."
     return Form(layouts.DERIVED, "Wyndshire's specialist housing", sheets, purpose)

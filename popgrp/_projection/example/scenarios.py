@@ -113,6 +113,7 @@ def of_districts() -> dict[str, Form]:
                 *with_weights(trained_inputs("county", FIVE_YEAR_START, *FLOWS)),
                 *inputs_in("county", "Households", "Labour force"),
                 input_line("Constraints: Estimates", "county/estimates"),
+                {"Input": "Boundaries", "Workbook": "county/boundaries.geojson"},
             ],
         ),
         **scenario(
@@ -210,6 +211,20 @@ def of_districts() -> dict[str, Form]:
                 input_line("Derived: Specialist housing", "county/specialist-housing"),
             ],
         ),
+        **scenario(
+            "housing-needs",
+            "Housing needs under the plan",
+            "What must be built for the housing-led population: the mix of homes by tenure and "
+            "bedrooms, affordable homes, and places for older people.",
+            {"Based on": "older-people.xlsx"},
+            [
+                {
+                    **input_line("Derived: Housing mix", "county/housing-mix"),
+                    "Applies to": "Households",
+                },
+                input_line("Affordable need", "county/affordable-need"),
+            ],
+        ),
     }
 
 
@@ -226,6 +241,7 @@ def of_wards() -> dict[str, Form]:
                 *inputs_in("wards", "Population"),
                 *trained_inputs("wards", TEN_YEAR_START, "Fertility", "Mortality"),
                 *inputs_in("wards", "Ward in", "Ward out"),
+                {"Input": "Boundaries", "Workbook": "wards/boundaries.geojson"},
             ],
         ),
         **scenario(
@@ -262,6 +278,14 @@ def of_wards() -> dict[str, Form]:
                 *inputs_in("wards", "Households"),
                 input_line("Constraints: Housing", "wards/housing"),
             ],
+        ),
+        **scenario(
+            "ward-sites",
+            "Wards, site by site",
+            "Ten years of sites, from the council's own list. Each kind of home brings its own "
+            "occupants, so the family houses of Meadowside bring children.",
+            {"Based on": "ward-migration.xlsx", **_PLAN_PERIOD, "Plan to": str(PLAN[9])},
+            [*inputs_in("wards", "Households"), input_line("Trajectory", "wards/trajectory")],
         ),
     }
 

@@ -6,7 +6,7 @@ from popgrp._documents.report import Report, Section, text_columns
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import figure, listed, year_ranges
 from popgrp._projection.engine.inputs import ScenarioInputs
-from popgrp._projection.reports.comparison.differences import described, sheets_of
+from popgrp._projection.reports.differences import described, sheets_of
 from popgrp._projection.reports.needs import PART as NEEDS
 
 _RESULTS, _PLACES, _CAVEATS = "The projection", "Groups and areas", "Caveats"
@@ -30,6 +30,7 @@ def chapter(report: Report, scenarios: Mapping[str, ScenarioInputs], first: int)
         _thinned(one, first)._replace(part=one.part or _PARTS.get(one.name, _RESULTS))
         for one in report.sections
         if one.name not in _FOR_THE_WORKBOOK
+        and not (one.title.endswith("in each scenario") and len(one.columns) == 2)
     ]
     sections.sort(key=lambda one: order.index(one.part))
     return report._replace(sections=[_definitions(scenarios), *sections, *_assumptions(scenarios)])

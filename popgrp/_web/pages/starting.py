@@ -6,9 +6,9 @@ from functools import partial
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
+from popgrp._example import write_example
 from popgrp._files.starting import fill
 from popgrp._problems import refusal
-from popgrp._projection.example import write_example
 from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._projection.templates import write_templates
 from popgrp._web import fields

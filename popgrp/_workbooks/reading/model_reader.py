@@ -20,7 +20,7 @@ from popgrp._workbooks.reading.repeats import report_repeat
 from popgrp._workbooks.reading.settings import SettingsReader
 from popgrp._workbooks.reading.tables import Line, Table
 from popgrp._workbooks.reading.unread_columns import check_unread_columns
-from popgrp._workbooks.schema import OPTIONS, Layout, LayoutColumn, WorkbookLayout
+from popgrp._workbooks.schema import Layout, LayoutColumn, WorkbookLayout
 
 K = TypeVar("K", bound=Hashable)
 
@@ -45,8 +45,8 @@ class ModelReader(SettingsReader):
         self._workbook, self._book = workbook, book
         self._files.check_sheet_names(other_kinds)
         self._notes: list[Entry] = []
-        self._helps = {setting.help for setting in book[OPTIONS].settings}
-        super().__init__(self.sheet(OPTIONS), self.lines(book[OPTIONS]))
+        self._helps = {setting.help for setting in book[book.options].settings}
+        super().__init__(self.sheet(book.options), self.lines(book[book.options]))
 
     def sheet(self, name: str) -> Place:
         return Place(self._workbook.label, name)
@@ -82,13 +82,17 @@ class ModelReader(SettingsReader):
                 line.refuse(line.place("Group"), "This line has no Group.", "Type its name.")
         return groups, [x for x in lines if groups.has(display_text(x.cell("Group")))]
 
+    def find(self, typed: str) -> Path:
+        """The path of a file that this workbook names."""
+        return self._files.find(self._workbook, typed)
+
     def name(self, setting: LayoutColumn) -> str:
         return self.word(setting, self._workbook.stem)
 
     def year(self, setting: LayoutColumn) -> int:
         """A year that must be set. It is 0 after a problem."""
         if not self.is_set(setting):
-            remedy = f"Type it on {OPTIONS}. {setting.help}"
+            remedy = f"Type it on {self._book.options}. {setting.help}"
             self.problems.error(self.place(setting), f"{setting.heading} is not set.", remedy)
             return 0
         year = int(self.word(setting) or 0)

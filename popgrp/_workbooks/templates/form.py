@@ -6,7 +6,6 @@ from typing import Any
 
 from popgrp._workbooks.schema import (
     NOTES,
-    OPTIONS,
     PER,
     SOURCE,
     VALUE,
@@ -75,15 +74,17 @@ class Form:
     @property
     def stands_alone(self) -> bool:
         """Whether it holds a whole model, with its own settings and its own lists of names."""
-        return any(layout.name == OPTIONS for layout in self.book.sheets)
+        return any(layout.name == self.book.options for layout in self.book.sheets)
 
     def with_options(self, values: Mapping[LayoutColumn, str]) -> "Form":
         """The form of a model that stands alone, with every setting listed on `Options`."""
         options: list[FormLine] = [
             {"Setting": one.heading, "Value": values.get(one, ""), "Notes": one.help}
-            for one in self.book[OPTIONS].settings
+            for one in self.book[self.book.options].settings
         ]
-        return replace(self, lines={OPTIONS: options, **self.lines}, rules=_RULES_FOR_LISTS)
+        return replace(
+            self, lines={self.book.options: options, **self.lines}, rules=_RULES_FOR_LISTS
+        )
 
 
 def has_values(lines: Sequence[FormLine]) -> bool:

@@ -23,7 +23,7 @@ def write_form(path: Path, form: Form, frame: Frame) -> Path:
         lists: dict[str, str] = {}
         for layout in form.book.sheets:
             first = write_table(book, form, layout, frame, lists)
-            if form.stands_alone:
+            if form.stands_alone and layout.kind == "list":
                 lists[layout.name] = f"={layout.name}!$A${first + 1}:$A${first + _MOST_NAMES}"
         write_lists(book, frame)
         _write_about(book, about, form)

@@ -14,8 +14,8 @@ from popgrp._projection.engine.results import (
 )
 from popgrp._projection.reports.caveats import caveats_of_all
 from popgrp._projection.reports.comparison import tables
-from popgrp._projection.reports.comparison.differences import Difference, differences
 from popgrp._projection.reports.comparison.projections import ComparedProjections, check_comparable
+from popgrp._projection.reports.differences import Difference, differences
 from popgrp._projection.reports.reporter import checks
 
 __all__ = ["TITLE", "ComparedProjections", "check_comparable", "comparison"]

@@ -11,7 +11,7 @@ from popgrp._problems import Place, Problems, listed
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.results import POPULATION, ProjectionResults
 from popgrp._projection.reports import summaries
-from popgrp._projection.reports.comparison.differences import group_order
+from popgrp._projection.reports.differences import group_order
 
 _LONGEST_KEY = 70
 

@@ -43,7 +43,7 @@ def sections(projection: ProjectionResults, first: int, last: int) -> Iterator[S
         shapes = [boundaries.shapes[at] for at in drawn]
         title = f"{name}, {first} to {last}"
         maps.append(Map(title, [names[at] for at in drawn], shapes, shares[drawn], details))
-    units = "Each map has its own scale. A large area need not have many people."
+    units = "Change in numbers, and as a share of the number at the start."
     if lacking := [name for at, name in enumerate(names) if at not in boundaries.shapes]:
         units += f" There is no boundary for {listed(lacking, 50)}."
     about = "The change in each Group's people, children, older people and dwellings."

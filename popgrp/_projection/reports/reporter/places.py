@@ -26,7 +26,7 @@ def tables(projection: ProjectionResults, first: int, last: int) -> Iterator[Sec
     yield Section(
         "Plan period",
         f"Change over the plan period, {first} to {last}",
-        f"Set the period with Plan from and Plan to in the scenario's Settings. {ROUNDING}",
+        f"The period is set by Plan from and Plan to in the scenario's Settings. {ROUNDING}",
         f"Change from {first} to {last} in every place, in numbers, per cent and a year.",
         [*keys, *summaries.change_columns(period, first, last)],
     )
