@@ -66,9 +66,9 @@ def test_the_top_folder_holds_the_scenarios_and_every_input_is_used(written, fol
         folder / line[1]
         for name in SCENARIOS
         for line in openpyxl.load_workbook(folder / f"{name}.xlsx")["Inputs"].values
-        if str(line[1]).endswith(".xlsx")
+        if str(line[1]).endswith((".xlsx", ".geojson"))
     }
-    assert named == set(folder.glob("*/*.xlsx"))
+    assert named == set(folder.glob("*/*.*"))
 
 
 def test_the_guide_names_every_scenario_and_no_missing_workbook(written):

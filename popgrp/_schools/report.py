@@ -84,9 +84,11 @@ def findings(forecast: RollForecast) -> Iterator[str]:
     for one in forecast.phases:
         if one.place == forecast.phases[0].place:
             now, *_, then = map(format_number, one.pupils[forecast.ahead])
-            homes = f" New homes account for {one.from_homes[-1]:+,.0f}." * bool(
-                abs(one.from_homes[-1]) >= 0.5
-            )
+            more = one.from_homes[-1]
+            homes = (
+                f" That is {format_number(abs(more))} {'more' if more > 0 else 'fewer'} than with "
+                "building at its past pace."
+            ) * bool(abs(more) >= 0.5)
             yield f"{one.name} rolls go from {now} in {first} to {then} in {last}.{homes}"
     short = [(year, one) for one in forecast.phases if (year := forecast.runs_short(one))]
     for year, one in sorted(short, key=lambda pair: pair[0])[:_MOST_NAMED]:

@@ -11,6 +11,7 @@ import popgrp
 from benchmarks import backtest
 from popgrp._evaluation.scoring import hamilton_perry
 from popgrp._evaluation.task import evaluate
+from popgrp._official.figures import PROJECTED
 from popgrp._official.task import import_files
 
 from books import write_scenario
@@ -121,10 +122,23 @@ def test_cohort_change_ratios_carry_a_large_cohort_forward():
     assert two[62] == pytest.approx(90 + 0.4 * 72)
 
 
-def test_the_back_test_beats_the_simple_methods_in_a_sample(tmp_path):
-    codes = backtest.districts(shared("data"))
-    assert len(codes) == 283
-    evaluation = backtest.backtest(shared("data"), codes[::70], tmp_path).evaluation
-    errors = {method: evaluation.score(method, 2023).age_error for method in evaluation.methods}
-    assert (evaluation.earlier_year, evaluation.launch_year) == (2015, 2020)
-    assert min(errors, key=errors.get) == "Projection"
+def test_a_folder_of_csv_files_can_be_scored_against(scenario, tmp_path):
+    (tmp_path / "later").mkdir()
+    heading, *lines = estimates(2023, {"N": 24, "S": 30})
+    for sex in ("Males", "Females"):
+        write_csv(tmp_path / f"later/{sex}.csv", [heading, *(one for one in lines if sex in one)])
+    evaluation = evaluate(scenario, tmp_path / "later", tmp_path / "out").evaluation
+    assert evaluation.score("Projection", 2023).groups == pytest.approx((-364, 728, 100 / 24 + 10))
+
+
+def test_the_back_test_keeps_its_promises_in_a_sample(tmp_path):
+    facts = backtest.Facts(shared("data"))
+    assert len(facts.codes) == 283
+    facts.codes = facts.codes[::12]
+    run = backtest.launch(facts, 2018, tmp_path)
+    true = facts.total("2023", "population estimates", 2023)
+    ours = backtest.error(run.figure("forecast", "Population", 2023), true)
+    assert ours < backtest.error(facts.total("official", PROJECTED, 2023), true)
+    *_, crowded, steps = backtest.scores(facts, run)
+    assert crowded.endswith(": 0")
+    assert steps.endswith(": 0")

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 
-import openpyxl
 import pandas
 import pytest
 from official.downloads import estimates, published, summary, write_csv
@@ -13,6 +12,8 @@ import popgrp
 from popgrp._official.task import import_files
 
 from support import ROOT
+
+FLOWS = {"uk in": 1, "uk out": -1, "overseas in": 1, "overseas out": -1}
 
 
 def sheet(path, name):
@@ -136,10 +137,14 @@ def test_bristol_follows_its_history_and_its_official_projection(tmp_path):
         assert results[measure][totals.index].tolist() == pytest.approx(totals.tolist())
     official = summary(imported.scenarios["Official projection"])
     assert official.population[2039] == pytest.approx(545_616.696)
-    assert results.population[2039] == pytest.approx(545_616.696, rel=0.05)
+    # ONS holds departures as rates, and so does this variant.
+    alike = summary(imported.scenarios["Departures as rates"])
+    assert alike.population[2039] == pytest.approx(545_616.696, rel=0.05)
+    past = sum(sign * results[flow].loc[2010:2014].mean() for flow, sign in FLOWS.items())
+    assert results["net migration"][2015] == pytest.approx(past, abs=0.5)
 
 
-def test_other_change_is_switched_by_an_option_or_by_a_cell(tmp_path):
+def test_other_change_is_switched_by_an_option_or_by_a_scenario(tmp_path):
     files = published("bristol/*hist*")
     left_out = import_files(files, tmp_path / "a", last_year=2015).scenario
     included = import_files(files, tmp_path / "b", last_year=2015, other_change=True).scenario
@@ -147,12 +152,8 @@ def test_other_change_is_switched_by_an_option_or_by_a_cell(tmp_path):
     assert without["other out"][2015] == 0
     # The residual was -463 to -1,010 a year to 2011, and +7 to +48 in the three years after.
     assert -404 < with_it["other in"][2015] - with_it["other out"][2015] < -156
-    book = openpyxl.load_workbook(left_out)
-    for row in book["Factors"].iter_rows():
-        if row[0].value in ("Other in", "Other out"):
-            row[4].value = 1
-    book.save(left_out)
-    assert summary(left_out).population[2015] == pytest.approx(with_it.population[2015])
+    other = summary(left_out.with_name("trend-with-other-change.xlsx"))
+    assert other.population[2015] == pytest.approx(with_it.population[2015])
 
 
 def test_barnets_official_households_are_rebuilt_from_their_rates(tmp_path):
@@ -222,7 +223,7 @@ def test_areas_become_groups(tmp_path, names, options, groups, people):
         (["2020"], {"areas": ["England,Leeds"]}, "counted twice"),
         (["2020"], {"last_year": 2020}, "the estimates run to 2020"),
         (["2015"], {"areas": ["Belfast"]}, "Cells are missing"),
-        (["trafford/*2018*lsoa*"], {}, "Cells are missing"),
+        (["trafford/*2018*lsoa*"], {"areas": ["Trafford"]}, "Trafford"),
         (["ons/nomis_mye*.tsv"], {}, "@2011"),
         (["life tables"], {}, "there is none here: only life tables"),
         (["README.md"], {}, "not a file that popgrp recognises"),

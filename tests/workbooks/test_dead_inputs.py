@@ -27,11 +27,20 @@ WORKBOOKS = {
     layouts.CONSTRAINTS.name: "constraints",
 }
 SIMULATED = ("Uncertainty", "Past totals")
+PLANS = (
+    *("Migration totals", "Changed targets", "Occupants", "Target profile"),
+    *("Supply", "Figures", "Trajectory"),
+)
+PLAN_KEYS = (
+    *("Home", "Applies to", "Of type"),
+    *("Use migration totals", "Lapse rate", "Match households", "Report jobs"),
+)
+"""These need a housing study around them, so tests/needs works each of them by hand."""
 SHEETS = [
     (WORKBOOKS[book.name], layout)
     for book in layouts.BOOKS
     for layout in book.sheets
-    if layout.name not in SIMULATED
+    if layout.name not in (*SIMULATED, *PLANS)
 ]
 OTHER = {
     **{"North": "East", "South": "East", "East": "South", "Male": "Female", "yes": "no"},
@@ -126,7 +135,7 @@ def assert_alive(name, before, after):
         pytest.param(book, layout, column, id=f"{book}/{layout.name}/{column.heading}")
         for book, layout in SHEETS
         for column in columns_of(layout)
-        if column not in (schema.NOTES, schema.SOURCE)
+        if column not in (schema.NOTES, schema.SOURCE) and column.heading not in PLAN_KEYS
     ],
 )
 def test_every_column(model, book, layout, column):
@@ -160,7 +169,11 @@ def test_a_column_for_a_year(model, book, sheet):
     assert after[0] != before[0]
 
 
-@pytest.mark.parametrize("setting", layouts.SETTINGS, ids=lambda setting: setting.heading)
+@pytest.mark.parametrize(
+    "setting",
+    [s for s in layouts.SETTINGS if s.heading not in PLAN_KEYS],
+    ids=lambda setting: setting.heading,
+)
 def test_every_setting(model, setting):
     def edit(lines):
         line = next(line for line in lines if line[0] == setting.heading)

@@ -19,6 +19,7 @@ BOOKS = {
     "households": layouts.HOUSEHOLDS,
     "labour-force": layouts.LABOUR_FORCE,
     "derived-forecast": layouts.DERIVED,
+    "affordable-need": layouts.AFFORDABLE,
     "constraints": layouts.CONSTRAINTS,
 }
 

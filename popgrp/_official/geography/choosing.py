@@ -67,7 +67,9 @@ class Chooser:
         atlas = self.atlas
         found = atlas.called(name)
         found = [a for a in found if a in atlas.own_areas] or found
-        found = [a for a in found if atlas.is_peopled(a) or a == areas.LONDON] or found
+        peopled = [a for a in found if atlas.is_peopled(a) or a == areas.LONDON]
+        # A ward never stands in for a council of its name that a file only mentions.
+        found = peopled if any(areas.rank(a) <= areas.DISTRICT_RANK for a in peopled) else found
         # Of areas of one kind and name, those of the latest file are meant.
         best = {
             a: next((n for n, t in enumerate(atlas.by_age) if a in t.names), 999) for a in found

@@ -143,7 +143,7 @@ class Shape:
             councils = [at for at in codes if self._rank(at) == areas.DISTRICT_RANK]
             if councils and self._rank(keys["code"]) > areas.DISTRICT_RANK:
                 keys["council"] = councils[0]
-        for key, name in (("code", "name"), ("council", "council name"), ("destination", "")):
+        for key, name in (("council", "council name"), ("code", "name"), ("destination", "")):
             if key in keys:
                 named = [at for at in texts if self._follows(at, keys[key])]
                 likely = [

@@ -226,9 +226,9 @@ class Vital:
 
     @property
     def training(self) -> FormLine:
-        """The last counted year corrects the levels for the ages that the run itself has then."""
+        """Where the last count has no estimate by age, the run's own ages correct the level."""
         last = min((max(self.counts(group)) for group in self.counted), default=0)
-        is_own = self.counted == self.study.groups
+        is_own = self.counted == self.study.groups and last > self.study.age_years[-1]
         return (
             trained(range(last, last + 1), "level") if is_own and last in self.study.history else {}
         )

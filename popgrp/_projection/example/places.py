@@ -14,6 +14,8 @@ from popgrp._workbooks.boundaries import as_geojson
 
 _CENTRE = np.array([450_000, 250_000])
 _POINTS = 120
+_OUTLINES = {"county": (DISTRICTS, (2, 3, 5), 20_000), "wards": (WARDS, (2, 2, 3, 5, 4), 4_000)}
+"""The Groups, their shares of the ground, and its radius in metres."""
 _SITES = (
     ("With permission", "H1", "Orchard Lane", "Meadowside", "3-bed house", (90, 120, 120, 70)),
     ("With permission", "H2", "The Maltings", "Old Town", "2-bed flat", (0, 80, 110, 40)),
@@ -53,14 +55,15 @@ def _sectors(shares: tuple[float, ...], radius: float) -> list[Floats]:
 
 
 def write_places(folder: Path) -> list[Path]:
-    files = []
-    for name, groups, rings in (
-        ("county", DISTRICTS, _sectors((2, 3, 5), 20_000)),
-        ("wards", WARDS, _sectors((2, 2, 3, 5, 4), 4_000)),
-    ):
-        files.append(folder / name / "boundaries.geojson")
-        files[-1].write_bytes(as_geojson((g, "", [r]) for g, r in zip(groups, rings, strict=True)))
-    return [*files, _write_trajectory(folder / "wards/trajectory.xlsx")]
+    maps = [write_boundaries(folder, name) for name in _OUTLINES]
+    return [*maps, _write_trajectory(folder / "wards/trajectory.xlsx")]
+
+
+def write_boundaries(folder: Path, name: str) -> Path:
+    (groups, shares, radius), path = _OUTLINES[name], folder / name / "boundaries.geojson"
+    rings = _sectors(shares, radius)
+    path.write_bytes(as_geojson((g, "", [r]) for g, r in zip(groups, rings, strict=True)))
+    return path
 
 
 def _write_trajectory(path: Path) -> Path:

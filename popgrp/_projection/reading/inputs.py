@@ -72,7 +72,8 @@ class Input:
             for h in (*_DETAILS[1:], layouts.APPLIES_TO)
             if self.line.cell(h) != ""
         ]
-        return Entry(self.name, "; ".join([workbook or "no workbook", *details]), self.place)
+        named = workbook or display_text(self.line.cell("Workbook")) or "no workbook"
+        return Entry(self.name, "; ".join([named, *details]), self.place)
 
 
 def direction(flow: str) -> int:

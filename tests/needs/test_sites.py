@@ -1,0 +1,219 @@
+"""Occupants, trajectories, other scenarios and maps, against sums done by hand."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from needs import town
+
+import popgrp
+from popgrp._documents.charts.maps import class_edges
+from popgrp._numerics.geometry import to_national_grid
+from popgrp._projection import default_occupants
+
+from books import write_scenario
+from projecting import measure
+
+OCCUPANTS = [
+    ["Home", "Sex", "Age", "Value"],
+    ["House", None, "5-9", 1],
+    ["House", None, 35, 2.4],
+    ["Flat", None, 25, 1],
+]
+
+
+def housed(*targets, **options):
+    plan = {"Targets": [["Measure", "Site", "Home", 2021], *targets], "Occupants": OCCUPANTS}
+    return town.books(inputs=[["Constraints", "plan"]], plan=plan, last=2021, **options)
+
+
+def test_the_mix_decides_the_ages_and_the_dwellings_are_exact(tmp_path):
+    """10 houses bring 12 households, 40 flats bring 20 and ageing 10, so 8 more must arrive.
+
+    They follow the in-flow, which holds only the occupants, so there are 40 ÷ 32 times as many.
+    """
+    books = housed(["Dwellings", "Mill", "House", 10], ["Dwellings", "Quay", "Flat", 40])
+    projection = town.project(tmp_path, books)
+    assert measure(projection, "dwellings") == pytest.approx([710, 760])
+    people = [town.aged(projection, 2021, age) for age in (7, 25, 30, 35)]
+    assert people == pytest.approx([22.5, 70, 20, 50])
+    town.assert_every_cell_balances(projection)
+    sites = town.table(projection, "Sites", "Site")
+    assert sites.loc["Mill"].tolist()[1:] == pytest.approx([10, 34, 0, 10, 0, 0])
+    # Without the homes there would be 50 fewer households, each of 74 ÷ 32 people.
+    per_home = projection.table("People per home")
+    assert per_home.iloc[0].tolist()[2:] == pytest.approx([50, 74 / 50, 74 / 32])
+
+
+def test_by_rates_the_occupants_stand_as_typed(tmp_path):
+    books = housed(["Dwellings", None, "House", 10], settings=[["Meet housing by", "rates"]])
+    projection = town.project(tmp_path, books)
+    assert measure(projection, "population") == pytest.approx([1820, 1854])
+    assert measure(projection, "dwellings") == pytest.approx([710, 720])
+    assert projection.table("People per home").Reached[0] == pytest.approx(3.4)
+
+
+def test_a_demolition_takes_nobody_and_an_unknown_home_is_noted(tmp_path):
+    books = housed(["Dwellings", None, "House", -5], ["Dwellings", None, "Lodge", 25])
+    projection = town.project(tmp_path, books)
+    assert [town.aged(projection, 2021, age) for age in (7, 30)] == pytest.approx([20, 40])
+    assert any("'Lodge' has no occupants" in one.cause for one in projection.problems)
+
+
+def test_a_target_profile_decides_who_comes(tmp_path):
+    books = housed(["Dwellings", None, None, 30])
+    books["plan"]["Target profile"] = [["Age", "Value"], [50, 1]]
+    projection = town.project(tmp_path, books)
+    assert [town.aged(projection, 2021, age) for age in (30, 50)] == pytest.approx([20, 60])
+
+
+def test_the_default_occupants_give_the_published_yields():
+    homes = default_occupants.people_by_home()
+    assert homes["1-bed flat"]["4-10"] == 0.029
+    assert [homes[f"{n}-bed house"]["4-10"] for n in (3, 4)] == [0.368, 0.402]
+    social, market = (homes[f"3-bed house ({t})"]["4-10"] for t in ("affordable", "market"))
+    assert social / market == pytest.approx(0.336 / 0.226, rel=0.01)
+
+
+def square(name, east):
+    ring = [[east + x, 300_000 + y] for x, y in ((0, 0), (900, 0), (900, 900), (0, 900), (0, 0))]
+    geometry = {"type": "Polygon", "coordinates": [ring]}
+    return {"type": "Feature", "properties": {"WD23NM": name}, "geometry": geometry}
+
+
+def with_sites(folder, lines, outlines=("West", "East"), **options):
+    features = [square(name, 400_000 + 1000 * at) for at, name in enumerate(outlines)]
+    folder.joinpath("map.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    inputs = [["Trajectory", "sites"], ["Boundaries", "map.geojson"]]
+    options = {"groups": ("West", "East"), "last": 2023, "inputs": inputs} | options
+    return town.books(sites={"Sheet1": lines}, **options)
+
+
+SITES = [
+    ["Housing trajectory"],
+    ["Ref", "Address", "Ward", "Status", "Total", "2020/21", "2021/22", "2022/23"],
+    ["Allocations"],
+    ["H1", "Mill Lane", "West", "Started", 60, 20, 40, "-"],
+    ["H2", "The Quay", "West", "Outline", 50, None, 20, 30],
+    [None, "Subtotal", None, None, 110, 20, 60, 30],
+    ["H3", "Orchard", "East", "Outline", 90, 30, 30, 30],
+    [None, "Total", None, None, 200, 50, 90, 60],
+]
+
+
+def built(projection, group):
+    stock = measure(projection, "dwellings", group)
+    return (stock[1:] - stock[:-1]).tolist()
+
+
+def test_a_councils_trajectory_is_taken_as_it_stands(tmp_path):
+    projection = town.project(tmp_path, with_sites(tmp_path, SITES))
+    assert built(projection, "West") == pytest.approx([20, 60, 30])
+    assert built(projection, "East") == pytest.approx([30, 30, 30])
+
+
+def test_sites_are_phased_discounted_and_placed_by_their_coordinates(tmp_path):
+    lines = [
+        ["Site", "Total", "Start year", "Homes a year", "Easting", "Northing"],
+        ["Mill", 100, "2020/21", 40, 400_450, 300_450],
+        ["Quay", 50, "2021/22", 50, 401_450, 300_450],
+    ]
+    books = with_sites(tmp_path, lines, settings=[["Lapse rate", 0.1]])
+    projection = town.project(tmp_path, books)
+    assert built(projection, "West") == pytest.approx([36, 36, 18])
+    assert built(projection, "East")[1] == pytest.approx(45)
+    lines[2][4] = 409_000
+    with pytest.raises(popgrp.InputError, match=r"sites.*E3"):
+        town.project(tmp_path, with_sites(tmp_path, lines))
+
+
+def test_a_page_has_maps_and_every_place_and_keeps_names_as_text(tmp_path):
+    name = "<b>East"
+    lines = [[name if cell == "East" else cell for cell in line] for line in SITES]
+    books = with_sites(tmp_path, lines, ["West", name], groups=("West", name, "Lost"))
+    popgrp.run(write_scenario(tmp_path, books), tmp_path / "out", html=True)
+    page = (tmp_path / "out/reporter.html").read_text("utf-8")
+    assert page.count('aria-label="Map: ') == 4
+    assert "<title>West: 710 to 820 (+15.5%)</title>" in page
+    assert "There is no boundary for Lost" in page
+    assert re.findall(r'class="place"[^>]*><summary>([^<]*)', page) == [
+        "West",
+        "&lt;b&gt;East",
+        "Lost",
+    ]
+    assert "<b>East" not in page
+
+
+@pytest.mark.parametrize("content", ["{not json", "[]", '{"type": "FeatureCollection"}', ""])
+def test_damaged_boundaries_get_a_clear_message(tmp_path, content):
+    books = with_sites(tmp_path, SITES)
+    (tmp_path / "map.geojson").write_text(content)
+    found = popgrp.check(write_scenario(tmp_path, books))
+    assert any("map.geojson" in str(one) for one in found)
+
+
+def test_growth_and_decline_never_share_a_colour():
+    assert 0 in class_edges(np.array([-0.01, *np.linspace(0.2, 0.6, 40)]))
+    assert class_edges(np.full(3, np.nan)) == [0]
+
+
+def test_longitude_and_latitude_reach_the_national_grid():
+    """The Ordnance Survey's worked example, at Caister, whose true place is known to a metre."""
+    degrees = np.array([[1 + 42 / 60 + 57.8663 / 3600, 52 + 39 / 60 + 28.8282 / 3600]])
+    assert to_national_grid(degrees)[0] == pytest.approx([651_409.8, 313_177.4], abs=5)
+
+
+def under_a_district(folder, settings=()):
+    plan = {"Targets": [["Measure", "Continue", 2021], ["Dwellings", "yes", 100]]}
+    district = town.books(["Borough"], inputs=[["Constraints", "plan"]], plan=plan)
+    district["people"]["Base"] = [
+        [*x[:3], 20 if x[3] == 10 else x[3]] for x in district["people"]["Base"]
+    ]
+    district["heads"]["Rates"][1][1] = 0.4
+    write_scenario(folder / "district", district)
+    inputs = [["Constraints: District", "district/scenario"]]
+    return town.books(["West", "East"], inputs=inputs, settings=settings)
+
+
+def test_wards_sum_to_another_scenario_at_every_age(tmp_path):
+    wards = town.project(tmp_path, under_a_district(tmp_path, [["Match households", "yes"]]))
+    district = popgrp.project(tmp_path / "district/scenario")
+    ours, theirs = (
+        p.population().groupby(["year", "sex", "age"]).value.sum() for p in (wards, district)
+    )
+    assert ours.tolist() == pytest.approx(theirs.tolist())
+    assert measure(wards, "households") == pytest.approx([1136, 1236, 1336])
+    assert any("district/plan" in item for item in wards.table("Audit").Item)
+    town.assert_every_cell_balances(wards)
+
+
+def test_a_circle_of_scenarios_is_refused(tmp_path):
+    with pytest.raises(popgrp.InputError, match="circle"):
+        town.project(tmp_path, town.books(inputs=[["Constraints: Self", "scenario"]]))
+
+
+def test_changed_targets_replace_only_their_own_groups(tmp_path):
+    plan = {"Targets": [["Measure", "Group", "Continue", 2021]]}
+    plan["Targets"] += [["Dwellings", group, "yes", 30] for group in ("West", "East")]
+    books = town.books(["West", "East"], inputs=[["Constraints", "plan"]], plan=plan)
+    books["scenario"]["Changed targets"] = [["Measure", "Group", 2022], ["Dwellings", "East", 70]]
+    projection = town.project(tmp_path, books)
+    assert built(projection, "West") == pytest.approx([30, 30])
+    assert built(projection, "East") == pytest.approx([30, 70])
+
+
+@pytest.mark.parametrize(("use", "arrivals"), [("yes", 50), ("no", 2)])
+def test_migration_totals_set_a_flows_level(tmp_path, use, arrivals):
+    books = town.books(settings=[["Use migration totals", use]])
+    books["arrivals"] = {"Rates": [["Age", "Value"], [30, 0.1]]}
+    books["scenario"]["Migration totals"] = [["Input", "Group", "Value"], ["UK in", "Town", 50]]
+    assert measure(town.project(tmp_path, books), "uk in")[0] == pytest.approx(arrivals)
+
+
+@pytest.mark.parametrize("shown", ["yes", "no"])
+def test_jobs_can_be_left_out_of_the_results(tmp_path, shown):
+    books = town.books(settings=[["Report jobs", shown]], inputs=[["Labour force", "heads"]])
+    assert ("jobs" in set(town.project(tmp_path, books).summary().measure)) == (shown == "yes")
