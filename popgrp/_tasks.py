@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 from popgrp._documents.csv_files import write_columns
 from popgrp._documents.long_tables import Columns
+from popgrp._documents.record import Record, add_record
 from popgrp._documents.report import Report
 from popgrp._files import AnyPath
 from popgrp._files.ownership import keep_own_work, refuse_strangers
@@ -86,21 +87,44 @@ class Destination:
             refuse_strangers(self.folder, self._wanted, title)
 
     def write(
-        self, results: T, writers: Writers, problems: Iterable[Problem], others: Iterable[str] = ()
+        self,
+        results: T,
+        writers: Writers,
+        problems: Iterable[Problem],
+        others: Iterable[str] = (),
+        *,
+        findings: Sequence[Finding] = (),
+        report: Report | None = None,
+        sources: Sequence[Path] = (),
+        is_as_read: bool = False,
     ) -> Outcome[T]:
         """Write all the wanted files or none, and warn of those left from an earlier run.
 
-        `others` are more names that an earlier run may have left.
+        `others` are more names that an earlier run may have left. `sources` are the workbooks that
+        the user named, if not just the first of the inputs.
         """
-        kept: list[Problem] = []
+        kept, problems = list[Problem](), tuple(problems)
+
+        def finish(draft: Path) -> None:
+            first = self._read[:1]
+            named = sources or [p.parent if p.suffix.lower() == ".csv" else p for p in first]
+            table = next((one for one in findings if isinstance(one, list)), [])
+            record = Record.now(
+                self._wanted, named, self._inputs, problems, table, report, is_as_read
+            )
+            workbook = next(name for name in self._wanted if name.lower().endswith(".xlsx"))
+            add_record(draft / workbook, record, self.folder)
+            kept.extend(keep_own_work(self.folder, draft))
+
         files = publish(
             self.folder,
             {name: writers[name] for name in self._wanted},
-            lambda draft: kept.extend(keep_own_work(self.folder, draft)),
+            finish,
         )
         unwritten = (self.folder / n for n in others or self._names if n not in self._wanted)
         stale = (f for f in unwritten if f.is_file() and f.resolve() not in self._read)
-        return Outcome(results, files, (*problems, *kept, *map(_left_over, stale)), self._inputs)
+        problems = (*problems, *kept, *map(_left_over, stale))
+        return Outcome(results, files, problems, self._inputs, findings, report)
 
 
 def csv_writers(tables: Mapping[str, Callable[[T], Columns]], results: T) -> Writers:

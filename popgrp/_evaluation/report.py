@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from popgrp._documents.charts.chart import ChartKind
 from popgrp._documents.long_tables import Label
 from popgrp._documents.report import Column, Report, Section, key_columns
 from popgrp._documents.workbook.style import ONE_PLACE, PER_CENT, WHOLE
-from popgrp._documents.workbook.writer import write_workbook
 from popgrp._evaluation.scoring import PROJECTION, Evaluation
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.calibration import calibration
@@ -37,13 +35,12 @@ _TERMS = {
 }
 
 
-def write_evaluation(path: Path, evaluation: Evaluation, notes: Sequence[tuple[str, str]]) -> None:
+def report(evaluation: Evaluation, notes: Sequence[tuple[str, str]]) -> Report:
     # One bar, or a line of one point, shows nothing.
     charts = [section for section in _charts(evaluation) if section.lines > 1]
     sections = [_summary(evaluation), *charts, *_errors(evaluation), _detail(evaluation)]
     title, notes = f"{evaluation.name}, against later estimates", [*notes, *_TERMS.items()]
-    report = Report(title, "Smaller errors are better.", "", [], sections, notes, compact=True)
-    write_workbook(report, path)
+    return Report(title, "Smaller errors are better.", "", [], sections, notes, compact=True)
 
 
 def _table(

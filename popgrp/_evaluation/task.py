@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._evaluation import scoring
-from popgrp._evaluation.report import write_evaluation
+from popgrp._evaluation.report import report
 from popgrp._files import AnyPath
 from popgrp._numerics.arrays import Floats
 from popgrp._official.figures import PublishedFigure, YearlyFigures, credit
@@ -117,8 +118,9 @@ def evaluate(
         inputs.name, tuple(published), projected, estimates, starts, (first, launch)
     )
     notes = _notes(evaluation, published, projected[launch], known, problems)
-    writer = partial(write_evaluation, evaluation=evaluation, notes=notes)
-    (file,) = destination.write(evaluation, {EVALUATION: writer}, ()).files
+    shown = report(evaluation, notes)
+    writers = {EVALUATION: partial(write_workbook, shown)}
+    (file,) = destination.write(evaluation, writers, fold(problems), report=shown).files
     return Evaluated(evaluation, file, notes, fold(problems))
 
 

@@ -26,6 +26,16 @@ class Boundaries:
     latitude: float | None = None
     """That at which they are true to scale, if they are not on the National Grid."""
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Boundaries) and self._points == other._points
+
+    def __hash__(self) -> int:
+        return len(self.shapes)
+
+    @property
+    def _points(self) -> dict[int, list[bytes]]:
+        return {group: [ring.tobytes() for ring in rings] for group, rings in self.shapes.items()}
+
     def in_metres(self, degrees: Floats) -> Floats:
         if self.latitude is None:
             return to_national_grid(degrees)

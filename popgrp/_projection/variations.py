@@ -23,6 +23,11 @@ def with_setting(scenario: ScenarioInputs, name: str, value: object) -> Scenario
     return replace(scenario, provenance=replace(provenance, settings=settings))
 
 
+def is_as_read(scenario: ScenarioInputs) -> bool:
+    places = (entry.place for entry in scenario.provenance.settings)
+    return all(place.workbook != IN_MEMORY for place in places)
+
+
 def with_factors(scenario: ScenarioInputs, rows: Sequence[Row]) -> ScenarioInputs:
     """Add rows to `Factors`."""
     factors = Rows(scenario.dimensions, [*scenario.factors, *rows])
@@ -56,8 +61,7 @@ def replaced_targets(scenario: ScenarioInputs, rows: Sequence[Row], start: int |
     """The targets within the Groups of `rows` that are for the same measure.
 
     With a `start`, those for any measure that cannot be met beside it are replaced too, even if
-    they
-    are for a wider area.
+    they are for a wider area.
     """
     groups = {group for row in rows for group in row.area.groups}
     clashes = operator.eq if start is None else scenario.are_rivals

@@ -85,5 +85,5 @@ def run(
     }
     folder, read = results_folder(path, out), forecast.provenance.files
     destination = Destination(folder, writers, read, csv=csv, html=html, docx=docx)
-    outcome = destination.write(forecast, writers, forecast.problems)
-    return outcome._replace(findings=[*shown.findings, *forecast.basis], report=shown)
+    findings = [*shown.findings, *forecast.basis]
+    return destination.write(forecast, writers, forecast.problems, findings=findings, report=shown)

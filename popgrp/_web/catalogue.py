@@ -2,15 +2,19 @@
 
 import threading
 import time
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from popgrp._problems import Place, Problem, Problems, fold
+from popgrp._documents.workbook.style import flow_year
+from popgrp._problems import Problem, Problems, fold
 from popgrp._projection.engine import run
 from popgrp._projection.reading.scenario import read_scenario
-from popgrp._web.folder import Folder, stamp
+from popgrp._schools.reading import read_schools
+from popgrp._web.folder import WORKBOOKS, Folder, stamp
 from popgrp._web.jobs import explained
-from popgrp._workbooks.cells import open_workbook
+from popgrp._web.outline import Outline, outline_of
 from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.opening import WorkbookCache
 
@@ -30,18 +34,19 @@ class Catalogue:
     def __init__(self, folder: Folder) -> None:
         self._folder, self._lock = folder, threading.RLock()
         self._stamps: dict[Path, str] = {}
-        self._kinds: dict[tuple[Path, str], bool] = {}
+        self._outlines: dict[tuple[Path, str], Outline | None] = {}
         self._outside: set[Path] = set()
         self._cache = WorkbookCache()
         self.scenarios: dict[str, Path] = {}
         """Each scenario, under its path from the folder."""
+        self.outlines: dict[str, Outline] = {}
         self.checked: dict[str, Checked] = {}
         self.version = 0
         """A number that rises whenever a file is saved."""
 
     def refresh(self) -> None:
         with self._lock:
-            inside = list(self._folder.inputs())
+            inside = list(self._folder.files())
             stamps = {path: stamp(path) for path in (*inside, *self._outside)}
             if stamps == self._stamps:
                 return
@@ -49,12 +54,45 @@ class Catalogue:
             self.version += 1
             found = []
             for path in inside:
-                if path.suffix.lower() != ".csv":
+                if path.suffix.lower() in WORKBOOKS:
                     found.append((path, stamps[path]))
-                elif name_key(path.stem) == "settings" and path.parent != self._folder.root:
+                elif (
+                    path.suffix.lower() == ".csv"
+                    and name_key(path.stem) == "settings"
+                    and path.parent != self._folder.root
+                ):
                     found.append((path.parent, stamps[path]))
-            scenarios = [path for path, saved in found if self._is_scenario(path, saved)]
-            self.scenarios = {self._folder.label(path): path for path in scenarios}
+            known = self._outlines
+            self._outlines = {k: known[k] if known.get(k) else outline_of(k[0]) for k in found}
+            listed = {
+                path: outline or Outline(True)
+                for (path, _), outline in self._outlines.items()
+                if self._is_listed(path, outline)
+            }
+            self.outlines = {self._folder.label(path): one for path, one in listed.items()}
+            self.scenarios = {self._folder.label(path): path for path in listed}
+
+    def family(self) -> list[tuple[str, int]]:
+        """Each scenario and its depth, in order of name, under the one that it is based on."""
+        outlines, children = self.outlines, defaultdict[str, list[str]](list)
+        for label in sorted(outlines, key=lambda one: (one.count("/"), self.name(one).casefold())):
+            based_on = outlines[label].based_on
+            parent = self._folder.label(based_on) if based_on else ""
+            children[parent if parent in outlines else ""].append(label)
+
+        def below(parent: str, depth: int) -> Iterator[tuple[str, int]]:
+            for label in children[parent]:
+                yield label, depth
+                yield from below(label, depth + 1)
+
+        # The largest family comes first, and any that go round in a circle come last.
+        families = [[(root, 0), *below(root, 1)] for root in children[""]]
+        families.sort(key=lambda some: (some[0][0].count("/"), -len(some)))
+        depths = dict(pair for some in families for pair in some)
+        return [*depths.items(), *((label, 0) for label in outlines if label not in depths)]
+
+    def name(self, label: str) -> str:
+        return self.outlines.get(label, Outline()).name or Path(label).stem
 
     def check_some(self, seconds: float) -> None:
         """Check scenarios for about this long, so that a large folder never holds up a page."""
@@ -72,6 +110,10 @@ class Catalogue:
     def _check(self, path: Path) -> Checked:
         problems = Problems()
         try:
+            if self.outlines[self._folder.label(path)].is_schools:
+                rolls = read_schools(path)
+                span = f"{flow_year(rolls.latest)} to {flow_year(rolls.years[-1])}"
+                return Checked(fold(rolls.provenance.problems), rolls.name, span, rolls.groups)
             if scenario := read_scenario(path, problems, self._cache):
                 run.check(scenario, problems)
         except Exception as fault:  # One scenario must not take the list of them down.
@@ -80,7 +122,9 @@ class Catalogue:
         read = {file for book in self._cache.workbooks.values() for file, _ in book.files}
         self._outside |= read - self._stamps.keys()
         if scenario is None:
-            return Checked(fold(problems))
+            return Checked(
+                fold(problems), workbooks=self.outlines[self._folder.label(path)].workbooks
+            )
         return Checked(
             fold(problems),
             scenario.name,
@@ -89,15 +133,9 @@ class Catalogue:
             tuple(Path(file.path) for file in scenario.provenance.files),
         )
 
-    def _is_scenario(self, path: Path, saved: str) -> bool:
-        if (path, saved) not in self._kinds:
-            workbook = open_workbook(path, path.name, Place(), Problems())
-            if workbook is None:
-                # Listed, if it is where scenarios are kept, so that its fault is shown.
-                return path.parent == self._folder.root or path in self.scenarios.values()
-            sheets = {name_key(name): name for name in workbook.sheet_names}
-            settings = workbook.sheet(sheets.get("settings", ""), Problems())
-            cells = (cell for _, line in (settings.lines if settings else ()) for cell in line)
-            based = any(name_key(cell) == "based on" for cell in cells)
-            self._kinds[path, saved] = based or {"settings", "inputs"} <= sheets.keys()
-        return self._kinds[path, saved]
+    def _is_listed(self, path: Path, outline: Outline | None) -> bool:
+        if outline is None:
+            # Listed, if it is where scenarios are kept, so that its fault is shown.
+            is_kept_here = path.parent == self._folder.root and path.suffix.lower() in WORKBOOKS
+            return is_kept_here or path in self.scenarios.values()
+        return outline.is_scenario or outline.is_schools

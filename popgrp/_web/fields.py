@@ -12,7 +12,11 @@ _NUMBER = re.compile(r"[-+]?([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?")
 
 def number(field: str, called: str, least: int, most: int) -> float | None:
     """The number in a field of the form, or None if it was left blank."""
-    typed = request.form.get(field, "").strip().replace("−", "-")
+    return typed_number(request.values.get(field, ""), called, least, most)
+
+
+def typed_number(typed: str, called: str, least: int, most: int) -> float | None:
+    typed = typed.strip().replace("−", "-")
     if not typed:
         return None
     if not _NUMBER.fullmatch(typed) or not least <= float(typed.replace(",", "")) <= most:

@@ -11,7 +11,9 @@ from popgrp._projection.tasks.run import portable
 
 DOWNLOADS, RESULTS = "downloads", "results"
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-TABLES = (*WORKBOOKS, ".csv", ".tsv", ".json")
+TABLES = (*WORKBOOKS, ".csv", ".tsv", ".json", ".geojson")
+ADDED = (*TABLES, ".txt", ".zip", ".gz")
+"""What may be added to the downloads."""
 _DEEPEST, _MOST_FOLDERS = 4, 500
 _NOT_WORK = (WINDOWS, MAC, DOWNLOADS, "desktop.ini", "Thumbs.db")
 
@@ -62,21 +64,25 @@ class Folder:
         return path
 
     def find(self, label: str) -> Path | None:
-        """The workbook or CSV file that a page names."""
+        """The workbook, download or Word file that a page names."""
         parts = label.split("/")
         # Checked as text first, since Windows goes to the network just to resolve some paths.
         if any(not part or is_hidden(part) or {*part} & {*"\\:\0"} for part in parts):
             return None
         path = self.root.joinpath(*parts)
-        usable = path.suffix.lower() in TABLES and self.holds(path)
+        usable = path.suffix.lower() in (*ADDED, ".docx") and self.holds(path)
         return path if usable and stamp(path) and path.is_file() else None
 
     def label(self, path: Path) -> str:
         return (path.relative_to(self.root) if path.is_relative_to(self.root) else path).as_posix()
 
-    def inputs(self) -> Iterator[Path]:
-        """Its workbooks and CSV files, nearest first, without results or downloads."""
-        queue = [self.root]
+    def files(self, with_results: bool = False) -> Iterator[Path]:
+        """Its workbooks and CSV files, nearest first, without downloads."""
+        queue, left_out = [self.root], (DOWNLOADS,) if with_results else (DOWNLOADS, RESULTS)
+        # Results lie four folders below their scenario, once they have been set aside.
+        deepest, most = (
+            (_DEEPEST + 4, 10 * _MOST_FOLDERS) if with_results else (_DEEPEST, _MOST_FOLDERS)
+        )
         for folder in queue:
             try:
                 entries = sorted(os.scandir(folder), key=lambda entry: entry.name.casefold())
@@ -84,11 +90,11 @@ class Folder:
                 continue
             for entry in entries:
                 path = Path(entry.path)
-                if is_hidden(entry.name) or entry.name.casefold() in (RESULTS, DOWNLOADS):
+                if is_hidden(entry.name) or entry.name.casefold() in left_out:
                     continue
                 if entry.is_dir(follow_symlinks=False):
-                    near = len(path.parts) - len(self.root.parts) <= _DEEPEST
-                    if near and len(queue) < _MOST_FOLDERS and self.holds(path):
+                    near = len(path.parts) - len(self.root.parts) <= deepest
+                    if near and len(queue) < most and self.holds(path):
                         queue.append(path)
                 elif path.suffix.lower() in TABLES and (not entry.is_symlink() or self.holds(path)):
                     yield path

@@ -1,5 +1,7 @@
 """Puts the pages together, with what they all share."""
 
+import posixpath
+import re
 from importlib.resources import files
 
 from flask import Flask, Response, render_template
@@ -16,13 +18,25 @@ from popgrp._web.pages import importing, results, scenarios, starting, what_if, 
 from popgrp._web.state import AppState
 
 _WORDS = {413: f"That is too much to add at once. The limit is {MOST_BYTES // 1024**2} MB."}
-_OPTIONS = {"--area": "Areas", "--level": "Kind of Group", "--last-year": "Last year"}
+_ON_THE_PAGE = {
+    r"Add the year to its name in the command.*": "Type its year beside it, under Files to use.",
+    r"say what it holds, as in FILE@.*": "choose what it holds, under Files to use.",
+    r"Leave out @\d+": "Clear its year",
+    r"with --start": "under First year to vary",
+    r"Run again with --parquet or --csv": "Run it from the command line, with CSV files,",
+    r", or run again with --\w+": "",
+    "--area": "Areas",
+    "--level": "Kind of Group",
+    "--last-year": "Last year",
+    "--plan": "Plan period",
+    "--start": "First year to vary",
+}
 
 
 def _in_app(text: str) -> str:
     """A message, with the command line's options called what the forms call them."""
-    for option, field in _OPTIONS.items():
-        text = text.replace(option, field)
+    for option, field in _ON_THE_PAGE.items():
+        text = re.sub(option, field, text)
     return text
 
 
@@ -31,7 +45,8 @@ def create_site(state: AppState) -> Flask:
     site.extensions["popgrp"] = state
     site.jinja_env.undefined = StrictUndefined
     site.jinja_env.filters.update(listed=listed, flow_year=flow_year, in_app=_in_app)
-    site.jinja_env.filters.update(cause_with_repeats=cause_with_repeats)
+    site.jinja_env.filters.update(cause_with_repeats=cause_with_repeats, folder=posixpath.dirname)
+    site.jinja_env.globals.update(address_of=results.address_of)
     site.jinja_env.globals.update(
         state=state, version=__version__, section_html=page.section_html, linked=workbooks.linked
     )

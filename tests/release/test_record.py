@@ -1,5 +1,7 @@
 """Today's product offers all that each release's record holds."""
 
+import re
+
 import pytest
 from release.api import describe_api
 from release.commands import describe_commands
@@ -23,13 +25,20 @@ def test_commands_and_flags_are_kept():
     assert_kept("commands", describe_commands())
 
 
+def promised(files):
+    """An import's scenarios and reports are. Its inputs' files and years are its assumptions."""
+    return {
+        name: one for name, one in files.items() if not re.match(r"imported/(?!results).*/", name)
+    }
+
+
 @pytest.mark.parametrize("command", WRITING, ids=lambda line: " ".join(line.split()[:2]))
 def test_result_files_are_kept(command, tmp_path):
     now = describe_files(command, copy_inputs(tmp_path), every_row)
     lost = [
         loss
         for name in RELEASES
-        for loss in losses(recorded(name, "files").get(command, {}), now, name)
+        for loss in losses(promised(recorded(name, "files").get(command, {})), now, name)
     ]
     assert not lost, "\n".join(lost)
 

@@ -37,13 +37,15 @@ def test_it_runs_nothing_and_fetches_nothing(folder):
     assert not re.search(r"url\(|@import", root.find("head/style").text)
     anchors = [each.get("id") for each in root.iter() if each.get("id")]
     assert len(anchors) == len(set(anchors))
-    assert {link.get("href") for link in root.iter("a")} == {f"#{a}" for a in anchors[1:]}
+    assert {link.get("href") for link in root.iter("a")} == {
+        f"#{a}" for a in anchors[1:] if not a.startswith("place-")
+    }
 
 
 def test_every_chart_is_described_and_has_its_figures_in_a_table(folder):
     root = parsed(folder)
     charts = [(s.find("{*}svg"), s) for s in root.iter("section") if s.find("{*}svg") is not None]
-    assert (root.get("lang"), len(charts)) == ("en-GB", 7)
+    assert (root.get("lang"), len(charts)) == ("en-GB", 7 + 3 * 4)
     for chart, section in charts:
         assert chart.get("role") == "img"
         assert len(chart.get("aria-label")) > 40
@@ -59,7 +61,9 @@ def test_every_chart_is_described_and_has_its_figures_in_a_table(folder):
     ],
 )
 def test_its_tables_are_those_of_the_workbook(title, sheet, corner, folder):
-    (section,) = (each for each in parsed(folder).iter("section") if each[0].text == title)
+    (section,) = (
+        each for each in parsed(folder).findall("body/main/section") if each[0].text == title
+    )
     headings, *rows = ([cell.text for cell in row] for row in section.iter("tr"))
     lines = table(stored(folder / "reporter.xlsx")[sheet], corner)
     assert headings == list(lines[0])

@@ -150,3 +150,83 @@ def test_the_example_is_started_and_a_simulation_cancelled(visit, tmp_path):
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("main")).to_contain_text("Cancelled")
     assert not list(tmp_path.glob("results/**/*.xlsx"))
+
+
+def test_a_plan_is_pasted_saved_at_once_and_opened_again(visit, folder):
+    page, _ = visit(folder)
+    page.get_by_role("link", name="housing.xlsx", exact=True).click()
+    page.get_by_role("link", name="Edit the plan").click()
+    arrives(page, "The plan: Housing-led")
+    expect(page.get_by_label("Line 2, 2025-26")).to_have_value("50")
+    page.get_by_label("Keep it as").fill("Sites")
+    page.get_by_label("Line 2, Group").evaluate(
+        """cell => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", "South\\tMill\\t\\t5\\t5\\t5\\t5\\t5\\r\\nsouth\\tQuay\\t\\t\\t100\\r\\n");
+            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+            document.querySelector("#keep button").click();
+        }"""
+    )
+    arrives(page, "Sites.xlsx")
+    homes = popgrp.project(folder / "Sites.xlsx")._results.summary["Dwellings"]
+    assert (homes[-1] - homes[1])[:2] == pytest.approx([150, 125])
+    page.go_back()
+    expect(page.get_by_label("Line 3, 2022-23")).to_have_value("100")
+    expect(page.locator("#answer h2").first).to_contain_text("South")
+    page.goto(page.url.split("/plan")[0] + "/what-if?scenario=Sites.xlsx")
+    expect(page.locator("#changes")).to_contain_text("125 in South")
+
+
+def test_a_result_outlasts_the_app_and_its_figures_can_be_taken_away(visit, folder):
+    popgrp.run(folder / "housing.xlsx")
+    page, _ = visit(folder)
+    page.context.grant_permissions(["clipboard-read"])
+    page.get_by_role("link", name="Result of housing.xlsx").click()
+    page.get_by_label("Group or area").select_option("South")
+    page.get_by_role("button", name="Show").click()
+    expect(page.locator("main h2").first).to_have_text("South, 2020 to 2026")
+    page.get_by_role("button", name="Copy the table: Population over time").click()
+    assert page.evaluate("navigator.clipboard.readText()").startswith("Year\tProjected\t")
+    for control, start in (
+        ("Save as a picture: Population over time", b"\x89PNG"),
+        ("Word report", b"PK"),
+    ):
+        with page.expect_download() as download:
+            page.get_by_label(control).or_(page.get_by_text(control)).click()
+        assert download.value.path().read_bytes().startswith(start)
+
+
+def test_a_page_recovers_from_a_save_that_moves_the_file_and_from_a_lock(visit, folder):
+    page, _ = visit(folder)
+    page.get_by_role("link", name="housing.xlsx", exact=True).click()
+    arrives(page, "housing.xlsx")
+    away = (folder / "housing.xlsx").rename(folder / "A1B2C3D4.tmp")
+    (folder / "~$housing.xlsx").write_bytes(b"Excel's lock")
+    expect(page.locator("main")).to_contain_text("not in this folder")
+    away.rename(folder / "housing.xlsx")
+    arrives(page, "housing.xlsx")
+
+
+def test_choices_outlast_another_file_and_names_are_found_however_spelt(
+    visit, tmp_path, ward_estimates
+):
+    page, _ = visit(tmp_path / "new")
+    page.get_by_role("link", name="Add downloads").click()
+    named = ward_estimates.replace(b"Abbey", b"St Albans").replace(b"Brook", b"King's Lynn")
+    for name, content in (("old.csv", ward_estimates), ("new.csv", named)):
+        page.get_by_label("Drop files").set_input_files(
+            {"name": name, "mimeType": "text/csv", "buffer": content}
+        )
+        expect(page.locator("main")).to_contain_text(f"Added {name}")
+        if name == "old.csv":
+            page.get_by_label("Year of old.csv").fill("2019")
+            page.get_by_role("checkbox", name="old.csv").uncheck()
+    expect(page.get_by_label("Year of old.csv")).to_have_value("2019")
+    page.get_by_role("button", name="Read them").click()
+    for typed, found in (("St. Albans", 1), ("Kings Lynn", 1), ("Abbey", 0)):
+        page.get_by_label("Find an area").fill(typed)
+        expect(page.locator("#areas label:visible")).to_have_count(found)
+    expect(page.locator("#found")).to_contain_text("No area")
+    page.get_by_label("Find an area").fill("")
+    page.get_by_role("button", name="Tick all").click()
+    expect(page.locator("#areas :checked")).to_have_count(3)

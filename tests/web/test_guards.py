@@ -70,17 +70,15 @@ def test_nothing_outside_is_served(user, folder, books):
 def test_nothing_is_written_through_a_link(user, folder):
     outside = folder.parent / "outside"
     outside.mkdir()
-    for name in ("results", "downloads", "what-if"):
+    for name in ("results", "downloads"):
         link(folder / name, outside)
     pages = [
         user.post("/run", scenario="scenario.xlsx"),
         user.post("/compare", scenario=["scenario.xlsx", "housing.xlsx"]),
         user.post("/simulate", scenario="scenario.xlsx", runs=2, seed=1),
         user.post("/import/add", files=(io.BytesIO(b"1"), "a.csv")),
-        user.post("/what-if/save", **QUESTION, name="Kept"),
     ]
     assert all("outside the folder" in page.text for page in pages)
-    (folder / "what-if").unlink()
     link(folder / "Kept.xlsx", outside / "absent.xlsx")
     assert "already a file" in user.post("/what-if/save", **QUESTION, name="Kept").text
     assert not list(outside.iterdir())

@@ -4,6 +4,7 @@ import io
 import mimetypes
 import re
 import threading
+import zipfile
 from html import unescape
 
 import openpyxl
@@ -11,7 +12,6 @@ import pytest
 
 import popgrp
 from popgrp._web.jobs import Job
-from popgrp._web.pages import workbooks
 
 from books import write_book, write_scenario
 
@@ -164,7 +164,7 @@ def test_a_what_if_is_shown_over_its_own_years_and_the_reports(user, folder):
     [
         ({"figure 1": "1,5"}, "'1,5' cannot be used for North"),
         ({"figure 1": "nan"}, "'nan' cannot be used for North"),
-        ({"figure 1": "-99999"}, "Error In the what-if In 2023"),
+        ({"figure 1": "-99999"}, "Error Your figure for North In 2023"),
         ({"figure 1": "5", "start": 2021}, "Type a number from 2022 to 2026"),
         ({"place": ["All Groups", "South", "North"]}, "Groups have changed"),
     ],
@@ -230,8 +230,143 @@ def test_downloads_are_kept_apart_and_never_replaced(newcomer):
 
 def test_a_workbook_is_opened_where_it_lies(user, folder, monkeypatch):
     opened = []
-    monkeypatch.setattr(workbooks, "launch", opened.append)
+    monkeypatch.setattr(user.state.home, "launch", opened.append)
     (folder / "run.cmd").write_text("")
     codes = [user.post("/open", file=file).status_code for file in ("homes.xlsx", "", "run.cmd")]
     assert codes == [204, 204, 404]
     assert opened == [folder.resolve() / "homes.xlsx", folder.resolve()]
+
+
+def restarted(user):
+    return type(user)(user.state.folder.root)
+
+
+def test_results_last_and_are_kept_until_cleared(user, folder, books):
+    first = user.post("/run", scenario="housing.xlsx").request.path
+    popgrp.run(folder / "scenario.xlsx", folder / "elsewhere")
+    books["homes"]["Targets"][1][3] = 90
+    write_book(folder / "homes.xlsx", books["homes"])
+    second = user.post("/run", scenario="housing.xlsx").request.path
+    for pair in (["scenario.xlsx", "housing.xlsx"], ["housing.xlsx", "scenario.xlsx"]):
+        user.post("/compare", scenario=pair)
+    again = restarted(user)
+    listed = again.words(again.get("/results"))
+    assert [listed.count(word) for word in ("Projection", "Comparison", "Out of date")] == [3, 2, 1]
+    old, new = (again.words(again.get(address)) for address in (first, second))
+    assert ("out of date" in old, "Run it again" in old, "out of date" in new) == (
+        True,
+        True,
+        False,
+    )
+    assert old.split("goes")[0] != new.split("goes")[0]
+    assert "+140" in again.words(again.get("/"))
+    again.post("/results/clear", earlier="all")
+    assert [again.get(address).status_code for address in (first, second)] == [404, 200]
+    assert not list(folder.rglob("earlier"))
+
+
+def test_a_result_that_excel_has_saved_is_listed_and_never_cleared(user, folder):
+    popgrp.run(folder / "scenario.xlsx")
+    for path in folder.glob("results/scenario/*.xlsx"):
+        openpyxl.load_workbook(path).save(path)
+    (result,) = user.state.archive.results()
+    assert (result.scenarios, result.changed()) == (["scenario.xlsx"], [])
+    assert "Download reporter.xlsx" in user.get(f"/results/{result.number}/1").text
+    user.post("/results/clear", result=result.number)
+    assert len(list(folder.glob("results/scenario/*.xlsx"))) == 2
+
+
+@pytest.mark.parametrize("task", ["/run", "/compare"])
+def test_any_place_and_period_can_be_shown_and_taken_to_word(user, folder, task):
+    chosen = ["housing.xlsx", "scenario.xlsx"][: 1 + (task == "/compare")]
+    address = user.post(task, scenario=chosen).request.path
+    choice = {"place": "South", "from": 2022, "to": 2025}
+    people = popgrp.project(folder / "housing.xlsx")._results.summary["Population"][5, 1]
+    assert f"to {people:,.0f} in 2025" in user.words(user.get(address, **choice))
+    word = user.get(address.removesuffix("1") + "word", **choice)
+    assert b"South, 2022 to 2025" in zipfile.ZipFile(io.BytesIO(word.data)).read(
+        "word/document.xml"
+    )
+
+
+def test_scenarios_stand_under_their_originals_even_with_a_misspelt_sheet(user, folder, books):
+    sheets = {"Setings": [["Setting", "Value"], ["Based on", "housing.xlsx"]]}
+    write_book(folder / "a.xlsx", sheets)
+    user.get("/")
+    assert user.state.catalogue.family() == [
+        ("scenario.xlsx", 0),
+        ("housing.xlsx", 1),
+        ("a.xlsx", 2),
+    ]
+    assert user.state.catalogue.check("a.xlsx").number_of("error")
+
+
+def test_a_batch_says_what_was_not_written(user, folder):
+    write_book(folder / "fertility.xlsx", {"Rates": [["Age", "Value"], ["2-3", "tbc"]]})
+    page = user.post("/run", scenario=["scenario.xlsx", "housing.xlsx"])
+    assert "None of them could be run, and nothing was written" in page.text
+    assert 'value="fertility.xlsx"' in user.get("/results/1/1").text
+
+
+def test_a_cancelled_batch_says_what_was_written(user, monkeypatch):
+    def cancel_the_second(stage, done):
+        user.state.jobs.running.cancelling = "2 of 2" in stage
+
+    monkeypatch.setattr(user.state.home, "show_progress", cancel_the_second)
+    words = user.words(user.post("/run", scenario=["scenario.xlsx", "housing.xlsx"]))
+    assert re.search("Cancelled.*Small Written housing.xlsx Not run", words)
+
+
+def test_each_added_file_is_accounted_for(newcomer, ward_estimates):
+    def add(**files):
+        sent = [(io.BytesIO(data), name.replace("_", ".")) for name, data in files.items()]
+        return newcomer.words(newcomer.post("/import/add", files=sent))
+
+    words = add(wards_csv=ward_estimates, bins_csv=b"Round,Tonnes\nA,4", minutes_pdf=b"%PDF")
+    assert "Added wards.csv and bins.csv" in words
+    assert "cannot read minutes.pdf" in words
+    assert "already here, as wards.csv" in add(again_csv=ward_estimates)
+    page = newcomer.post("/import/read", file=["wards.csv", "bins.csv"])
+    assert "Nothing in bins.csv can be used" in page.text
+    assert (
+        "bins.csv"
+        not in newcomer.post("/import/remove", remove="bins.csv").text.partition("Files to use")[2]
+    )
+
+
+def test_advice_is_for_the_page_and_a_study_is_named_after_its_area(user, folder, ward_estimates):
+    undated = b"\n".join(line.partition(b",")[2] for line in ward_estimates.splitlines())
+    user.post("/import/add", files=(io.BytesIO(undated), "a.csv"))
+    words = user.words(user.post("/import/read", file="a.csv"))
+    assert "Type its year beside it" in words
+    assert "@" not in words
+    areas = user.post("/import/read", file="a.csv", **{"year a.csv": 2020}).request.path
+    user.post(areas, area="E05000002", last_year=2022)
+    assert popgrp.load_scenario(folder / "Brook/scenario.xlsx").groups == ("Brook",)
+
+
+def test_a_blank_study_lists_its_workbooks_and_refuses_total(newcomer):
+    form = {"base_year": 2020, "last_year": 2022, "top_age": 5}
+    assert newcomer.post("/start/blank", groups="North\nTotal", **form).status_code == 422
+    for page in (
+        newcomer.post("/start/blank", groups="North", **form),
+        newcomer.get("/scenario", scenario="scenario.xlsx"),
+    ):
+        assert 'value="households.xlsx"' in page.text
+
+
+def test_sensitivity_scores_and_school_places_are_run_from_the_app(user, folder):
+    assert (
+        "lowered and raised by 20%"
+        in user.post("/sensitivity", scenario="scenario.xlsx", by=20).text
+    )
+    later = b"code,name,population_2024\nE05000001,North,1500\nE05000002,South,2500"
+    user.post("/import/add", files=(io.BytesIO(later), "later.csv"))
+    assert (
+        "Smaller errors" in user.post("/evaluate", scenario="scenario.xlsx", file="later.csv").text
+    )
+    rolls = [["Group", "Year group", "2021-22", "2022-23"], ["Town", "Year 7", 90, 90]]
+    write_book(folder / "schools.xlsx", {"Rolls": rolls})
+    page = user.post("/run", scenario="schools.xlsx")
+    assert "Secondary rolls go from 90" in page.text
+    assert "school-places.docx" in page.text

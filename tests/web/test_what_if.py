@@ -1,12 +1,15 @@
 """A what-if does what was asked, changes nothing else, and is saved as it was shown."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import popgrp
 from popgrp._problems import InputError
 from popgrp._projection.example import write_example
-from popgrp._projection.tasks.what_if import ARRIVALS, DEPARTURES, Changes, WhatIf, fingerprint
+from popgrp._projection.tasks.what_if import WhatIf, fingerprint
+from popgrp._projection.tasks.what_if.changes import ARRIVALS, DEPARTURES, Changes, PlanLine
 
 from books import write_book, write_scenario
 
@@ -165,3 +168,59 @@ def test_a_what_if_gives_the_figures_of_the_python_api(tmp_path, books):
     trial = asked.trial(Changes(2024, "Jobs", {"North": 25}))
     varied = popgrp.load_scenario(asked.path).with_target("Jobs", 25, group="North", start=2024)
     assert fingerprint(popgrp.project(varied)._results) == fingerprint(trial.projection)
+
+
+def test_a_saved_one_follows_the_original_and_opens_with_its_figures(tmp_path, books):
+    changes = Changes(2022, "Dwellings", {"North": 70}, {"Fertility": 7})
+    saved_as_shown(asking(tmp_path, books), changes)
+    books["homes"]["Targets"][2][3] = 55
+    write_book(tmp_path / "homes.xlsx", books["homes"])
+    again = WhatIf(tmp_path / "Kept.xlsx")
+    assert added(again.original, "Dwellings", SOUTH)[2024] == pytest.approx(55)
+    assert again.saved() == (tmp_path / "housing.xlsx", replace(changes, plan=[]))
+    (tmp_path / "Kept.xlsx").unlink()
+    saved_as_shown(asking(tmp_path, books), changes)
+
+
+@pytest.mark.parametrize(("theirs", "ours"), [("Dwellings", "Jobs"), ("Jobs", "Dwellings")])
+@pytest.mark.parametrize(("wide", "narrow"), [(None, "North"), ("North", "All")])
+def test_homes_and_jobs_for_different_areas_get_an_answer(
+    tmp_path, books, theirs, ours, wide, narrow
+):
+    books["homes"]["Targets"][1:] = [[theirs, wide, "yes", 80]]
+    trial = saved_as_shown(asking(tmp_path, books), Changes(2023, ours, {narrow: 40}))
+    assert added(trial.projection, ours, NORTH if wide is None else BOTH)[2025] == pytest.approx(40)
+    assert any("trend now holds in South" in one for one in trial.cautions) == (wide is None)
+
+
+def test_its_own_future_figure_changes_nothing(tmp_path, books):
+    books["homes"]["Targets"] = [["Measure", "Continue", 2022, 2023], ["Dwellings", "yes", 20, 80]]
+    asked = asking(tmp_path, books)
+    trial = asked.trial(Changes(asked.usual_start, "Dwellings", {"All": 80}))
+    assert trial.projection.summary["Population"] == pytest.approx(
+        asked.original.summary["Population"]
+    )
+
+
+def test_cautions_are_true(tmp_path, books):
+    books["homes"]["Targets"] = [["Measure", "Continue", 2022], ["Net migration", "yes", 0]]
+    assert asking(tmp_path, books).trial(Changes(2022, per_cent={"Fertility": 9})).cautions == []
+    books["scenario"]["Factors"] = [["Input", 2022], ["Migration", 0]]
+    trial = asking(tmp_path, books, "scenario").trial(Changes(2022, per_cent={ARRIVALS: 9}))
+    assert trial.cautions[0].startswith("Nobody arrives")
+
+
+def test_figures_that_conflict_name_their_groups(tmp_path, books):
+    changes = Changes(2022, "Dwellings", {"All": 100, "North": 10, "South": 20})
+    with pytest.raises(InputError, match="North and South add up to 30"):
+        asking(tmp_path, books).trial(changes)
+
+
+def test_a_plan_by_site_and_year_is_met_and_saved(tmp_path, books):
+    plan = [
+        PlanLine("North", "Mill", "", {2023: 10, 2025: 5}),
+        PlanLine("North", "", "", {2024: 7}),
+    ]
+    trial = saved_as_shown(asking(tmp_path, books), Changes(2023, plan=plan))
+    north = added(trial.projection, "Dwellings", NORTH)
+    assert [north[year] for year in range(2022, 2026)] == pytest.approx([30, 10, 7, 5])

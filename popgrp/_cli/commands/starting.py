@@ -96,13 +96,16 @@ def _names(groups: str) -> list[str]:
     import csv
 
     from popgrp._workbooks import labels
+    from popgrp._workbooks.reading.groups import EVERY_GROUP
 
     # Quotes let a name hold a comma, as in "Bristol, City of".
     typed = next(csv.reader([" ".join(groups.split())], skipinitialspace=True), [])
     names = [labels.text(name) for name in typed]
     keys = {labels.key(name) for name in names}
-    if not names or len(keys) < len(names) or keys & {"", "all"}:
-        message = "Give each Group a different name, other than All, with commas between them."
+    if not names or len(keys) < len(names) or keys & {*EVERY_GROUP}:
+        message = (
+            "Give each Group a different name, other than All or Total, with commas between them."
+        )
         raise typer.BadParameter(message, param_hint="--groups")
     return names
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from popgrp._progress import Progress, silent
 from popgrp._projection.example import (
     components,
     ethnic_groups,
@@ -18,7 +19,7 @@ from popgrp._projection.example.county import BASE_YEAR, DISTRICTS, LAST_YEAR, m
 from popgrp._workbooks.templates import Frame, write_form
 
 
-def write_example(folder: Path) -> list[Path]:
+def write_example(folder: Path, progress: Progress = silent) -> list[Path]:
     """Write the scenarios into `folder` and their inputs below it. scenario.xlsx comes first."""
     county = make_county()
     districts = {
@@ -35,9 +36,10 @@ def write_example(folder: Path) -> list[Path]:
         (ethnic_groups.GROUPS, scenarios.of_ethnic_groups() | ethnic_groups.workbooks(county)),
         (garden_village.GROUPS, scenarios.of_garden_village() | garden_village.workbooks()),
     )
-    written = [
-        write_form(folder / f"{name}.xlsx", form, Frame(groups, BASE_YEAR, LAST_YEAR))
-        for groups, forms in families
-        for name, form in forms.items()
-    ]
+    every = [(groups, *each) for groups, forms in families for each in forms.items()]
+    written = list[Path]()
+    for groups, name, form in every:
+        progress("Writing", len(written) / len(every))
+        frame = Frame(groups, BASE_YEAR, LAST_YEAR)
+        written.append(write_form(folder / f"{name}.xlsx", form, frame))
     return [*written, *places.write_places(folder)]

@@ -12,6 +12,10 @@ from popgrp._workbooks.reading.opening import InputFiles
 def read_boundaries(each: Input, base: BasePopulation, files: InputFiles) -> Boundaries | None:
     assert each.path is not None
     place, problems, features = each.line.place("Workbook"), files.problems, []
+    if not each.path.exists():
+        cause = f"'{each.path.name}' was not found at {each.path.absolute()}, so there are no maps."
+        problems.warn(place, cause, "Correct the name, with its ending.")
+        return None
     with reporting(place, f"'{each.path.name}'", problems):
         features = boundaries.features_in(files.read_bytes(each.path, boundaries.MOST_BYTES))
     if not features or not base.has_axes:

@@ -23,6 +23,7 @@ from popgrp._projection.reports.comparison import (
     comparison,
 )
 from popgrp._projection.tasks.scenario import Scenario, inputs_of, path_of
+from popgrp._projection.variations import is_as_read
 from popgrp._tasks import Destination, Outcome, Writers, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache, located
 
@@ -67,7 +68,7 @@ def compare_scenarios(
     if out.suffix.lower() != ".xlsx":
         cause = "A comparison is a workbook, so its name must end in .xlsx."
         raise InputError([Problem(Place(str(out)), cause, f"Give a name such as {COMPARISON}.")])
-    page, word, workbooks = out.with_suffix(".html"), out.with_suffix(".docx"), _labels(paths)
+    page, word, workbooks = out.with_suffix(".html"), out.with_suffix(".docx"), labels_of(paths)
     cache, problems, inputs = WorkbookCache(), Problems(), []
     for done, (scenario, workbook) in enumerate(zip(scenarios, workbooks, strict=True)):
         progress("Reading", done / len(paths))
@@ -95,11 +96,19 @@ def compare_scenarios(
         page.name: partial(write_page, report),
         word.name: lambda path: write_word(chapter(report, named, compared.plan[0]), path),
     }
-    outcome = destination.write(projections, writers, dict.fromkeys(problems))
-    return outcome._replace(findings=[report.subject, *report.findings], report=report)
+    progress("Writing", 0.0)
+    return destination.write(
+        projections,
+        writers,
+        dict.fromkeys(problems),
+        findings=[report.subject, *report.findings],
+        report=report,
+        sources=list(map(located, paths)),
+        is_as_read=all(map(is_as_read, inputs)),
+    )
 
 
-def _labels(paths: Sequence[Path]) -> list[str]:
+def labels_of(paths: Sequence[Path]) -> list[str]:
     """Each path from the folder that holds them all."""
     whole = [located(path) for path in paths]
     try:

@@ -28,6 +28,7 @@ from popgrp._projection.reports.reporter import Reporter
 from popgrp._projection.reports.summaries import plan_period
 from popgrp._projection.tasks.projection import Projection
 from popgrp._projection.tasks.scenario import inputs_of
+from popgrp._projection.variations import is_as_read
 from popgrp._tasks import Destination, Finding, Outcome, results_folder
 from popgrp._workbooks.reading.opening import WorkbookCache
 
@@ -167,14 +168,21 @@ def _write(
             writers[file] = partial(write, _watched(results, name, partial(progress, file)))
     if (lacking := left_out(results.scenario, tables)) and not tables:
         problems.append(Problem(Place(str(destination.folder / OUTPUT)), lacking, "", "warning"))
-    outcome = destination.write(results, writers, [*results.problems, *problems])
     table = _headlines(results)
     findings: list[Finding] = [
         results.scenario.name,
         table,
         *notes_on(table, caveats(results.scenario)),
     ]
-    return outcome._replace(findings=findings, report=reporter.report)
+    problems = [*results.problems, *problems]
+    return destination.write(
+        results,
+        writers,
+        problems,
+        findings=findings,
+        report=reporter.report,
+        is_as_read=is_as_read(results.scenario),
+    )
 
 
 def _headlines(results: ProjectionResults) -> list[list[str]]:

@@ -1,7 +1,6 @@
 """sensitivity.xlsx: tornado charts, and the charts of a sweep."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from popgrp._documents.audit import audit_section, warning_findings
 from popgrp._documents.long_tables import Columns
 from popgrp._documents.report import Column, Report, Section, format_number
 from popgrp._documents.workbook.style import PALETTE
-from popgrp._documents.workbook.writer import write_workbook
 from popgrp._numerics.dimensions import ALL
 from popgrp._problems import figure
 from popgrp._projection.engine.results import POPULATION
@@ -37,11 +35,11 @@ def table(result: SensitivityResults) -> Columns:
     }
 
 
-def write_sensitivity(result: SensitivityResults, path: Path) -> None:
+def report(result: SensitivityResults) -> Report:
     plan = result.plan
     called = {"Varied by": _by(result), "First year that varies": plan.known.year + 1}
     audit = audit_section(plan.scenario.provenance, result.problems, called)
-    report = Report(
+    return Report(
         plan.scenario.name,
         f"What this scenario depends on. Each assumption in turn is lowered and raised by "
         f"{_by(result)}, and the scenario is projected again with its constraints and targets. "
@@ -50,7 +48,6 @@ def write_sensitivity(result: SensitivityResults, path: Path) -> None:
         [*findings(result), *warning_findings(result.problems)],
         [*_tornadoes(result), *_sweeps(result), audit],
     ).with_caveats(caveats(plan.scenario))
-    write_workbook(report, path)
 
 
 def subject(result: SensitivityResults) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from popgrp._documents.workbook.writer import write_workbook
 from popgrp._files import AnyPath
 from popgrp._numerics.dimensions import ALL
 from popgrp._progress import IsCancelled, Progress, ShareDone, silent
@@ -122,5 +123,6 @@ def _project_all(
 
 def _write(results: SensitivityResults, destination: Destination) -> Outcome[SensitivityResults]:
     tables = csv_writers({"sensitivity": report.table}, results)
-    writers: Writers = {FILES[0]: partial(report.write_sensitivity, results), **tables}
-    return destination.write(results, writers, results.problems)
+    shown = report.report(results)
+    writers: Writers = {FILES[0]: partial(write_workbook, shown), **tables}
+    return destination.write(results, writers, results.problems, report=shown)

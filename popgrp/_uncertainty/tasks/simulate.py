@@ -27,6 +27,7 @@ from popgrp._uncertainty.model.batch import run_batch
 from popgrp._uncertainty.model.inputs import Centre, SimulationOptions
 from popgrp._uncertainty.model.plan import make_plan
 from popgrp._uncertainty.model.simulation import PERCENTILES, SimulationResults
+from popgrp._uncertainty.reports import ranges
 from popgrp._uncertainty.reports import simulation as report
 from popgrp._uncertainty.workbook.reading import read_given
 
@@ -170,7 +171,7 @@ def _write(results: SimulationResults, destination: Destination) -> Outcome[Simu
         TOTALS: partial(write_blocks, report.blocks(results, False)),
         AGE_BANDS: partial(write_blocks, report.blocks(results, True)),
     }
-    return destination.write(results, writers, results.problems)
+    return destination.write(results, writers, results.problems, report=ranges.report(results))
 
 
 def _ranges(results: SimulationResults) -> Iterator[Finding]:

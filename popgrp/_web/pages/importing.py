@@ -1,96 +1,91 @@
 """Start a study from official downloads: add the files, then pick the areas."""
 
-import filecmp
+import re
 from collections.abc import Sequence
-from pathlib import Path, PureWindowsPath
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from popgrp._documents.report import Report, Section, text_columns
-from popgrp._files.ownership import unused
-from popgrp._official.geography.areas import LEVELS, level, rank
+from popgrp._official.geography.areas import LEVELS, WARD, level, rank
 from popgrp._official.geography.atlas import Atlas
-from popgrp._official.reading.files import read_files
+from popgrp._official.reading.publications import STATED
 from popgrp._official.scenarios.report import REPORT
 from popgrp._official.task import Imported, import_files
-from popgrp._problems import Problems, listed, refusal
+from popgrp._official.task import read as read_all
+from popgrp._problems import InputError, Problems, listed, refusal
 from popgrp._projection.tasks.run import portable
 from popgrp._web import fields
-from popgrp._web.folder import DOWNLOADS, TABLES, Folder
+from popgrp._web.folder import ADDED, DOWNLOADS, Folder
 from popgrp._web.jobs import Job
+from popgrp._web.pages.downloads import (
+    add_sent_files,
+    chosen_downloads,
+    kept_downloads,
+    remember_choices,
+)
 from popgrp._web.pages.results import job_numbered, started
 from popgrp._web.result import Result
 from popgrp._web.state import state
 
 pages = Blueprint("importing", __name__)
 
-_MOST_LISTED = 1500
+_MOST_LISTED = 10_000
 
 
 @pages.get("/import")
 def files() -> str:
-    return render_template("downloads.html", names=list(_downloads()), endings=TABLES)
+    return render_template(
+        "downloads.html", names=list(kept_downloads()), endings=ADDED, kinds=STATED
+    )
 
 
 @pages.post("/import/add")
 def add() -> ResponseReturnValue:
-    sent = [(PureWindowsPath(f.filename), f) for f in request.files.getlist("files") if f.filename]
-    wrong = [name.name for name, _ in sent if name.suffix.lower() not in TABLES]
-    if wrong or not sent:
-        raise refusal(
-            f"popgrp cannot read {listed(wrong)}." if wrong else "No file was chosen.",
-            f"Add files that end in {listed(TABLES, joint='or')}, and unzip any zip file first.",
-        )
-    home = state().folder.inside(state().folder.root / DOWNLOADS)
-    home.mkdir(exist_ok=True)
-    for name, file in sent:
-        wanted = home / (portable(name.stem.lstrip("~$")) + name.suffix.lower())
-        path = unused(wanted)
-        with path.open("xb") as new:
-            try:
-                file.save(new)
-                new.flush()
-            except OSError:
-                new.close()
-                path.unlink()
-                raise
-        if path != wanted and wanted.is_file() and filecmp.cmp(path, wanted, shallow=False):
-            path.unlink()
+    remember_choices()
+    add_sent_files()
+    return redirect(url_for(".files"), 303)
+
+
+@pages.post("/import/remove")
+def remove() -> ResponseReturnValue:
+    remember_choices()
+    if path := kept_downloads().get(request.form.get("remove", "")):
+        path.unlink()
+        state().say(f"Removed the copy of {path.name}.")
     return redirect(url_for(".files"), 303)
 
 
 @pages.post("/import/read")
 def read() -> ResponseReturnValue:
-    known, chosen = _downloads(), []
-    for name in request.form.getlist("file"):
-        path = known.get(name) or abort(404, "That file is no longer among the downloads.")
-        year = ""
-        if request.form.get(f"year {name}", "").strip():
-            year = f"@{fields.whole(f'year {name}', f'the year of {name}', 1900, 2099)}"
-        chosen.append(f"{path}{year}")
-    if not chosen:
-        raise refusal("No file is ticked.", "Tick the files to use.")
+    remember_choices()
+    chosen = chosen_downloads()
 
     def work(job: Job) -> None:
-        problems = Problems()
-        job.progress("Reading", 0.0)
-        tables = read_files(chosen, problems)
-        problems.raise_if_errors()
-        job.progress("Reading", 1.0)
-        atlas = Atlas(tables)
-        codes = sorted(atlas.names, key=lambda code: (rank(code), atlas.describe(code)))
-        job.areas = {code: f"{atlas.describe(code)}, {level(code)}" for code in codes}
+        found = read_all(chosen, Problems(), job.progress)
+        atlas, job.listing = Atlas(found.tables, found.lookups), found.listing
+        if not atlas.names:
+            raise InputError(
+                found.skipped or refusal("No file names an area.", "Add estimates by age.").problems
+            )
+        larger = [code for code in atlas.names if rank(code) <= LEVELS.index(WARD)] or atlas.names
+        for code in sorted(larger, key=lambda code: (rank(code), atlas.describe(code))):
+            council = atlas.names.get(atlas.council_of(code))
+            job.areas[code] = f"{atlas.describe(code)}, {level(code)}" + f" in {council}" * bool(
+                council
+            )
         job.downloads = chosen
 
-    return started("Read the downloads", work)
+    return started("Read the downloads", work, DOWNLOADS)
 
 
 @pages.get("/import/<int:number>")
 def areas(number: int) -> str:
     job = job_numbered(number)
     shown = list(job.areas.items())[:_MOST_LISTED]
-    return render_template("areas.html", job=job, shown=shown, levels=LEVELS)
+    used = {one.file for one in job.listing if one.taken_for}
+    unused = [name for name in kept_downloads() if name in {one.file for one in job.listing} - used]
+    return render_template("areas.html", job=job, shown=shown, levels=LEVELS, unused=unused)
 
 
 @pages.post("/import/<int:number>")
@@ -101,8 +96,14 @@ def build(number: int) -> ResponseReturnValue:
     if not chosen or kind not in (None, *LEVELS):
         abort(400, "Choose the files again.")
     last = fields.whole("last_year", "the last year", 1801, 2999) if form.get("last_year") else None
-    other, home = "other_change" in form, state().folder
-    folder = home.room_for("Imported")
+    plan = None
+    if form.get("plan_from") or form.get("plan_to"):
+        plan = tuple(
+            fields.whole(f"plan_{end}", "the plan period", 1801, 2999) for end in ("from", "to")
+        )
+    other, home, known = "other_change" in form, state().folder, job_numbered(number).areas
+    names = [re.sub(r" \([A-Z]\d{8}\).*|, \w+$", "", known.get(area, area)) for area in wanted]
+    folder = home.room_for(portable(names[0]) if len(names) == 1 else "Imported")
 
     def work(job: Job) -> None:
         done = import_files(
@@ -113,17 +114,14 @@ def build(number: int) -> ResponseReturnValue:
             last_year=last,
             other_change=other,
             progress=job.progress,
+            plan=(plan[0], plan[1]) if plan else None,
         )
         report = _report(done, home)
-        job.results.append(Result(report.title, report, done.problems, [folder / REPORT]))
+        job.results.append(
+            Result(report.title, report, done.problems, [folder / REPORT], folder=DOWNLOADS)
+        )
 
-    return started("Build workbooks from the downloads", work)
-
-
-def _downloads() -> dict[str, Path]:
-    folder = state().folder
-    names = sorted(path.name for path in folder.root.glob(f"{DOWNLOADS}/*"))
-    return {name: path for name in names if (path := folder.find(f"{DOWNLOADS}/{name}"))}
+    return started("Build workbooks from the downloads", work, DOWNLOADS)
 
 
 def _report(done: Imported, home: Folder) -> Report:

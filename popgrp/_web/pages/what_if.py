@@ -2,52 +2,56 @@
 
 from collections.abc import Iterable, Iterator
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from popgrp._documents.report import ROUNDING, Column, Section
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import InputError, Problem, refusal
-from popgrp._projection.engine.inputs import FERTILITY
 from popgrp._projection.engine.measures import CONVERTED, DWELLINGS, NET_MIGRATION
 from popgrp._projection.engine.results import MOVES_IN, MOVES_OUT, POPULATION
 from popgrp._projection.reports.comparison import tables
 from popgrp._projection.reports.comparison.projections import ComparedProjections
-from popgrp._projection.reports.summaries import label
-from popgrp._projection.tasks.what_if import (
-    ARRIVALS,
-    DEPARTURES,
-    INPUTS,
-    TRIAL,
-    Changes,
-    WhatIf,
-    fingerprint,
-)
-from popgrp._web import fields
+from popgrp._projection.tasks.what_if import TRIAL, WhatIf, fingerprint
+from popgrp._projection.tasks.what_if.changes import Changes
 from popgrp._web.folder import file_name
+from popgrp._web.pages import question
 from popgrp._web.state import state
 
 pages = Blueprint("what_if", __name__)
-
-_SLIDERS = {"fertility": FERTILITY, "arrivals": ARRIVALS, "departures": DEPARTURES}
 _CHARTED = (POPULATION, *CONVERTED, NET_MIGRATION)
-_MOST_BOXES, _MOST_TABLES, _LARGEST = 400, 30, 10_000_000
+_MOST_TABLES = 30
 
 
 @pages.get("/what-if")
-def ask() -> str:
-    scenario = request.args.get("scenario", "")
+@pages.get("/plan", endpoint="plan")
+def ask() -> ResponseReturnValue:
+    """The address holds what was typed, so that Back and a reload bring it back."""
+    scenario, typed = request.args.get("scenario", ""), request.args
     with state().what_if(scenario) as asked:
-        places = [label(place) for place in asked.places.values()]
+        saved = asked.saved() if list(typed) == ["scenario"] else None
+        original = state().folder.label(saved[0]) if saved else ""
+        if saved and original in state().catalogue.scenarios:
+            query = question.as_fields(asked, saved[1]) | {"opened": asked.scenario.name}
+            page = ".plan" if saved[1].plan else ".ask"
+            return redirect(f"{url_for(page)}?{urlencode({'scenario': original} | query)}")
+        is_plan, start = request.endpoint == "what_if.plan", question.start_of(asked)
+        try:
+            shown = _answer(asked, question.changes(asked) if "start" in typed else Changes(start))
+        except InputError as fault:
+            shown = {"problems": _without_notes(fault.problems)}
         return render_template(
             "what_if.html",
             label=scenario,
             asked=asked,
-            places=places if len(places) <= _MOST_BOXES else places[:1],
-            sliders=_SLIDERS,
-            **_answer(asked, Changes(asked.usual_start)),
+            start=start,
+            places=question.boxes(asked),
+            sliders=question.SLIDERS,
+            grid=question.grid(asked, start) if is_plan and DWELLINGS in asked.measures else None,
+            **shown,
         )
 
 
@@ -57,7 +61,8 @@ def answer() -> ResponseReturnValue:
     scenario = request.form.get("scenario", "")
     try:
         with state().what_if(scenario) as asked:
-            return render_template("answer.html", label=scenario, **_answer(asked, _changes(asked)))
+            shown = _answer(asked, question.changes(asked))
+            return render_template("answer.html", label=scenario, **shown)
     except InputError as fault:
         problems = _without_notes(fault.problems)
         return render_template("answer.html", label=scenario, problems=problems), 422
@@ -67,53 +72,34 @@ def answer() -> ResponseReturnValue:
 def save() -> ResponseReturnValue:
     form, folder = request.form, state().folder
     with state().what_if(form.get("scenario", "")) as asked:
-        changes = _changes(asked)
-        if not (changes.figures or any(changes.per_cent.values())):
+        if not (changes := question.changes(asked)):
             raise refusal("Nothing differs from the original.", "Change something, then save.")
         name = file_name(form.get("name", "").strip().removesuffix(".xlsx"))
-        folder.inside(asked.path.parent / INPUTS)
+        folder.inside(asked.path.parent)
         path = asked.save(changes, name, form.get("shown", ""))
     return redirect(url_for("scenarios.one", scenario=folder.label(path), saved=1), 303)
 
 
-def _changes(asked: WhatIf) -> Changes:
-    form, figures = request.form, dict[str, float]()
-    # Boxes are numbered, so they must not be matched to Groups that have changed since.
-    boxes = form.getlist("place")
-    places = list(asked.places.items())[: len(boxes)]
-    if boxes != [label(place) for _, place in places]:
-        raise refusal("The scenario's Groups have changed.", "Reload this page.")
-    for index, (name, place) in enumerate(places):
-        figure = fields.number(f"figure {index}", label(place), -_LARGEST, _LARGEST)
-        if figure is not None:
-            figures[name] = figure
-    measure = form.get("measure", DWELLINGS)
-    if figures and measure not in asked.measures:
-        abort(400, "This scenario has no such forecast. Reload the page.")
-    per_cent = {
-        kind: fields.number(f, kind.lower(), -100, 100) or 0 for f, kind in _SLIDERS.items()
-    }
-    start = fields.whole("start", "the first year", asked.starts[0], asked.starts[-1])
-    return Changes(start, measure, figures, per_cent)
-
-
 def _answer(asked: WhatIf, changes: Changes) -> dict[str, Any]:
-    varied = changes.figures or any(changes.per_cent.values())
-    trial = asked.trial(changes) if varied else None
+    trial = asked.trial(changes) if changes else None
     projection = trial.projection if trial else asked.original
-    compared = ComparedProjections([asked.original, projection], ["Original", TRIAL])
+    both, names = [asked.original, projection], ["Original", TRIAL]
+    compared = ComparedProjections(both, names, names=names)
+    named = {*changes.figures, *(line.group for line in changes.plan)}
+    typed = [at for at, place in enumerate(compared.places) if place in named]
     first = changes.start - 1
     # Over the years that change, so that the figure which was typed can be seen to be met.
     period = first, compared.plan[1] if compared.plan[1] > first else compared.years[-1]
-    sections = [_table(compared, 0, *period), *_charts(compared)]
+    # A lone Group that was asked about comes first, and is the one that is charted.
+    leading = typed if len(named) == len(typed) == 1 else [0]
+    charted = ComparedProjections(both, names, None, leading[0], names)
+    sections = [_table(compared, leading[0], *period), *_charts(charted)]
+    others = range(len(compared.places)) if len(compared.places) <= _MOST_TABLES else ()
+    rest = [at for at in dict.fromkeys([0, *typed, *others]) if at != leading[0]]
+    sections += [_table(compared, at, *period) for at in rest]
     if period != compared.plan:
         whole = _table(compared, 0, *compared.plan)
         sections.append(whole._replace(title=f"{whole.title}: the period that reports cover"))
-    sections += [
-        _table(compared, index, *period)
-        for index, place in enumerate(compared.places[1:], 1)
-        if len(compared.places) <= _MOST_TABLES or place in changes.figures
-    ]
     return {
         "trial": trial,
         "shown": fingerprint(projection),

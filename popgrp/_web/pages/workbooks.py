@@ -1,8 +1,6 @@
 """Hand a workbook over: as a download, or to Excel where it lies."""
 
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 from flask import Blueprint, abort, request, send_file
@@ -17,10 +15,10 @@ pages = Blueprint("workbooks", __name__)
 _ABSENT = "That workbook is not in this folder."
 
 
-def linked(scenario: str, workbook: str | Path) -> str:
-    """The folder's own name for a workbook that a scenario names, if it may be opened."""
+def linked(home: str, workbook: str | Path) -> str:
+    """The folder's own name for a workbook that is named from `home`, if it may be opened."""
     folder = state().folder
-    label = folder.label(Path(os.path.normpath((folder.root / scenario).parent / workbook)))
+    label = folder.label(Path(os.path.normpath(folder.root / home / workbook)))
     return label if folder.find(label) else ""
 
 
@@ -38,15 +36,14 @@ def open_file() -> ResponseReturnValue:
     folder, label = state().folder, request.form.get("file", "")
     path = (folder.find(label) or abort(404, _ABSENT)) if label else folder.root
     try:
-        launch(path)
+        state().home.launch(path)
     except OSError:
         cause = "This computer has no program with which to open it."
         raise refusal(cause, "Open it yourself, from the folder.", str(path)) from None
     return "", 204
 
 
-def launch(path: Path) -> None:
-    if sys.platform == "win32":
-        os.startfile(path)
-    else:
-        subprocess.Popen(["open" if sys.platform == "darwin" else "xdg-open", path])
+@pages.get("/popgrp.html")
+def one_file() -> ResponseReturnValue:
+    absent = "It has not been built yet. In popgrp's folder, run: python bootstrap.py browser"
+    return send_file(state().home.one_file or abort(404, absent), as_attachment=True)

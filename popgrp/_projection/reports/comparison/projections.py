@@ -72,16 +72,22 @@ def _names(projections: Sequence[ProjectionResults], workbooks: Sequence[str]) -
 
 
 class ComparedProjections:
-    """Several projections side by side. The first place is all Groups together."""
+    """Several projections side by side. The first place is usually all Groups together."""
 
     def __init__(
         self,
         projections: Sequence[ProjectionResults],
         workbooks: Sequence[str],
         plan: tuple[int, int] | None = None,
+        place: int = 0,
+        names: Sequence[str] = (),
     ) -> None:
-        """`workbooks` says where each came from. With a `plan`, no other years are shown."""
-        names, self.workbooks, self.is_cut = _names(projections, workbooks), workbooks, bool(plan)
+        """`workbooks` says where each came from. With a `plan`, no other years are shown.
+
+        `place` is the position of the one to put first.
+        """
+        self.workbooks, self.is_cut = workbooks, bool(plan)
+        names = names or _names(projections, workbooks)
         self.projections, self.names, self.keys = projections, names, names
         if max(map(len, names)) > _LONGEST_KEY:
             # Long names would overlap in a chart's key, so they are cut short there and numbered.
@@ -92,6 +98,7 @@ class ComparedProjections:
         self.plan = plan or summaries.plan_period(scenarios[0], self.years)
         first = scenarios[0]
         places = [first.places[place] for place in summaries.all_first(first)]
+        self._areas = places = [places.pop(place), *places]
         self.places = [summaries.label(place) for place in places]
         # Every measure compared is a sum, so the first scenario's areas serve for all.
         self._members = [
@@ -126,11 +133,9 @@ class ComparedProjections:
                 figures[..., index] = np.stack(sums, axis=1)
         return summaries.tidied(figures)
 
-    def own_place(self, scenario: int, place: int = 0) -> Area:
-        """A place, with its Groups numbered as that scenario has them."""
-        own = self.projections[0].scenario
-        area = own.places[summaries.all_first(own)[place]]
-        return area._replace(groups=tuple(self._members[scenario][place].tolist()))
+    def own_place(self, scenario: int) -> Area:
+        """The first place, with its Groups numbered as that scenario has them."""
+        return self._areas[0]._replace(groups=tuple(self._members[scenario][0].tolist()))
 
     def split(self) -> dict[str, Floats]:
         """What each part adds to the last population, less what it adds in the first scenario."""

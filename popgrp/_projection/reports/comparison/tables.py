@@ -100,8 +100,9 @@ def ages(compared: ComparedProjections) -> Iterator[Section]:
     dimensions = min((p.scenario.dimensions for p in compared.projections), key=lambda d: d.top_age)
     starts = list(dimensions.five_year_bands)
     ends = [
-        np.add.reduceat(one.population[one.years.index(year)].sum(axis=(0, 1)), starts)
-        for one in compared.projections
+        np.add.reduceat(one.population[one.years.index(year), groups].sum(axis=(0, 1)), starts)
+        for at, one in enumerate(compared.projections)
+        for groups in [list(compared.own_place(at).groups)]
         for year in (first, last)
         if one.population is not None
     ]
