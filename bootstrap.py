@@ -4,6 +4,7 @@ python bootstrap.py             write the worked example to demo/ and project it
 python bootstrap.py test        run the tests; further arguments go to pytest
 python bootstrap.py lint        run ruff, mypy and import-linter
 python bootstrap.py benchmark   run the benchmarks; further arguments choose among them
+python bootstrap.py browser     build dist/popgrp.html, the whole app in one file
 python bootstrap.py COMMAND     run any popgrp command, such as: run demo/trend.xlsx
 """
 
@@ -50,6 +51,8 @@ def main(command: str = "", *arguments: str) -> None:
         sys.exit(subprocess.call([PYTHON.with_stem("lint-imports")], cwd=ROOT))
     elif command == "benchmark":
         call("benchmarks", *arguments, folder=ROOT)
+    elif command == "browser":
+        call("tools.browser", *(str(Path(name).resolve()) for name in arguments), folder=ROOT)
     elif command:
         call("popgrp", command, *arguments)
     else:

@@ -7,8 +7,8 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-import orjson
 
+from popgrp._documents.digits import as_json
 from popgrp._documents.long_tables import Block, Columns, Label, flattened
 
 _LINES_AT_ONCE = 5_000
@@ -29,7 +29,7 @@ def write_blocks(blocks: Iterable[Block], path: Path) -> None:
             values = flattened(block.values)
             for number, template in enumerate(spelt(*middle)):
                 some = values[number * _LINES_AT_ONCE :][:_LINES_AT_ONCE]
-                digits = orjson.dumps(some, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
+                digits = as_json(some)[1:-1]
                 lines = template.replace(_BETWEEN, after + b"%b\n" + before)
                 file.write((before + lines + after + b"%b\n") % tuple(digits.split(b",")))
 

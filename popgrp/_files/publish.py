@@ -186,8 +186,8 @@ def _hold(lock: IO[bytes], folder: Path) -> None:
     except (BlockingIOError, PermissionError):
         cause = "Another run is writing its results to this folder."
         raise refusal(cause, "Wait for it to finish, or choose another folder.", folder) from None
-    except OSError:
-        # Some network drives have no locks, which is no reason to refuse them.
+    except (OSError, ImportError):
+        # Browsers and some network drives have no locks, which is no reason to refuse them.
         return
 
 

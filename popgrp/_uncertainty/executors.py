@@ -9,10 +9,7 @@ import tempfile
 import threading
 import uuid
 from collections.abc import Callable, Generator
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -87,6 +84,11 @@ def _do_to_file(source: Path, number: int) -> int:
 
 
 def _in_processes(job: Callable[[int], T], pieces: int, workers: int) -> Results[T]:
+    # A browser has no processes, and cannot import these.
+    from concurrent.futures import ProcessPoolExecutor, as_completed
+    from concurrent.futures.process import BrokenProcessPool
+    from multiprocessing import get_context
+
     left, restarts = set(range(pieces)), 0
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # Through a file, a large scenario goes to each process once and not with every piece.

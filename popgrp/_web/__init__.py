@@ -1,5 +1,1 @@
-"""The app: local web pages over the same tasks as the command line."""
-
-from popgrp._web.server import Server
-
-__all__ = ["Server"]
+"""The app: web pages over the same tasks as the command line, served locally or in a browser."""

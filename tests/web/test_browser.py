@@ -160,12 +160,13 @@ def test_a_plan_is_pasted_saved_at_once_and_opened_again(visit, folder):
     expect(page.get_by_label("Line 2, 2025-26")).to_have_value("50")
     page.get_by_label("Keep it as").fill("Sites")
     page.get_by_label("Line 2, Group").evaluate(
-        """cell => {
+        """(cell, text) => {
             const clipboardData = new DataTransfer();
-            clipboardData.setData("text/plain", "South\\tMill\\t\\t5\\t5\\t5\\t5\\t5\\r\\nsouth\\tQuay\\t\\t\\t100\\r\\n");
+            clipboardData.setData("text/plain", text);
             cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
             document.querySelector("#keep button").click();
-        }"""
+        }""",
+        "South\tMill\t\t5\t5\t5\t5\t5\r\nsouth\tQuay\t\t\t100\r\n",
     )
     arrives(page, "Sites.xlsx")
     homes = popgrp.project(folder / "Sites.xlsx")._results.summary["Dwellings"]

@@ -14,7 +14,7 @@ from popgrp._cli import app as commands
 from popgrp._cli.commands import app
 from popgrp._files.launchers import MAC, WINDOWS, write_launchers
 from popgrp._problems import InputError
-from popgrp._web import Server
+from popgrp._web.server import Server
 
 from support import ROOT
 

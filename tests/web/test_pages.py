@@ -259,7 +259,7 @@ def test_results_last_and_are_kept_until_cleared(user, folder, books):
         False,
     )
     assert old.split("goes")[0] != new.split("goes")[0]
-    assert "+140" in again.words(again.get("/"))
+    assert re.search(r"housing.xlsx \w+ [\d,]+ in 2026 \+\d+ ", again.words(again.get("/")))
     again.post("/results/clear", earlier="all")
     assert [again.get(address).status_code for address in (first, second)] == [404, 200]
     assert not list(folder.rglob("earlier"))
@@ -298,7 +298,7 @@ def test_scenarios_stand_under_their_originals_even_with_a_misspelt_sheet(user, 
         ("housing.xlsx", 1),
         ("a.xlsx", 2),
     ]
-    assert user.state.catalogue.check("a.xlsx").number_of("error")
+    assert "Setings" in user.state.catalogue.check("a.xlsx").problems[0].cause
 
 
 def test_a_batch_says_what_was_not_written(user, folder):

@@ -34,7 +34,7 @@ def app(
     import threading
     import webbrowser
 
-    from popgrp._web import Server
+    from popgrp._web.server import Server
 
     server = Server(folder, port)
     say(f"popgrp is open at {server.address}")

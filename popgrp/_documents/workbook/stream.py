@@ -5,17 +5,18 @@ one row of empty cells where each table starts, and that row is replaced as the 
 """
 
 import re
+import sys
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import lru_cache
 from html import escape
 from pathlib import Path
 from typing import IO, NamedTuple
 
 import numpy as np
-import orjson
 
+from popgrp._documents.digits import as_json
 from popgrp._documents.long_tables import Values
 from popgrp._documents.workbook.style import Format, Worksheet, plain
 from popgrp._problems import cell_name
@@ -64,16 +65,33 @@ def fill(
             content, body = source.read(name), waiting.get(name)
             # Older programs cannot read zip64, so only a sheet that may need it gets it.
             huge = body is not None and len(content) + _most_bytes(body) > zipfile.ZIP64_LIMIT / 1.1
-            with target.open(name, "w", force_zip64=huge) as part, ThreadPoolExecutor(1) as packer:
-                # One piece is compressed while the next is made.
-                packing = packer.submit(int)
+            overlaps = body is not None and sum(map(len, body.columns)) > _CELLS_AT_ONCE
+            with target.open(name, "w", force_zip64=huge) as part, _packing(part, overlaps) as pack:
                 for piece, cells in _pieces(content, body) if body else [(content, 0)]:
-                    packing.result()
-                    packing = packer.submit(part.write, piece)
+                    pack(piece)
                     done += cells
                     if progress and cells:
                         progress(done / total)
-                packing.result()
+
+
+@contextmanager
+def _packing(part: IO[bytes], overlaps: bool) -> Iterator[Callable[[bytes], object]]:
+    """Gives what writes a piece. One may be compressed while the next is made, given threads."""
+    if not overlaps or sys.platform == "emscripten":
+        yield part.write
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as packer:
+        packing = packer.submit(int)
+
+        def pack(piece: bytes) -> None:
+            nonlocal packing
+            packing.result()
+            packing = packer.submit(part.write, piece)
+
+        yield pack
+        packing.result()
 
 
 def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
@@ -118,7 +136,7 @@ class _Run(NamedTuple):
             return map(_text, self.columns[0][lines].tolist())
         # Adding zero turns -0.0 into 0.0. JSON's numbers are exact, and null stands for the rest.
         numbers = np.stack([column[lines] for column in self.columns], axis=1) + 0
-        digits = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
+        digits = as_json(numbers)[2:-2]
         between = b'</v></c><c s="%d"><v>' % self.style
         return digits.replace(b"],[", b"\n").replace(b",", between).split(b"\n")
 

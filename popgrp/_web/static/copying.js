@@ -11,7 +11,7 @@ function offerCopies() {
       chart.replaceWith(holder);
       holder.append(chart, button("Save as a picture", "picture"));
     }
-    $(".table", section).after(button("Copy the table", "copy"));
+    ($("details", section) ?? $(".table", section)).after(button("Copy the table", "copy"));
   }
 }
 
