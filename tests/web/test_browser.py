@@ -76,6 +76,8 @@ def test_a_what_if_is_asked_saved_run_and_downloaded_by_keyboard(visit, folder):
     expect(page.locator("#changes")).to_contain_text(re.compile("45 in North.*1% higher"))
     shown = page.locator("#answer tbody td").nth(1).inner_text()
     expect(page.locator("#news")).to_contain_text(f"Population in 2026: {shown}")
+    expect(page.locator("#answer h2").first).to_contain_text("North")
+    shown = page.get_by_role("table", name="All Groups").first.locator("td").nth(1).inner_text()
     assert page.locator("#answer section > .table").evaluate_all(
         "tables => tables.every(table => table.scrollWidth <= table.clientWidth)"
     )

@@ -18,7 +18,7 @@ def report(simulation: SimulationResults) -> Report:
         f"{options.runs:,} runs with seed {options.seed}, {book.centring(simulation)}. "
         f"{book.what_is_left_out(simulation)}",
         f"All Groups in {simulation.years[-1]}",
-        [book.finding_on(simulation, name) for name in measures],
+        [*book.homes_a_year(simulation), *(book.finding_on(simulation, name) for name in measures)],
         [
             *(_fan(simulation, name) for name in measures),
             book.change_section(simulation),

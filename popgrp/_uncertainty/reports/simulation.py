@@ -20,7 +20,7 @@ from popgrp._documents.workbook.style import PER_CENT, TWO_PLACES, WHOLE
 from popgrp._documents.workbook.writer import open_workbook
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import listed
-from popgrp._projection.engine.measures import NET_MIGRATION
+from popgrp._projection.engine.measures import DWELLINGS, NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, LIFE_EXPECTANCY, POPULATION, TFR
 from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.summaries import plan_period
@@ -77,6 +77,7 @@ def write_simulation(simulation: SimulationResults, path: Path) -> None:
         f"{what_is_left_out(simulation)} ",
         f"All Groups in {last}",
         [
+            *homes_a_year(simulation),
             *(finding_on(simulation, name) for name in headline_measures(simulation)),
             *warning_findings(simulation.problems),
         ],
@@ -107,6 +108,21 @@ def what_is_left_out(simulation: SimulationResults) -> str:
         + (f", changes in the rates for {listed(derived)}," if derived else "")
         + " and events without precedent."
     )
+
+
+def homes_a_year(simulation: SimulationResults) -> list[str]:
+    """The finding that a plan turns on, if there are dwellings."""
+    if DWELLINGS not in headline_measures(simulation):
+        return []
+    first, last = plan_period(simulation.scenario, simulation.years)
+    change = simulation.runs(DWELLINGS, last) - simulation.runs(DWELLINGS, first)
+    _, low, _, middle, _, high, _ = map(format_number, percentiles(change / (last - first))[-1])
+    if low == high:
+        return [f"Homes a year, {first} to {last}: {middle}, because the scenario fixes them."]
+    return [
+        f"Homes a year, {first} to {last}: {middle} in the middle run, and from {low} to {high} in "
+        "80% of runs."
+    ]
 
 
 def finding_on(simulation: SimulationResults, measure: str) -> str:

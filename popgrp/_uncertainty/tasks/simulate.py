@@ -177,6 +177,7 @@ def _write(results: SimulationResults, destination: Destination) -> Outcome[Simu
 def _ranges(results: SimulationResults) -> Iterator[Finding]:
     plan = results.plan
     yield f"{results.scenario.name}: {len(results.figures):,} runs, varied from {plan.years[0]}"
+    yield from report.homes_a_year(results)
     yield from (f"  {source.name}: {source.how}" for source in explanations.sources(plan))
     lines = [[f"All Groups in {results.years[-1]}", "Scenario", *(f"{p:g}%" for p in PERCENTILES)]]
     for name in report.headline_measures(results):
