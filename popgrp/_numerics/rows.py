@@ -174,7 +174,7 @@ class Rows:
     def addresses_in(self, year: int) -> NDArray[np.object_]:
         """For all rows, the cell of `Row.place_in`."""
         stamps, _, starts = self._series
-        after = np.searchsorted(stamps, np.arange(len(self)) * _STRIDE + year, side="right")
+        after = np.searchsorted(stamps, self._first_stamps + year, side="right")
         return np.asarray(self._addresses[np.maximum(after - 1, starts[:-1])])
 
     @cached_property
@@ -216,8 +216,7 @@ class Rows:
 
     def _at(self, year: int, holds: bool) -> YearValues:
         stamps, values, starts = self._series
-        rows = np.arange(len(self))
-        after = np.searchsorted(stamps, rows * _STRIDE + year)
+        after = np.searchsorted(stamps, self._first_stamps + year)
         has_next, has_last = after < starts[1:], after > starts[:-1]
         following, last = np.minimum(after, len(stamps) - 1), np.maximum(after - 1, 0)
         next_year = np.where(has_next, stamps[following] % _STRIDE, 0)
@@ -230,12 +229,17 @@ class Rows:
         return YearValues(value, constant | (next_year == year), next_year, values[following])
 
     @cached_property
+    def _first_stamps(self) -> NDArray[np.int64]:
+        # In a browser, numpy's usual integers would overflow at 21,475 rows.
+        return np.arange(len(self), dtype=np.int64) * _STRIDE
+
+    @cached_property
     def _series(self) -> tuple[Ints, Floats, Ints]:
         """Every typed value, in order of row and year, and where each row's values start."""
         starts = np.cumsum([0, *(len(row.values) for row in self)])
         stamps = np.array(
             [index * _STRIDE + year for index, row in enumerate(self) for year in row.values],
-            dtype=np.intp,
+            dtype=np.int64,
         )
         values = np.array([value for row in self for value in row.values.values()], np.float64)
         order = np.argsort(stamps)

@@ -7,6 +7,8 @@ age. Deaths take 1% below the top age and 20% at it.
 import numpy as np
 import pytest
 
+import popgrp
+
 from projecting import inputs, measure, pick, project, setting, trained
 from reading import plus, with_input
 
@@ -303,3 +305,26 @@ class TestLevelsOfGeography:
         result = project(tmp_path, self.county(with_input("Constraints", Targets=rows)))
         found = [measure(result, "net migration", name)[0] for name in ("North", "South", "East")]
         assert found == pytest.approx([10, 20, 70])
+
+
+def test_an_empty_cell_under_overlapping_counts_fills(tmp_path):
+    """Only males have a rate, yet the two rows together leave 4 for the females."""
+    deaths = {
+        "mortality/Rates": [["Sex", "Value"], ["Male", 0.01], ["Female", 0]],
+        "mortality/Counts": [["Group", "Sex", 2021], ["North", None, 10], ["North", "Male", 6]],
+    }
+    result = project(tmp_path, NO_BIRTHS | deaths)
+    assert first_year(result, "deaths").sum() == pytest.approx(6, abs=1e-6)
+    assert first_year(result, "deaths", sex="female").sum() == pytest.approx(4, abs=1e-6)
+
+
+def test_a_derived_count_with_no_rate_starts_from_the_people_at_risk(tmp_path):
+    counts = {"households/Counts": [["Group", "Age", 2020], ["North", "0-1", 30]]}
+    result = project(tmp_path, STILL | HEADS | inputs("Households") | counts)
+    assert measure(result, "households", "North")[0] == pytest.approx(0.5 * 780 + 30)
+
+
+def test_a_count_of_more_than_the_people_it_covers_is_refused(tmp_path):
+    counts = {"mortality/Counts": [["Group", "Sex", "Age", 2021], ["North", "Male", 1, 150]]}
+    with pytest.raises(popgrp.InputError, match=r"mortality.*Counts"):
+        project(tmp_path, NO_BIRTHS | counts)

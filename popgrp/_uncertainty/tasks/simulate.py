@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -187,8 +188,8 @@ def _ranges(results: SimulationResults) -> Iterator[Finding]:
 
 
 def _room_for(shape: tuple[int, ...]) -> Floats:
-    """Exact percentiles need every run, so many runs of many Groups wait on disk."""
-    if 8 * math.prod(shape) <= _MOST_BYTES_IN_MEMORY:
+    """Exact percentiles need every run, so many runs wait on disk, if there is one."""
+    if 8 * math.prod(shape) <= _MOST_BYTES_IN_MEMORY or sys.platform == "emscripten":
         return np.empty(shape)
     with tempfile.TemporaryFile() as file:
         # A map that outgrows the disk would end the program without a word.
