@@ -279,6 +279,7 @@ def _year_of_date(day: date, cell: Cell) -> int:
     raise Unreadable(f"{_quoted(cell)} may have been typed as {meant}.", _KEEP_AS_TEXT)
 
 
+@lru_cache(maxsize=1 << 14, typed=True)
 def looks_like_year(cell: Cell) -> bool:
     """Whether a heading was meant as a year, even one that `year` refuses."""
     if isinstance(cell, Fault):

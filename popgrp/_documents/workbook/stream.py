@@ -21,18 +21,25 @@ from popgrp._documents.long_tables import Values
 from popgrp._documents.workbook.style import Format, Worksheet, plain
 from popgrp._problems import cell_name
 
+try:
+    from isal import isal_zlib
+except ImportError:  # It is built only for the usual processors, and not for browsers.
+    isal_zlib = None  # type: ignore[assignment]
+
 _CELLS_AT_ONCE = 50_000
 _MOST_BYTES_A_CELL = 60
 
 
 class Body(NamedTuple):
-    """The lines of one table, which must be the last thing on its sheet."""
+    """The lines of one table. Nothing else may stand beside them on its sheet."""
 
     part: str
     row: int
     columns: Sequence[Values]
     heights: Values | None
     """The height of each line, in points."""
+    addressed: bool = False
+    """Whether each cell gives its address, which makes it larger, but quicker to read back."""
 
 
 def reserve(
@@ -67,11 +74,18 @@ def fill(
             huge = body is not None and len(content) + _most_bytes(body) > zipfile.ZIP64_LIMIT / 1.1
             overlaps = body is not None and sum(map(len, body.columns)) > _CELLS_AT_ONCE
             with target.open(name, "w", force_zip64=huge) as part, _packing(part, overlaps) as pack:
+                _compress_quickly(part)
                 for piece, cells in _pieces(content, body) if body else [(content, 0)]:
                     pack(piece)
                     done += cells
                     if progress and cells:
                         progress(done / total)
+
+
+def _compress_quickly(part: IO[bytes]) -> None:
+    """ISA-L is several times quicker than zlib, but zipfile has no public way to take it."""
+    if isal_zlib and hasattr(part, "_compressor"):
+        part._compressor = isal_zlib.compressobj(1, wbits=-15)
 
 
 @contextmanager
@@ -99,22 +113,31 @@ def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
     lines = len(body.columns[0])
     before, after = outline.split(b"</sheetData>")
     before, reserved = before.split(b'<row r="%d"' % (body.row + 1))
+    reserved, below = reserved.split(b"</row>", 1)
     styles = [int(style) for style in re.findall(rb' s="(\d+)"', reserved)]
     corner = cell_name(body.row + lines - 1, len(body.columns) - 1)
-    yield re.sub(rb'(?<=<dimension ref=")[^"]*', f"A1:{corner}".encode(), before, count=1), 0
+    extent = rb'(?<=<dimension ref=")[^"]*'
+    yield before if below else re.sub(extent, f"A1:{corner}".encode(), before, count=1), 0
 
-    runs = _runs(body.columns, styles)
+    runs = _runs(body, styles)
     height = b"" if body.heights is None else b' ht="%g" customHeight="1"'
     template = b'<row r="%d"' + height + b">" + b"".join(run.template for run in runs) + b"</row>"
+    has_gaps = not all(np.isfinite(one).all() for one in body.columns if one.dtype != object)
     step = max(_CELLS_AT_ONCE // len(body.columns), 1)
     for start in range(0, lines, step):
         some = slice(start, min(start + step, lines))
         numbers = range(body.row + 1, body.row + 1 + lines)[some]
         heights = [] if body.heights is None else [body.heights[some].tolist()]
         rows = zip(numbers, *heights, *(run.xml(some) for run in runs), strict=True)
-        xml = b"".join([template % row for row in rows])
-        yield xml.replace(b"<v>null</v>", b""), len(numbers) * len(body.columns)
-    yield b"</sheetData>" + after, 0
+        if body.addressed:
+            xml = b"".join([(template % row).replace(b"\0", b"%d" % row[0]) for row in rows])
+        else:
+            xml = b"".join([template % row for row in rows])
+        yield (
+            xml.replace(b"<v>null</v>", b"") if has_gaps else xml,
+            len(numbers) * len(body.columns),
+        )
+    yield below + b"</sheetData>" + after, 0
 
 
 class _Run(NamedTuple):
@@ -125,11 +148,13 @@ class _Run(NamedTuple):
 
     columns: list[Values]
     style: int
+    address: bytes = b""
+    """With a zero byte in place of the row's number."""
 
     @property
     def template(self) -> bytes:
         rest = b"%b" if self.columns[0].dtype == object else b"><v>%b</v></c>"
-        return b'<c s="%d"%b' % (self.style, rest)
+        return b'<c%b s="%d"%b' % (self.address, self.style, rest)
 
     def xml(self, lines: slice) -> Iterable[bytes]:
         if self.columns[0].dtype == object:
@@ -137,14 +162,20 @@ class _Run(NamedTuple):
         # Adding zero turns -0.0 into 0.0. JSON's numbers are exact, and null stands for the rest.
         numbers = np.stack([column[lines] for column in self.columns], axis=1) + 0
         digits = as_json(numbers)[2:-2]
+        if len(self.columns) == 1:
+            return digits.split(b"],[")
         between = b'</v></c><c s="%d"><v>' % self.style
-        return digits.replace(b"],[", b"\n").replace(b",", between).split(b"\n")
+        return [line.replace(b",", between) for line in digits.split(b"],[")]
 
 
-def _runs(columns: Sequence[Values], styles: Sequence[int]) -> list[_Run]:
+def _runs(body: Body, styles: Sequence[int]) -> list[_Run]:
     runs: list[_Run] = []
-    for column, style in zip(columns, styles, strict=True):
-        if runs and runs[-1].style == style and runs[-1].columns[0].dtype == column.dtype != object:
+    for at, (column, style) in enumerate(zip(body.columns, styles, strict=True)):
+        if body.addressed:
+            runs.append(_Run([column], style, b' r="%b\0"' % cell_name(0, at)[:-1].encode()))
+        elif (
+            runs and runs[-1].style == style and runs[-1].columns[0].dtype == column.dtype != object
+        ):
             runs[-1].columns.append(column)
         else:
             runs.append(_Run([column], style))

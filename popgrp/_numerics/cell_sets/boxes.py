@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from hashlib import shake_128
 from math import prod
 from typing import Any
 
@@ -167,8 +168,11 @@ class CellSets:
 
 def _split(picks: IndexLists) -> tuple[IndexLists, IndexLists]:
     """An axis's tiles, which are the positions in the same picks, and the tiles of each pick."""
+    if len(picks) == 1 and len(picks.cells) == picks.extent:
+        whole = np.zeros(picks.extent, dtype=np.intp)
+        return IndexLists.of_labels(whole), IndexLists.of_labels(whole[:1])
     # A sum of random 64-bit marks tells one set of picks from another, beyond any real doubt.
-    marks = np.random.default_rng(0).integers(1, 2**63, len(picks), dtype=np.uint64)
+    marks = np.frombuffer(shake_128(b"").digest(8 * len(picks)), dtype=np.uint64)
     signature = np.zeros(picks.extent, dtype=np.uint64)
     np.add.at(signature, picks.cells, marks[picks.owner])
     _, first, tile = np.unique(signature, return_index=True, return_inverse=True)

@@ -63,7 +63,12 @@ class Model:
 
     def spread(self, rows: Rows, year: int) -> Floats:
         """Numbers of people by cell. Groups share a row by their base populations."""
-        return schedules.quantities(rows, year, self.group_sizes)
+        if not rows:
+            return schedules.quantities(rows, year, None)
+        key = rows, rows.first_year_like(year)
+        return self.cached(
+            f"{id(rows)}", key, lambda: schedules.quantities(rows, year, self.group_sizes)
+        )
 
     def target_profile(self, measure: str, year: int) -> Floats | None:
         """The pattern that is typed for the migrants of a measure's targets, if one is."""

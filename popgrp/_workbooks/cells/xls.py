@@ -43,10 +43,9 @@ class Xls:
         book.unload_sheet(name)
         lines = []
         for line in range(sheet.nrows):
-            cells = [
-                value if kind in _AS_THEY_STAND else self._cell(kind, value)
-                for kind, value in zip(sheet.row_types(line), sheet.row_values(line), strict=True)
-            ]
+            kinds, cells = sheet.row_types(line), sheet.row_values(line)
+            for at in [at for at, kind in enumerate(kinds) if kind not in _AS_THEY_STAND]:
+                cells[at] = self._cell(kinds[at], cells[at])
             while cells and cells[-1] == "":
                 cells.pop()
             if cells:

@@ -3,7 +3,10 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from popgrp._documents.workbook import style
+import numpy as np
+
+from popgrp._documents.long_tables import Values
+from popgrp._documents.workbook import stream, style
 from popgrp._problems import cell_name
 from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
@@ -22,7 +25,7 @@ _HEADING = {
 _GIVEN = {"bottom": 1, "bottom_color": "#D9D9D9"}
 
 LAST_ROW = 1_048_575
-_SPARE_LINES, _LINES_WHEN_EMPTY = 3, 12
+_SPARE_LINES, _LINES_WHEN_EMPTY, _LONG = 3, 12, 20
 _LONGEST_GUIDANCE, _NOTES_WIDTH = 135, 60
 _KEYS = (
     "Setting",
@@ -55,11 +58,17 @@ _STOPS = "Fill in any years. A line stops after its last, unless Continue is yes
 
 
 def write_table(
-    book: style.StyledWorkbook, form: Form, layout: Layout, frame: Frame, lists: Mapping[str, str]
+    book: style.StyledWorkbook,
+    form: Form,
+    layout: Layout,
+    frame: Frame,
+    lists: Mapping[str, str],
+    bodies: list[stream.Body],
 ) -> int:
     """Write a sheet, and return the row of its first line.
 
-    `lists` has the range of the names on each earlier sheet, for drop-downs.
+    `lists` has the range of the names on each earlier sheet, for drop-downs. A long table joins
+    `bodies`, to be streamed into the file.
     """
     title, lines = form.title, form.lines.get(layout.name, ())
     columns = columns_of(layout, lines, frame)
@@ -82,6 +91,7 @@ def write_table(
     book.headings(sheet, headings, keys, length, top)
     # Excel would take 2011-12 for December if it headed a new column that was not text.
     sheet.set_row(top, 30, book.format(num_format=style.TEXT))
+    arrays, formats = _as_arrays(cells), []
     for index, column in enumerate(columns):
         is_value = _is_value(column)
         is_text = isinstance(column, LayoutColumn) and column.holds != "number"
@@ -96,8 +106,11 @@ def write_table(
         sheet.write(top, index, headings[index], book.format(**look | _HEADING))
         to_fill = book.format(**look, **TO_FILL)
         beside_lines = book.format(**look, **_GIVEN) if index < keys else to_fill
-        sheet.write_column(top + 1, index, cells[index], beside_lines)
+        formats.append(beside_lines)
+        sheet.write_column(top + 1, index, () if arrays else cells[index], beside_lines)
         sheet.write_column(top + 1 + len(lines), index, [None] * (length - len(lines)), to_fill)
+    if arrays:
+        bodies.append(stream.reserve(sheet, top + 1, arrays, formats)._replace(addressed=True))
     for row, note in enumerate(cells[-1], top + 1):
         if note and len(str(note)) > _NOTES_WIDTH:
             sheet.set_row(row, style.height_for(str(note), _NOTES_WIDTH))
@@ -106,6 +119,22 @@ def write_table(
     _validate(sheet, top + 1, layout, columns, lines, frame, lists)
     sheet.labels = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
     return top + 1
+
+
+def _as_arrays(cells: Sequence[Sequence[str | float | None]]) -> list[Values]:
+    """The columns of a table that can be streamed: a long one, of plain lines. Otherwise none."""
+    if len(cells[0]) < _LONG or any(len(str(note)) > _NOTES_WIDTH for note in cells[-1]):
+        return []
+    arrays: list[Values] = []
+    for column in cells:
+        kinds = set(map(type, column)) - {type(None)}
+        if str in kinds and len(kinds) > 1:
+            return []
+        is_text = kinds <= {str}
+        arrays.append(
+            np.array([c or "" for c in column], object) if is_text else np.array(column, float)
+        )
+    return arrays
 
 
 def _validate(
@@ -174,7 +203,9 @@ def _number_format(
 
 def _width(heading: str, cells: Sequence[str | float | None], shown: str) -> float:
     places = len(shown.partition(".")[2])
-    texts = {c if isinstance(c, str) else f"{c:,.{places}f}" for c in cells if c is not None}
+    numbers = [c for c in cells if c is not None and not isinstance(c, str)]
+    texts = {c for c in cells if isinstance(c, str)}
+    texts |= {f"{end(numbers):,.{places}f}" for end in (min, max) if numbers}
     least = _LEAST_WIDTHS.get(heading, 18 if heading in _KEYS else 10)
     # A heading may wrap between its words, and shares its cell with a filter button.
     longest_word = max(heading.split(), key=len)

@@ -1,10 +1,11 @@
 """An input workbook: a sheet that says what it is, then a sheet for each table."""
 
+import io
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
-from popgrp._documents.workbook import style
+from popgrp._documents.workbook import stream, style
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION
 from popgrp._workbooks.templates.entry import LISTS, write_lists
 from popgrp._workbooks.templates.form import Form, Frame, has_values
@@ -18,15 +19,17 @@ _MOST_NAMES = 1000
 
 def write_form(path: Path, form: Form, frame: Frame) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
-    with style.StyledWorkbook(path, form.title, _CREATED) as book:
+    outline, bodies = io.BytesIO(), list[stream.Body]()
+    with style.StyledWorkbook(outline, form.title, _CREATED) as book:
         about = book.sheet(ABOUT, form.title, form.book.help)
         lists: dict[str, str] = {}
         for layout in form.book.sheets:
-            first = write_table(book, form, layout, frame, lists)
+            first = write_table(book, form, layout, frame, lists, bodies)
             if form.stands_alone and layout.kind == "list":
                 lists[layout.name] = f"={layout.name}!$A${first + 1}:$A${first + _MOST_NAMES}"
         write_lists(book, frame)
         _write_about(book, about, form)
+    stream.fill(outline, bodies, path)
     return path
 
 
