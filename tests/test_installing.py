@@ -24,6 +24,7 @@ def source(tmp_path):
     """A copy of what a release is built from."""
     copy = tmp_path / "source"
     shutil.copytree(ROOT / "popgrp", copy / "popgrp", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "docs/course", copy / "docs/course")
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, copy)
     return copy
@@ -55,8 +56,12 @@ def test_the_example_runs(package, source, tmp_path):
     options = ["--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed"]
     call(python, "-m", "pip", "install", *options, package(source), folder=tmp_path)
     shutil.rmtree(source / "popgrp")
+    shutil.rmtree(source / "docs")
     assert str(home) in call(python, "-c", "import popgrp; print(popgrp.__file__)", folder=tmp_path)
     call(scripts / "popgrp", "example", "demo", folder=tmp_path)
     assert "Dwellings" in call(scripts / "popgrp", "run", "demo/scenario.xlsx", folder=tmp_path)
     results = tmp_path / "demo" / "results" / "scenario"
     assert {path.name for path in results.iterdir()} == {"output.xlsx", "reporter.xlsx"}
+    if package is built_wheel:
+        call(scripts / "popgrp", "course", "course", folder=tmp_path)
+        assert "Lesson 8: Comparing" in (tmp_path / "course/lessons.html").read_text("utf-8")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from popgrp._course import by_hand, lessons, one_year
+from popgrp._course import booklet, by_hand, lessons, one_year
 from popgrp._projection.example import places
 from popgrp._projection.example.county import BASE_YEAR, DISTRICTS, LAST_YEAR, make_county
 from popgrp._workbooks.templates import Form, Frame, write_form
@@ -13,6 +13,7 @@ def write_course(folder: Path) -> None:
     county = make_county()
     _write(folder, lessons.shared(county), Frame(DISTRICTS, BASE_YEAR, LAST_YEAR))
     places.write_boundaries(folder, "county")
+    booklet.write(folder / "lessons.html")
     for solved in (False, True):
         year = one_year.millhaven(county, solved)
         _write(folder / _name(1, solved), one_year.workbooks(year), one_year.FRAME)

@@ -110,3 +110,11 @@ def test_the_charts_show_the_present_results(course):
         old, new = (np.array(re.findall(digits, text), float) for text in (stored, drawn))
         # Within a dot on the screen.
         np.testing.assert_allclose(old, new, atol=1, err_msg=stale)
+
+
+def test_the_lessons_are_one_page_that_needs_no_other_file(course):
+    page = (course / "lessons.html").read_text("utf-8")
+    sections = re.findall(r'<section id="(.+?)"', page)
+    assert sections == ["README", *(lesson.stem for lesson in PAGES.values())]
+    assert set(re.findall(r'href="(.+?)"', page)) == {f"#{name}" for name in sections[1:]}
+    assert re.findall(r'src="(.{11})', page) == ["data:image/"] * len(list(PICTURES.iterdir()))

@@ -84,12 +84,12 @@ def example(folder: FolderArgument, model: ModelOption = _PROJECTION) -> None:
 
 
 def course(folder: FolderArgument) -> None:
-    """Write the one-day course: each lesson's starting workbooks and its solution."""
+    """Write the one-day course: its lessons, their starting workbooks and their solutions."""
     from popgrp._course import write_course
 
     files = fill(folder, write_course)
     say(f"Wrote {len(files)} files to {folder}.")
-    say("The lessons are in docs/course. The first opens lesson-01/by-hand.xlsx.")
+    say("Open lessons.html there to begin.")
 
 
 def _names(groups: str) -> list[str]:
