@@ -94,6 +94,12 @@ def test_its_demography_is_believable(measure, name):
     assert settled.pct_change().abs().max().max() < 0.05
 
 
+@pytest.mark.parametrize("name", ["housing-needs", "housing-sites", "older-people", "ward-housing"])
+def test_a_simulation_gives_every_measure_of_the_projection(run, name):
+    simulated = popgrp.simulate(run(name).scenario, runs=2).percentiles()
+    assert set(run(name).summary().measure) <= set(simulated.measure)
+
+
 def test_the_garden_village_fills_with_young_families(run, measure):
     first = people(run("garden-village"), 2026)["Larkfield"]
     assert first.loc[18:44].sum() / first.sum() == pytest.approx(0.55, abs=0.01)

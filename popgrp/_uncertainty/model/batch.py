@@ -1,6 +1,7 @@
 """Project a batch of runs together. The seed and the batch's number decide its random draws."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +80,8 @@ def _repeat_for_runs(state: State, runs: int) -> State:
         for name, one in state.training.items()
     }
     levels = {name: repeated(level) for name, level in state.levels.items()}
-    return State(state.year, repeated(state.population), training, state.scalings, levels)
+    # The rest of a state is only read, and broadcasts over the runs.
+    return replace(state, population=repeated(state.population), training=training, levels=levels)
 
 
 def _shocks(
