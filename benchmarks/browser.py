@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
-from waitress import create_server
+from waitress.server import create_server
 
 import popgrp
 from benchmarks.backtest import FILES, find

@@ -138,6 +138,6 @@ def _first_years(folder: Path, model: ImportedWorkbooks) -> ProjectionResults | 
     try:
         inputs = inputs_of(folder / f"{MAIN}.xlsx")
         last = min(inputs.last_year, study.latest_year + SHOWN_YEARS)
-        return project(replace(inputs, last_year=last), "summary")
+        return project(replace(inputs, last_year=last), "summary", reviewed=False)
     except InputError:
         return None

@@ -68,6 +68,10 @@ class Layout:
     is_addition: bool = False
     """Stored workbooks may have their own sheet of this name, so it must have our headings."""
 
+    def __hash__(self) -> int:
+        # Caches ask for it at every sheet, and hashing all its columns is slow.
+        return hash(self.name)
+
 
 @dataclass(frozen=True)
 class WorkbookLayout:

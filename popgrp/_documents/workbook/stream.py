@@ -27,7 +27,7 @@ except ImportError:  # It is built only for the usual processors, and not for br
     isal_zlib = None  # type: ignore[assignment]
 
 _CELLS_AT_ONCE = 50_000
-_MOST_BYTES_A_CELL = 60
+_MOST_BYTES_A_CELL, _MOST_BYTES_A_LETTER = 100, 5
 
 
 class Body(NamedTuple):
@@ -187,6 +187,8 @@ def _text(text: str) -> bytes:
     """The rest of a text cell, after its style."""
     if not text:
         return b"/>"
+    if len(text) < 99 and text.isalnum():
+        return b' t="inlineStr"><is><t>%b</t></is></c>' % text.encode()
     # Excel reads `_x0041_` as A, and readers disagree on how to escape it, so break it in two.
     runs = [
         f'<t xml:space="preserve">{run}</t>'
@@ -199,6 +201,6 @@ def _text(text: str) -> bytes:
 
 
 def _most_bytes(body: Body) -> int:
-    texts = (set(column.tolist()) for column in body.columns if column.dtype == object)
-    longest = sum(max(len(_text(text)) for text in column) for column in texts)
+    texts = (column.tolist() for column in body.columns if column.dtype == object)
+    longest = _MOST_BYTES_A_LETTER * sum(max(map(len, column)) for column in texts)
     return len(body.columns[0]) * (longest + _MOST_BYTES_A_CELL * (len(body.columns) + 1))

@@ -67,7 +67,13 @@ def _best(study: Evidence, measure: str) -> tuple[PublishedTable | None, YearlyF
     study.used.add(table)
     if is_abroad(table):
         study.assume(f"The {measure} of {min(table.names.values())} stand in for your country's.")
-    return table, table.series(min(table.names), study.problems)
+    return table, _series(study, table)
+
+
+def _series(study: Evidence, table: PublishedTable) -> YearlyFigures:
+    """A projection runs for a century, of which a study needs only its own years."""
+    needed = table.until(max(study.last_year, table.years[0]) + 1) if table.variant else table
+    return needed.series(min(table.names), study.problems)
 
 
 def fertility_rates(study: Evidence) -> YearlyFigures:
@@ -106,7 +112,7 @@ def _death_rates(
 ) -> YearlyFigures:
     """ONS gives them by age at the start of the year, beginning with those born in it."""
     sizes = [t for t in study.tables if t.file == table.file and t.measure == figures.PROJECTED]
-    people = sizes[0].series(min(table.names), study.problems) if sizes else {}
+    people = _series(study, sizes[0]) if sizes else {}
     rates: YearlyFigures = {}
     for year, q in published.items():
         if q.starts[0] != figures.BIRTH or len(q.starts) <= top or len(q.cells) != 2:

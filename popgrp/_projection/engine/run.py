@@ -45,8 +45,12 @@ def project(
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
     earlier: ProjectionResults | None = None,
+    reviewed: bool = True,
 ) -> ProjectionResults:
-    """Project and check every year. An `earlier` projection with the same past saves time."""
+    """Project and check every year. An `earlier` projection with the same past saves time.
+
+    A projection whose warnings nobody will read need not be `reviewed`. Its errors still stop it.
+    """
     model = Model(scenario)
     years = range(scenario.base_year, steady.last_year_needed(model) + 1)
     problems, record, usage = Problems(), Record(model, detail), Usage(model)
@@ -68,15 +72,18 @@ def project(
     for year in each_year(model, years[-1], planner):
         number = year.state.year
         log = diagnose(model, year, planner)
-        usage.add(year)
+        if reviewed:
+            usage.add(year)
         wanted = number <= scenario.last_year
         if wanted and not log.errors:
             summary = summarise(model, year)
             record.add(year, summary, measure_again(year, log))
-            review.add(year, summary, log)
+            if reviewed:
+                review.add(year, summary, log)
         problems.extend(p for p in log if wanted or p.severity == "error")
         stop_if_errors(range(number + 1, years.stop))
         if progress:
             progress((number - years[0] + 1) / len(years))
-    usage.report(years[-1], problems)
+    if reviewed:
+        usage.report(years[-1], problems)
     return record.projection(fold(problems), planner.solutions)

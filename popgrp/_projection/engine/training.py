@@ -24,15 +24,17 @@ def add_year(
     training = assumed.component.training
     assert training is not None
     divisor = times(times(_divisor(assumed, at_risk), assumed.differentials), assumed.factors)
-    events, exposure = final, np.broadcast_to(divisor, final.shape)
+    # The divisor is the same for every destination of moves, so it is kept without that axis.
+    events, exposure = final, divisor.reshape((1,) * (final.ndim - divisor.ndim) + divisor.shape)
     # A level belongs to a whole Group, and both sexes of child are learnt together.
     if training.carry == "level" or assumed.sex_shares is not None:
         axes = tuple(range(2, final.ndim)) if training.carry == "level" else (-2,)
+        exposure = np.broadcast_to(exposure, final.shape)
         events, exposure = events.sum(axes, keepdims=True), exposure.sum(axes, keepdims=True)
     if so_far:
         events, exposure = so_far.events + events, so_far.exposure + exposure
     if year == training.last and training.smooth and training.carry != "level":
-        events = smoothed(events, exposure)
+        events = smoothed(events, np.broadcast_to(exposure, events.shape))
     return TrainingTotals(events, exposure)
 
 

@@ -131,7 +131,8 @@ def reporter_for(results: ProjectionResults) -> tuple[Reporter, list[Problem]]:
         return Reporter(results, None), []
     try:
         without_targets = replace(results.scenario, targets=Rows(results.scenario.dimensions))
-        return Reporter(results, project(without_targets, "summary", earlier=results)), []
+        untargeted = project(without_targets, "summary", earlier=results, reviewed=False)
+        return Reporter(results, untargeted), []
     except InputError as refusal:
         error = refusal.problems[0]
         cause = f"The reporter cannot show the population without the targets. {error.cause}"

@@ -67,8 +67,8 @@ def write_table(
 ) -> int:
     """Write a sheet, and return the row of its first line.
 
-    `lists` has the range of the names on each earlier sheet, for drop-downs. A long table joins
-    `bodies`, to be streamed into the file.
+    `lists` has the range of the names on each earlier sheet, for drop-downs. Part of the table
+    joins `bodies`, to be streamed into the file.
     """
     title, lines = form.title, form.lines.get(layout.name, ())
     columns = columns_of(layout, lines, frame)
@@ -92,6 +92,7 @@ def write_table(
     # Excel would take 2011-12 for December if it headed a new column that was not text.
     sheet.set_row(top, 30, book.format(num_format=style.TEXT))
     arrays, formats = _as_arrays(cells), []
+    first_spare, spare = top + 1 + len(lines), np.full(length - len(lines), "", object)
     for index, column in enumerate(columns):
         is_value = _is_value(column)
         is_text = isinstance(column, LayoutColumn) and column.holds != "number"
@@ -106,11 +107,14 @@ def write_table(
         sheet.write(top, index, headings[index], book.format(**look | _HEADING))
         to_fill = book.format(**look, **TO_FILL)
         beside_lines = book.format(**look, **_GIVEN) if index < keys else to_fill
-        formats.append(beside_lines)
-        sheet.write_column(top + 1, index, () if arrays else cells[index], beside_lines)
-        sheet.write_column(top + 1 + len(lines), index, [None] * (length - len(lines)), to_fill)
-    if arrays:
-        bodies.append(stream.reserve(sheet, top + 1, arrays, formats)._replace(addressed=True))
+        formats.append(beside_lines if arrays else to_fill)
+        if arrays:
+            sheet.write_column(first_spare, index, spare, to_fill)
+        elif lines:
+            sheet.write_column(top + 1, index, cells[index], beside_lines)
+    # A sheet has one streamed part: its lines if they are many, and otherwise the spare ones.
+    row, streamed = (top + 1, arrays) if arrays else (first_spare, [spare] * len(columns))
+    bodies.append(stream.reserve(sheet, row, streamed, formats)._replace(addressed=True))
     for row, note in enumerate(cells[-1], top + 1):
         if note and len(str(note)) > _NOTES_WIDTH:
             sheet.set_row(row, style.height_for(str(note), _NOTES_WIDTH))

@@ -36,14 +36,16 @@ class Steps:
         name, events = assumed.component.name, by_group(one.by_origin(cells))[0]
         known = np.zeros(len(events), np.bool_)
         if len(assumed.counts.fit):
-            counted = by_group(one.by_origin(cells * assumed.counts.fit.cells.covered))[0]
+            covered = assumed.counts.fit.cells.covered
+            counted = events if covered.all() else by_group(one.by_origin(cells * covered))[0]
             known = (counted >= 0.9 * events) & (events > 0)
         nearest = self._nearest(name, events, known)
         rule = rules.VITAL_STEP if is_vital else rules.FLOW_STEP
         beyond_chance = np.abs(events - nearest) > 10 + 3 * np.sqrt(nearest)
-        # A factor is the user's own word that the level is to change.
-        factored = by_group(one.by_origin(np.abs(one.uncapped - cells)))[0] > 0.05 * events
-        odd = rule.is_broken(ratio(events, nearest, 1.0)) & beyond_chance & ~factored
+        odd = rule.is_broken(ratio(events, nearest, 1.0)) & beyond_chance
+        if odd.any():
+            # A factor is the user's own word that the level is to change.
+            odd &= by_group(one.by_origin(np.abs(one.uncapped - cells)))[0] <= 0.05 * events
         for group in np.flatnonzero(odd)[:_MOST_NAMED].tolist():
             rule.warn(
                 log,
