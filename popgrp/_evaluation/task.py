@@ -145,13 +145,13 @@ def _years_to_score(
 def _known_years(scenario: ScenarioInputs, last: int, problems: Problems) -> tuple[int, int]:
     """The two years that the simple methods start from. They know no more than the scenario."""
     top = scenario.dimensions.top_age
-    typed = {year for row in scenario.estimates for year in row.values}
-    banded = (r for r in scenario.estimates if r.youngest or (r.oldest or top) < top)
+    typed = {year for row in scenario.typed_estimates for year in row.values}
+    banded = (r for r in scenario.typed_estimates if r.youngest or (r.oldest or top) < top)
     by_age = {year for row in banded for year in row.values}
     trained = [one.training.last for one in scenario.components if one.training]
     known = typed
     if last in typed:
-        row = next(row for row in scenario.estimates if last in row.values)
+        row = next(row for row in scenario.typed_estimates if last in row.values)
         problems.warn(
             row.place_in(last),
             f"The scenario is given its population for {last}, so the score is of those figures "

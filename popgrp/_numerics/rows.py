@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,8 @@ class Row(NamedTuple):
     home: str = ""
     of_type: str = ""
     """Its `Of type`, or its tenure."""
+    projected_by: Literal["", "trend", "targets"] = ""
+    """What leads the other scenario that gave its figures, if one did."""
 
     @property
     def is_part(self) -> bool:

@@ -86,12 +86,14 @@ def _baseline(
 ) -> tuple[ScenarioInputs | None, str]:
     """The scenario as it would be if building went on as in the past, and words for that."""
     scenario, start = results.scenario, max(inputs.latest, results.years[1])
+    words = "New homes count as far as they bring more children than the scenario's own trend."
+    if any(row.projected_by == "targets" for row in scenario.estimates):
+        return _on_its_own_trend(scenario, start), words
     if not any(checks.role == "Target" and checks.year >= start for checks in results.checks):
         return None, "The scenario has no targets, so it adds nothing for new homes."
     first = max(inputs.latest - inputs.learnt, inputs.years[0], results.years[1])
     past, dimensions = range(first, inputs.latest), scenario.dimensions
     if not past or DWELLINGS not in results.summary:
-        words = "New homes count as far as they bring more children than the scenario's own trend."
         return replace(scenario, targets=Rows(dimensions)), words
     place = variations.place_for(scenario, "Past building")
     stock = results.summary[DWELLINGS][[y - results.years[0] for y in (past[0] - 1, past[-1])]]
@@ -115,6 +117,18 @@ def _baseline(
         f"has from {past[0] - 1} to {past[-1]}, which past ratios already hold."
     )
     return variations.replacing_targets(scenario, rows, start), words
+
+
+def _on_its_own_trend(scenario: ScenarioInputs, start: int) -> ScenarioInputs:
+    """With no targets, and free of the scenario that constrains it from `start` on."""
+    rows = (
+        row._replace(values={y: n for y, n in row.values.items() if y < start})
+        if row.projected_by
+        else row
+        for row in scenario.estimates
+    )
+    estimates = Rows(scenario.dimensions, (row for row in rows if row.values))
+    return replace(scenario, estimates=estimates, targets=Rows(scenario.dimensions))
 
 
 def _places(

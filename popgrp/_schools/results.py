@@ -9,6 +9,7 @@ import numpy as np
 
 from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.rows import Row
 from popgrp._problems import Place, Problem, Problems, fold
 from popgrp._provenance import Provenance
 from popgrp._schools import housing, model
@@ -16,7 +17,7 @@ from popgrp._schools.model import BIRTH_TO_RECEPTION, FORM_OF_ENTRY, PHASES, YEA
 from popgrp._schools.reading import SchoolInputs
 
 ALL_GROUPS = "All Groups"
-_SAME_AREA = 1.25
+_STEP, _SAME_AREA, _SAME_NAMED_AREA = 1.1, 1.25, 2.0
 
 
 class Phase(NamedTuple):
@@ -111,7 +112,7 @@ def forecast_rolls(inputs: SchoolInputs) -> RollForecast:
     problems, source = Problems(), inputs.provenance
     problems.extend(source.problems)
     outlook = housing.outlook(inputs, *inputs.scenario, problems) if inputs.scenario else None
-    births, known = _births(inputs, outlook), inputs.rolls.shape[1]
+    births, known = _births(inputs, outlook, problems), inputs.rolls.shape[1]
     rolls, survival = model.forecast(inputs.rolls, births, len(inputs.years) - known, inputs.learnt)
     basis = []
     last_birth = max((max(row.values) for row in inputs.births.values()), default=0)
@@ -144,7 +145,7 @@ def forecast_rolls(inputs: SchoolInputs) -> RollForecast:
     )
 
 
-def _births(inputs: SchoolInputs, outlook: housing.Outlook | None) -> Floats:
+def _births(inputs: SchoolInputs, outlook: housing.Outlook | None, problems: Problems) -> Floats:
     """As typed. After that they follow the scenario, or else hold."""
     years, groups = np.array(inputs.years) - BIRTH_TO_RECEPTION, len(inputs.groups)
     births = np.full((groups + 1, len(years)), np.nan)
@@ -153,7 +154,10 @@ def _births(inputs: SchoolInputs, outlook: housing.Outlook | None) -> Floats:
         if outlook:
             is_own = group < groups and outlook.is_named[group] and group not in inputs.areas
             projected = {year: float(each[group]) for year, each in outlook.births.items()}
-            typed = _continued(typed, projected, is_own) if typed or not inputs.births else {}
+            if typed:
+                typed = _continued(inputs.births[group], projected, is_own, problems)
+            elif not inputs.births:
+                typed = projected
         if typed:
             known = sorted(typed)
             births[group] = np.interp(years, known, [typed[year] for year in known], np.nan)
@@ -165,16 +169,32 @@ def _births(inputs: SchoolInputs, outlook: housing.Outlook | None) -> Floats:
 
 
 def _continued(
-    typed: dict[int, float], projected: dict[int, float], is_own: bool
+    row: Row, projected: dict[int, float], is_own: bool, problems: Problems
 ) -> dict[int, float]:
     """A scenario's births are scaled to the typed ones, unless they are for the same area."""
-    if not typed:
-        return projected
+    typed = dict(row.values)
     last, shared = max(typed), sorted(typed.keys() & projected.keys())[-3:]
-    scale = float(ratio(typed[last], projected[min(projected, key=lambda y: abs(y - last))], 1.0))
+    nearest = min(projected, key=lambda year: abs(year - last))
+    scale = float(ratio(typed[last], projected[nearest], 1.0))
     if shared:
         ours, theirs = (sum(some[year] for year in shared) for some in (typed, projected))
         scale = float(ratio(ours, theirs, 1.0))
-    elif is_own or 1 / _SAME_AREA < scale < _SAME_AREA:
-        scale = 1.0
+    else:
+        apart = max(scale, 1 / scale) if scale else np.inf
+        is_same = apart < (_SAME_NAMED_AREA if is_own else _SAME_AREA)
+        # A small area's births swing by chance, by about their square root.
+        is_chance = abs(typed[last] - projected[nearest]) <= 2 * projected[nearest] ** 0.5
+        if (is_own or is_same) and apart > _STEP and not is_chance:
+            problems.warn(
+                row.place_in(last),
+                f"These {typed[last]:,.0f} births are followed by the scenario's "
+                f"{projected[nearest]:,.0f}. "
+                + (
+                    "Reception will step by as much."
+                    if is_same
+                    else "It was taken for another area, and its births were scaled to yours."
+                ),
+                "Check that both are for the same area, and check the scenario's fertility.",
+            )
+        scale = 1.0 if is_same else scale
     return {year: n * scale for year, n in projected.items() if year > last} | typed

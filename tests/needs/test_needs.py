@@ -5,8 +5,10 @@ from statistics import NormalDist
 
 import pytest
 from needs import town
+from typer.testing import CliRunner
 
 import popgrp
+from popgrp._cli import app
 from popgrp._projection.tasks.compare import compare_scenarios
 
 from books import write_scenario
@@ -103,6 +105,27 @@ def test_affordable_need_and_its_working(tmp_path):
     assert working["All tenures"].iloc[-1] == pytest.approx(37)
     mean = town.table(projection, "Affordable need", "Tenure")["A year"]
     assert mean.tolist() == pytest.approx([26, 1, 27])
+
+
+def test_a_backlog_is_cleared_from_a_plan_that_began_before_the_base_year(tmp_path):
+    lines = ["Years to clear", None, None, 5], ["Current need", None, None, 500]
+    books = affordable(*lines, last=2024, settings=[["Plan from", 2017]])
+    need = measure(town.project(tmp_path, books), "affordable need")
+    assert need == pytest.approx([100, 100, 0, 0])
+
+
+def test_affordable_figures_that_start_late_are_warned_of(tmp_path):
+    books = affordable()
+    books["need"]["Figures"] = [["Measure", 2022], ["Unable to afford", 0.4]]
+    problems = town.project(tmp_path, books).problems
+    assert [one.place.cell for one in problems if "none of it counts" in one.cause] == ["B2"]
+
+
+def test_sensitivity_reports_affordable_need(tmp_path):
+    path = write_scenario(tmp_path, affordable(["Unable to afford", None, None, 0.4]))
+    words = ["sensitivity", str(path), "--workers", "1", "--csv", "--out", str(tmp_path / "out")]
+    assert CliRunner().invoke(app, words).exit_code == 0
+    assert "affordable need" in (tmp_path / "out/sensitivity.csv").read_text("utf-8").lower()
 
 
 def test_the_share_unable_to_afford_follows_from_incomes(tmp_path):

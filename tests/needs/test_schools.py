@@ -123,6 +123,30 @@ def test_more_homes_add_their_children_and_the_scenario_gives_the_births(tmp_pat
     assert rolls[2026, 0] == pytest.approx(0.9 * 120)
 
 
+def test_homes_count_when_they_come_through_a_districts_scenario(tmp_path):
+    with_scenario(tmp_path, 0, 100)
+    wards = town.books(last=2030, inputs=[["Constraints: District", "../study/scenario"]])
+    wards["scenario"]["Settings"][1][1] = 2015
+    wards["none born"] = {"Rates": [["Age", "Value"], ["20-39", 0.1]], "Counts": [["Value"], [20]]}
+    write_scenario(tmp_path / "wards", wards)
+    book = sheets(Settings=[["Setting", "Value"], ["Scenario", "wards/scenario"]])
+    # In mid-2022 there are 30 aged six, of whom 10 came with the homes.
+    assert rolls_of(forecast(tmp_path, book))["Town"][2023, 2] == pytest.approx(90 * 1.21 * 30 / 20)
+
+
+@pytest.mark.parametrize(("born", "reception"), [(20, 0.9 * 140), (100, 90)])
+def test_a_scenarios_births_never_step_quietly(tmp_path, born, reception):
+    books = town.books(last=2030)
+    books["none born"]["Rates"][1][1] = 0.1
+    books["none born"]["Counts"] = [["Value"], [born]]
+    write_scenario(tmp_path / "study", books)
+    book = sheets(Settings=[["Setting", "Value"], ["Scenario", "study/scenario"]])
+    book["Births"][1][0] = "Town"
+    result = forecast(tmp_path, book)
+    assert rolls_of(result)["Town"][2028, 0] == pytest.approx(reception)
+    assert [one.place.cell for one in result.problems if "are followed by" in one.cause] == ["H2"]
+
+
 @pytest.mark.parametrize(
     ("sheet", "line", "where"),
     [

@@ -11,6 +11,7 @@ import popgrp
 from popgrp._documents.charts.maps import class_edges
 from popgrp._numerics.geometry import to_national_grid
 from popgrp._projection import default_occupants
+from popgrp._uncertainty.model.known import find_known
 
 from books import write_scenario
 from projecting import measure
@@ -115,6 +116,33 @@ def test_a_councils_trajectory_is_taken_as_it_stands(tmp_path):
     assert built(projection, "East") == pytest.approx([30, 30, 30])
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["Land at Target Lane", "Former Total Garage", "Buffer Depot", "Surplus land at St Mary's"],
+)
+@pytest.mark.parametrize("groups", [("West", "East"), ("West",)])
+def test_a_word_in_a_sites_name_does_not_make_it_a_summary(tmp_path, name, groups):
+    lines = [["Site", "2020/21", "Ward"], ["Mill", 10, "West"], [name, 41, "West"]]
+    lines += [["West total", 51, "West"], ["Annual requirement", 70, "West"], ["Surplus", -19]]
+    lines = [line[: 1 + len(groups)] for line in lines]
+    projection = town.project(tmp_path, with_sites(tmp_path, lines, groups, groups=groups))
+    assert built(projection, "West")[0] == pytest.approx(51)
+    assert not [one for one in projection.problems if "or a summary" in one.cause]
+
+
+def test_a_name_that_could_be_either_is_warned_of(tmp_path):
+    lines = [["Site", "Ward", "2020/21"], ["Mill", "West", 10], ["Total Fitness", "West", 41]]
+    projection = town.project(tmp_path, with_sites(tmp_path, lines))
+    assert built(projection, "West")[0] == pytest.approx(51)
+    assert [p.place.cell for p in projection.problems if "counted as a site" in p.cause] == ["A3"]
+
+
+def test_a_line_for_a_larger_area_never_takes_homes_from_its_sites(tmp_path):
+    lines = [["Site", "Ward", "2020/21"], ["Mill", "West", 200], ["Windfall", "All", 30]]
+    with pytest.raises(popgrp.InputError, match=r"B3: This line is for All"):
+        town.project(tmp_path, with_sites(tmp_path, lines))
+
+
 def test_sites_are_phased_discounted_and_placed_by_their_coordinates(tmp_path):
     lines = [
         ["Site", "Total", "Start year", "Homes a year", "Easting", "Northing"],
@@ -217,3 +245,10 @@ def test_migration_totals_set_a_flows_level(tmp_path, use, arrivals):
 def test_jobs_can_be_left_out_of_the_results(tmp_path, shown):
     books = town.books(settings=[["Report jobs", shown]], inputs=[["Labour force", "heads"]])
     assert ("jobs" in set(town.project(tmp_path, books).summary().measure)) == (shown == "yes")
+
+
+def test_another_scenarios_years_are_not_history_to_a_simulation(tmp_path):
+    books = under_a_district(tmp_path)
+    books["scenario"]["Settings"][2][1] = 2025
+    scenario = popgrp.load_scenario(write_scenario(tmp_path, books))
+    assert find_known(scenario._inputs, None).year == 2020

@@ -4,6 +4,7 @@ import zipfile
 
 import numpy as np
 import pytest
+from needs import town
 from official.downloads import estimates, write_csv
 from python_calamine import CalamineWorkbook
 
@@ -14,7 +15,7 @@ from popgrp._evaluation.task import evaluate
 from popgrp._official.figures import PROJECTED
 from popgrp._official.task import import_files
 
-from books import write_scenario
+from books import write_book, write_scenario
 from support import shared
 
 
@@ -142,3 +143,17 @@ def test_the_back_test_keeps_its_promises_in_a_sample(tmp_path):
     *_, crowded, steps = backtest.scores(facts, run)
     assert crowded.endswith(": 0")
     assert steps.endswith(": 0")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [["Group", 2022], ["Town", 2000]],
+        [["Group", "Age", 2022], ["Town", "0-44", 900], ["Town", "45+", 1100]],
+    ],
+)
+def test_a_constraints_workbook_of_totals_or_broad_bands_is_scored(tmp_path, lines):
+    """Nobody is born, dies or moves, so the town stays at 1,820."""
+    later = write_book(tmp_path / "later.xlsx", {"Population": lines})
+    scores = popgrp.evaluate(write_scenario(tmp_path / "town", town.books()), later).scores()
+    assert scores.total_error.tolist() == pytest.approx([0.09] * len(scores))

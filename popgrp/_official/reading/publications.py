@@ -6,6 +6,7 @@ Patterns are matched against `facets.words`. To read a new publication, add a li
 import re
 from collections.abc import Callable, Mapping
 from datetime import date
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from popgrp._official import figures as f
@@ -56,6 +57,12 @@ def _many_ages(shape: Shape) -> bool:
 def _runs_ahead(shape: Shape) -> bool:
     # One year alone may be a misprint.
     return sum(year > date.today().year for year in shape.years) > 1
+
+
+def _is_constraints_sheet(shape: Shape) -> bool:
+    sheet = shape.block.sheet
+    name = sheet.name or PurePosixPath(sheet.workbook).stem
+    return name.casefold() == "population" and _has(shape, "group") and bool(shape.years)
 
 
 def _is_subnational(shape: Shape) -> bool:
@@ -384,6 +391,11 @@ OTHERS = (
         unless=f"{_NOT_PEOPLE}|{_PROJECTED}",
         form=_many_ages,
         unit=_PEOPLE,
+    ),
+    Publication(
+        "population estimates, since it is the sheet Population of a constraints workbook",
+        {"": f.POPULATION},
+        form=_is_constraints_sheet,
     ),
 )
 

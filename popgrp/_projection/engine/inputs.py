@@ -125,6 +125,8 @@ class Reporting:
     """Whether its population constraints are an official projection, and not estimates."""
     shows_jobs: bool = True
     boundaries: Boundaries | None = None
+    typed_plan_from: int | None = None
+    """It may be before the base year."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,7 +189,13 @@ class ScenarioInputs:
 
     @property
     def plan_from(self) -> int:
-        return self.reporting.plan_from or self.base_year
+        """The year after which a backlog of affordable need is cleared."""
+        return self.reporting.typed_plan_from or self.base_year
+
+    @cached_property
+    def typed_estimates(self) -> Rows:
+        """Without the figures of other scenarios, which are projected and so are never history."""
+        return self.estimates.where(lambda row: not row.projected_by)
 
     @property
     def projected_years(self) -> range:

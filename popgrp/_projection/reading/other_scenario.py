@@ -74,14 +74,15 @@ def as_constraint(
         results.years.index(years[0]),
     )
     people: Floats = np.add.reduceat(results.population[first:], range(top + 1), axis=-1)
+    other = results.scenario
+    is_led = bool(other.targets) or any(row.projected_by == "targets" for row in other.estimates)
     for group, area in areas.items():
         for (sex, age), values in zip(
             np.ndindex(2, top + 1), people[:, group].reshape(len(years), -1).T.tolist(), strict=True
         ):
             by_year = dict(zip(years, values, strict=True))
-            found.population.append(
-                Row(place, area, by_year, {}, sex, age, age if age < top else None)
-            )
+            row = Row(place, area, by_year, {}, sex, age, age if age < top else None)
+            found.population.append(row._replace(projected_by="targets" if is_led else "trend"))
         if HOUSEHOLDS in results.summary:
             heads = dict(
                 zip(results.years, results.summary[HOUSEHOLDS][:, group].tolist(), strict=True)

@@ -49,6 +49,7 @@ def read_reporting(
         period[1] if settings["Plan to"] else None,
         settings[OFFICIAL] == "yes" if settings[OFFICIAL] else named_official,
         settings[REPORT_JOBS] != "no",
+        typed_plan_from=int(settings["Plan from"] or 0) or None,
     )
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from popgrp._numerics.rows import Row
 from popgrp._problems import Place, Problems, cell_name, figure, listed
 from popgrp._projection import layouts
 from popgrp._projection.engine.measures import DWELLINGS
+from popgrp._projection.reading import site_names
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.totals import report_site_total, says_total, totals_among_rows
 from popgrp._workbooks import labels
@@ -20,17 +22,16 @@ from popgrp._workbooks.reading.tables import Line, Table
 
 _LAYOUT = layouts.TRAJECTORY["Trajectory"]
 _HEADINGS = {
-    ("Site"): r"site(?: name| address| location)?(?: (?:and|or) \w+)?|name|scheme|address|location"
+    "Site": r"site(?: name| address| location)?(?: (?:and|or) \w+)?|name|scheme|address|location"
     r"|(?:site |planning |application )?(?:ref\w*|id|no|number)",
     "Group": r"group|(?:electoral )?ward(?: name| code)?|district|parish|area|settlement",
     "Home": r"home|(?:kind|type) of (?:home|dwelling)|(?:home|dwelling|house) type",
-    ("Total"): r"(?:(?:site|net) )?(?:total|capacity|yield)"
+    "Total": r"(?:(?:site|net) )?(?:total|capacity|yield)"
     r"(?: (?:net|site|homes|dwellings|units|capacity))*"
     r"|(?:net )?(?:homes|dwellings|units)",
     "Start year": r"(?:start|first)(?: year| completions?)?",
-    (
-        "Homes a year"
-    ): r"(?:homes|dwellings|units) (?:a|per) (?:year|annum)|(?:build(?: out)?|delivery) rate|dpa",
+    "Homes a year": r"(?:homes|dwellings|units) (?:a|per) (?:year|annum)"
+    r"|(?:build(?: out)?|delivery) rate|dpa",
     "Lapse": r"(?:lapse|discount|non implementation)(?: rate)?",
     "Easting": r"eastings?|x",
     "Northing": r"northings?|y",
@@ -38,9 +39,6 @@ _HEADINGS = {
     "Latitude": r"lat(?:itude)?",
 }
 _LAST_RESORT = re.compile(r"ref|\bid\b|\bno\b|number")
-_NOT_A_SITE = re.compile(
-    r"requirement|cumulative|shortfall|surplus|\btarget\b|buffer", re.IGNORECASE
-)
 _NO_HOMES = ("-", "–", "—")
 _LONGEST_BUILD, _FURTHEST_HEADINGS = 300, 50
 
@@ -136,41 +134,81 @@ class _Sites:
 
     def rows(self) -> list[Row]:
         lines, read = {line.number + 1: line for line in self.table.each_line(self.problems)}, []
-        skipped = []
-        for line in lines.values():
-            words = [
-                cell for cell in line.cells if isinstance(cell, str) and not cell[:1].isdigit()
-            ]
-            name = labels.display_text(line.cell("Site"))
-            if (
-                any(map(says_total, [name] if name else words))
-                or says_total("".join(words[:1]))
-                or _NOT_A_SITE.search(name or "".join(words[:1]))
-            ):
-                skipped.append(line)
-            elif (homes := self._homes(line)) and not line.faulty:
-                read.append(self._row(line, name, homes))
+        readings = {number: self._reading(line) for number, line in lines.items()}
+        skipped = [number for number in lines if not readings[number].is_site]
+        for number, line in lines.items():
+            if readings[number].is_site and (homes := self._homes(line)) and not line.faulty:
+                read.append(self._row(line, labels.display_text(line.cell("Site")), homes))
         totals = set()
         for row, parts in totals_among_rows(read) if read else ():
             # A line with a place of its own is a site, whatever it happens to equal.
             line = lines[row.line]
-            if line.cell("Site") == "" or (
-                not any(line.cell(key) != "" for key in ("Group", "Easting", "Latitude"))
-                and len(self.base.dimensions.groups) > 1
-            ):
+            if line.cell("Site") == "" or says_total(row.site) or self._lacks_place(line):
                 totals.add(row.line)
-                skipped.append(line)
             else:
                 report_site_total(row, parts, self.problems)
-        if skipped:
-            numbers = listed(
-                [str(number) for number in sorted(line.number + 1 for line in skipped)], 12
-            )
+        for number, (is_site, is_sure) in readings.items():
+            if not is_sure and number not in totals and self._has_figures(lines[number]):
+                self.problems.warn(
+                    lines[number].place("Site"),
+                    f"'{labels.display_text(lines[number].cell('Site'))}' may be a site or a "
+                    f"summary. It was {'counted as a site' if is_site else 'left out'}.",
+                    "Call a summary Total or Requirement. Begin a site's name with Land at.",
+                )
+        if skipped or totals:
+            numbers = listed([str(number) for number in sorted([*skipped, *totals])], 12)
             self.problems.note(
                 self.table.place, f"Lines {numbers} were taken for totals, and not for sites.", ""
             )
         placed = (self._placed(row, lines[row.line]) for row in read if row.line not in totals)
-        return [row for row in placed if row]
+        return self._without_overlaps([row for row in placed if row], lines)
+
+    def _reading(self, line: Line) -> site_names.Reading:
+        name = labels.display_text(line.cell("Site"))
+        words = [cell for cell in line.cells if isinstance(cell, str) and not cell[:1].isdigit()]
+        first = labels.display_text("".join(words[:1]))
+        if self._lacks_place(line) or not name:
+            is_summary = site_names.has_summary_word(name or first)
+            if is_summary or any(map(says_total, [first] if name else words)):
+                return site_names.SUMMARY
+        if first != name and site_names.read(first, self._place_names, False) == site_names.SUMMARY:
+            return site_names.SUMMARY
+        return site_names.read(name, self._place_names, self._has_place(line))
+
+    @cached_property
+    def _place_names(self) -> frozenset[str]:
+        dimensions = self.base.dimensions
+        names = [*dimensions.groups, *(area.name for area in dimensions.areas)]
+        return frozenset(word for name in names for word in site_names.words(name))
+
+    def _has_place(self, line: Line) -> bool:
+        return any(line.cell(key) != "" for key in ("Group", "Easting", "Latitude"))
+
+    def _lacks_place(self, line: Line) -> bool:
+        return not self._has_place(line) and len(self.base.dimensions.groups) > 1
+
+    def _has_figures(self, line: Line) -> bool:
+        return any(isinstance(cell, float) or str(cell)[:1].isdigit() for cell in line.cells)
+
+    def _without_overlaps(self, rows: list[Row], lines: dict[int, Line]) -> list[Row]:
+        """A larger area's line would be read as its total, and take homes from the sites in it."""
+        areas = {row.area.groups: row.area for row in rows}
+        holding = {
+            outer: area.name
+            for outer in areas
+            if len(outer) > 1
+            for inner, area in areas.items()
+            if set(inner) < set(outer)
+        }
+        for row in rows:
+            if row.area.groups in holding:
+                self.problems.error(
+                    lines[row.line].place("Group"),
+                    f"This line is for {row.area.name}, but others are for "
+                    f"{holding[row.area.groups]}, which lies within it.",
+                    "Share its homes out, with a line for each Group.",
+                )
+        return [row for row in rows if row.area.groups not in holding]
 
     def _row(self, line: Line, name: str, homes: dict[int, tuple[float, int]]) -> Row:
         lapse = line.read("Lapse", line.figure, None)

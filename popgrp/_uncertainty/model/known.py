@@ -28,7 +28,7 @@ def find_known(scenario: ScenarioInputs, start: int | None) -> KnownYears:
         )
         remedy = "Set a later Last year, or name a projected year with --start."
         raise InputError([Problem(scenario.provenance.place_of("Last year"), cause, remedy)])
-    last_fixed, estimated = {}, typed_years(scenario.estimates)
+    last_fixed, estimated = {}, typed_years(scenario.typed_estimates)
     for component in scenario.components:
         trained = [min(component.training.last, year)] if component.training else []
         fixed = (y for y in estimated | typed_years(component.counts) if y <= year)
@@ -53,7 +53,7 @@ def _last_known(scenario: ScenarioInputs) -> int:
     years, and counts of births or deaths that stop before the last year.
     """
     base, last = scenario.base_year, scenario.last_year
-    given = [*(c.counts for c in scenario.components), scenario.estimates]
+    given = [*(c.counts for c in scenario.components), scenario.typed_estimates]
     sheets = [typed_years(rows) for rows in given]
     # Figures that run on to the last year are a projection, unless they are learnt from.
     ended = [years if max(years, default=0) < last else set() for years in sheets]

@@ -9,6 +9,7 @@ import numpy as np
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import ALL, Area
 from popgrp._problems import InputError, Place, Problem, Problems, figure, fold
+from popgrp._projection.engine.affordable import AFFORDABLE
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import POPULATION, ProjectionResults
@@ -62,7 +63,9 @@ class SensitivityPlan:
         """Each level in the last year, and mean net migration over the years that vary."""
         place, summary = self.scenario.places.index(self.area), projection.summary
         levels = {
-            name: by_year for name, by_year in summary.items() if not np.isnan(by_year[0, -1])
+            name: by_year
+            for name, by_year in summary.items()
+            if name == AFFORDABLE or not np.isnan(by_year[0, -1])
         }
         net = summary[NET_MIGRATION][self.known.year + 1 - self.scenario.base_year :, place]
         found = {name: float(by_year[-1, place]) for name, by_year in levels.items()}

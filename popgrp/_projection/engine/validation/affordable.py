@@ -35,6 +35,30 @@ def validate(model: Model, years: range, problems: Problems) -> None:
     for year in years:
         if problems.errors == before:
             _check_year(model, year, problems)
+    if problems.errors == before:
+        _report_late_figures(model, problems)
+
+
+def _report_late_figures(model: Model, problems: Problems) -> None:
+    scenario = model.scenario
+    rows, first = scenario.affordable, max(scenario.base_year, scenario.plan_from) + 1
+    early, late = (names.workings(rows, year, year - 1) for year in (first, scenario.last_year))
+    starting_late = [
+        row
+        for tenure in early
+        for measure in names.FIGURES
+        for lacking in [
+            np.isnan(early[tenure].typed[measure]) & ~np.isnan(late[tenure].typed[measure])
+        ]
+        for row in rows.of(measure)
+        if row.of_type in (tenure, "") and lacking[list(row.area.groups)].any()
+    ]
+    for row in starting_late[:3]:
+        problems.warn(
+            row.place,
+            f"{row.kind} starts in {min(row.values)}, so none of it counts in {first}.",
+            f"Type it under Value, or from {first}. Or set Plan from to {min(row.values) - 1}.",
+        )
 
 
 def _check_year(model: Model, year: int, problems: Problems) -> None:

@@ -132,7 +132,7 @@ def _agree(one: ProjectionResults, other: ProjectionResults) -> bool:
 
 def _end_of_history(scenario: ScenarioInputs) -> int:
     """The last year of counts or estimates, but for rows that reach the future or the end."""
-    sheets = (scenario.estimates, *(component.counts for component in scenario.components))
+    sheets = (scenario.typed_estimates, *(one.counts for one in scenario.components))
     ends = (max(row.values) for rows in sheets for row in rows)
     latest = min(date.today().year, scenario.last_year - 1)
     return max([scenario.base_year, *(year for year in ends if year <= latest)])
