@@ -261,3 +261,40 @@ def test_traffords_wards_sum_to_their_district_on_a_map(tmp_path):
     page = (tmp_path / "results/scenario/reporter.html").read_text("utf-8")
     assert page.count("<title>Altrincham: ") == 4
     assert page.count('class="place"') == 21
+
+
+def test_a_new_councils_placeholder_zeros_give_way_to_its_old_districts(tmp_path):
+    imported = import_files(published("2015", "stock"), tmp_path / "new", areas=["East Suffolk"])
+    parts = (total("stock", f.DWELLINGS, code, 2015) for code in ("E07000205", "E07000206"))
+    assert summary(imported.scenario, 2016).dwellings[2015] == pytest.approx(sum(parts), rel=0.005)
+    assert not [one for one in imported.problems if one.severity == "warning"]
+
+
+def test_a_count_long_after_the_estimates_is_taken_back_with_a_warning(tmp_path):
+    files = published("2015", "census/*ts041*")
+    imported = import_files(files, tmp_path / "new", areas=["Milton Keynes"])
+    households = summary(imported.scenario, 2016).households[2015]
+    assert households == pytest.approx(113_102 / 1.008**6)
+    assert any("first counted in 2021" in one.cause for one in imported.problems)
+
+
+def test_the_city_of_londons_growth_and_jobs_are_warned_of(tmp_path):
+    files = published("2023", "census/ODWP01EW_LTLA*")
+    imported = import_files(files, tmp_path / "new", areas=["City of London"])
+    causes = " ".join(one.cause for one in imported.problems if one.severity == "warning")
+    assert "No district keeps that up" in causes and "jobs do not follow its residents" in causes
+
+
+def test_a_district_in_thousands_is_refused(tmp_path):
+    lines = estimates(2024, {"Trafford": 1.324})
+    for line in lines[1:]:
+        line[1] = "E08000009"
+    with pytest.raises(popgrp.InputError, match="as if in thousands"):
+        import_files([write_csv(tmp_path / "people.csv", lines)], tmp_path / "new")
+
+
+def test_percentages_are_not_numbers_whatever_the_user_says(tmp_path):
+    lines = [["Area code", "Year", "Vacant dwellings (%)"], ["E09000003", 2015, 2]]
+    files = [*published("2015"), f"{write_csv(tmp_path / 'empty.csv', lines)}@vacant"]
+    with pytest.raises(popgrp.InputError, match="Its figures are percentages"):
+        import_files(files, tmp_path / "new", areas=["Barnet"])

@@ -224,3 +224,15 @@ def test_a_plan_by_site_and_year_is_met_and_saved(tmp_path, books):
     trial = saved_as_shown(asking(tmp_path, books), Changes(2023, plan=plan))
     north = added(trial.projection, "Dwellings", NORTH)
     assert [north[year] for year in range(2022, 2026)] == pytest.approx([30, 10, 7, 5])
+
+
+def test_a_percentage_is_cautioned_where_homes_are_held_by_rates(tmp_path, books):
+    books["housing"]["Settings"].append(["Meet housing by", "rates"])
+    trial = saved_as_shown(asking(tmp_path, books), Changes(2023, per_cent={ARRIVALS: 20}))
+    assert any("holds dwellings to a target" in caution for caution in trial.cautions)
+
+
+def test_a_total_pasted_into_the_plan_is_refused(user):
+    plan = "North\tMill\t\t10\nNorth\tQuay\t\t5\nNorth\tTotal\t\t15"
+    answer = user.post("/what-if", scenario="housing.xlsx", start=2023, plan=plan)
+    assert "The line 'Total' is a summary" in user.words(answer)

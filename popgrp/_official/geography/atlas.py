@@ -250,6 +250,8 @@ class Atlas:
     ) -> dict[str, YearlyFigures]:
         """An area's own figures, with those of its parts added up for the years that it lacks."""
         own = table.kinds(area, problems) if area in table.names else {}
+        if own and (area in CHANGES or area in SUCCESSOR):
+            own = _without_placeholders(own)
         if own and all(len(series) == len(table.years) for series in own.values()):
             return own
         for recipe in self._ways(table, area, through):
@@ -287,6 +289,12 @@ class Atlas:
             if all(sizes):
                 return sizes[rivals.index(area)] / sum(sizes)
         return 1 / len(rivals)
+
+
+def _without_placeholders(kinds: dict[str, YearlyFigures]) -> dict[str, YearlyFigures]:
+    """Some tables give a council 0 in the years in which it did not exist."""
+    real = {year for series in kinds.values() for year, one in series.items() if one.cells.any()}
+    return {kind: {y: one for y, one in some.items() if y in real} for kind, some in kinds.items()}
 
 
 def _added(parts: list[YearlyFigures], shares: list[float]) -> YearlyFigures:

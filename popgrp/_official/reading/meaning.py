@@ -92,6 +92,7 @@ class Candidate:
         """Raises `Unsure` if it looks like something that it cannot be shown to be."""
         shape, setting, doubt, found = self.shape, self.setting, None, False
         if setting.measure:
+            self._refuse_shares()
             named = shape.dimensions.get("", set())
             pattern = re.escape(min(named)) if len(named) == 1 else ""
             options: tuple[Publication, ...] = (
@@ -113,6 +114,16 @@ class Candidate:
             yield from readings
         if doubt and not found:
             raise doubt
+
+    def _refuse_shares(self) -> None:
+        """The user may say what a table is of, but its figures must still be numbers of them."""
+        shape, measure = self.shape, self.setting.measure
+        are_shares = all(re.search(r"per ?cent", shape.headings[at]) for at in shape.figures)
+        if are_shares and figures.MEASURES[measure].unit not in ("rates", "ratios"):
+            raise Unsure(
+                f"Its figures are percentages, and {measure} must be numbers.",
+                "Give the numbers themselves.",
+            )
 
     def _evidence(self, publication: Publication) -> str:
         """Why it may be this publication, or nothing if it cannot be."""

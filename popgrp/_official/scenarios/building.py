@@ -4,6 +4,7 @@ from popgrp._official import figures
 from popgrp._official.figures import POPULATION, PROJECTED
 from popgrp._official.scenarios import (
     alternatives,
+    doubts,
     labour,
     mix,
     nation,
@@ -53,6 +54,7 @@ def build(
     ]
     estimated = _choose_base(study, national)
     _choose_years(study, district.study.last_year if district else None)
+    doubts.warn(study)
     if national and not estimated:
         _national(model, national[0], MAIN, "inputs")
         alternatives.of_a_national_projection(model)

@@ -9,7 +9,7 @@ from popgrp._official.figures import PublishedFigure, YearlyFigures
 from popgrp._official.geography import areas
 from popgrp._official.reading.tables import PublishedTable
 from popgrp._official.scenarios.study import Group
-from popgrp._problems import Place, Problems, figure
+from popgrp._problems import Place, Problems, figure, year_ranges
 
 Editions = dict[str, list[tuple[PublishedTable, dict[str, YearlyFigures]]]]
 """By measure: each table, with what it gives for one area."""
@@ -37,13 +37,19 @@ _PER_HEAD = {
 """For each resident of a district. The census of 2021 cut some of London's boroughs by a quarter.
 """
 _YEARLY_DRIFT, _SMALL_AREAS, _FEW = 0.025, 2.5, 5000
-_ODD_YEAR, _MOST_OLD = 0.6, 0.55
+_ODD_YEAR, _MOST_OLD, _SMALLEST_DISTRICT = 0.6, 0.55, 1500
 
 
 def leave_out_the_unbelievable(group: Group, editions: Editions, faults: Problems) -> None:
     for measure in f.PEOPLE:
         for table, kinds in editions.get(measure, ()):
-            _leave_out(table, kinds, editions, _odd_ages(group, kinds), faults)
+            _leave_out(
+                table,
+                kinds,
+                editions,
+                _odd_ages(group, kinds) | _in_thousands(group, kinds),
+                faults,
+            )
     by_age = (
         (year, one)
         for measure in f.PEOPLE
@@ -58,7 +64,7 @@ def leave_out_the_unbelievable(group: Group, editions: Editions, faults: Problem
             reasons = {
                 year: (
                     f"it gives {group.name} {figure(one.total)} in {year}, where "
-                    f"{known[1].source} has {figure(known[1].total)} people"
+                    f"{known[1].source} has {figure(known[1].total)} people in {known[0]}"
                 )
                 for year, one in kinds.get(f.TOTAL, {}).items()
                 if not _is_believable(group, one.total, year, known, least, most)
@@ -113,6 +119,17 @@ def _odd_ages(group: Group, kinds: dict[str, YearlyFigures]) -> dict[int, str]:
     }
 
 
+def _in_thousands(group: Group, kinds: dict[str, YearlyFigures]) -> dict[int, str]:
+    """The smallest district has about 2,000 people, and none is counted in fractions."""
+    return {
+        year: f"it gives {group.name} {figure(one.total)} people in {year}, as if in thousands"
+        for year, one in kinds.get(f.TOTAL, {}).items()
+        if areas.rank(group.code) == areas.DISTRICT_RANK
+        and one.total < _SMALLEST_DISTRICT
+        and (one.cells % 1).any()
+    }
+
+
 def _leave_out(
     table: PublishedTable,
     kinds: dict[str, YearlyFigures],
@@ -130,5 +147,6 @@ def _leave_out(
         faults.error(
             Place(table.file),
             f"This was read as {table.measure}, but {reasons[max(reasons)]}.",
-            "Check what the table counts, its units and its period.",
+            "Check what the table counts, its units and its period."
+            + f" Only its figures for {year_ranges(reasons)} are in doubt." * any(kept.values()),
         )

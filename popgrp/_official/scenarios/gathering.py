@@ -363,10 +363,12 @@ def _report_gaps(study: Evidence) -> None:
             # Nothing is lost if smaller areas have given the same years.
             fitted = {y for group in lacking for one in group.editions.values() for y in one}
             is_spare = table.measure == POPULATION and min(fitted, default=9999) <= table.years[0]
+            others = (one for one in study.tables if one.file == table.file)
+            has_more = any(atlas.has(one, group.area) for one in others for group in lacking)
             (study.problems.note if is_spare else study.problems.warn)(
                 Place(table.file),
-                f"This file has nothing{study.some(lacking) or ' for these areas'}. Boundaries "
-                "may have changed.",
+                f"This file has {f'no {table.measure}' if has_more else 'nothing'}"
+                f"{study.some(lacking) or ' for these areas'}. Boundaries may have changed.",
                 "The other files serve. To use it, add a lookup, with estimates for smaller areas "
                 "that fit within the new ones.",
             )

@@ -19,6 +19,8 @@ from popgrp._workbooks.templates import Form, FormLine
 _RELATIONSHIPS = {"C": "Couple", "P": "Previously married", "S": "Single"}
 CARE_FROM = 75
 """As in the official projections, communal residents are a number below it and a share above."""
+_NATIONAL_PACE = 1.008
+"""The yearly growth of homes, where the estimates of people have run out."""
 _YOUNGEST_HEAD, _RECOVERING = 16, range(16, 45)
 _CENSUS = "The census's households (TS041) and communal residents (TS047)"
 _STOCK = "Live table 125 (dwelling stock), with table 122 (net additions),"
@@ -314,6 +316,8 @@ def _in_step(group: Group, series: YearlyFigures, year: int) -> PublishedFigure:
         return series[year]
     one = series[near := nearest_year(series, year)]
     growth = float(ratio(group.size(year), group.size(near), 1.0))
+    latest = max(group[f.POPULATION])
+    growth *= _NATIONAL_PACE ** (max(year, latest) - max(near, latest))
     return total(
         one.total * growth, f"That of {near} in {one.source}, changed in step with the population"
     )

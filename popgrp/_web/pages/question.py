@@ -10,6 +10,7 @@ from popgrp._problems import refusal, suggestion
 from popgrp._projection import default_occupants
 from popgrp._projection.engine.inputs import FERTILITY
 from popgrp._projection.engine.measures import DWELLINGS
+from popgrp._projection.reading import site_names
 from popgrp._projection.reading.kept import kept_by
 from popgrp._projection.reports.summaries import label
 from popgrp._projection.tasks.what_if import WhatIf
@@ -129,7 +130,19 @@ def _plan(asked: WhatIf, start: int) -> list[PlanLine]:
             else homes
         )
         lines[name, site.casefold(), home.casefold()] = PlanLine(name, site, home, homes)
+    _refuse_totals(list(lines.values()), frozenset(site_names.words(" ".join(groups.names))))
     return list(lines.values())
+
+
+def _refuse_totals(lines: list[PlanLine], place_names: frozenset[str]) -> None:
+    """A paste from Excel may bring its totals, which would double the homes."""
+    for line in lines:
+        is_summary = site_names.read(line.site, place_names, True) == site_names.SUMMARY
+        if is_summary and sum(other.group == line.group for other in lines) > 1:
+            raise refusal(
+                f"The line '{line.site}' is a summary, and would be added to the sites.",
+                "Clear its figures.",
+            )
 
 
 def _changed(asked: WhatIf, typed: list[PlanLine], start: int) -> list[PlanLine]:

@@ -53,6 +53,12 @@ def cautions(
         if not any(original.summary[f][changes.start - scenario.base_year :].any() for f in flows):
             verb = "arrives" if kind == ARRIVALS else "leaves"
             yield f"Nobody {verb} in this scenario, so your percentage for that changes nothing."
+    held = dict.fromkeys(row.kind.lower() for row in targets if not scenario.by_migration(row.kind))
+    if held and any(changes.per_cent.values()):
+        yield (
+            f"This scenario holds {listed(list(held))} to a target by changing rates, so they "
+            "cannot show what more or fewer people would need. Ask that of a trend scenario."
+        )
     # Births leave net migration alone, and reach a target for homes or jobs only as adults.
     led = dict.fromkeys(row.kind.lower() for row in targets if scenario.by_migration(row.kind))
     if led and moved:
