@@ -32,8 +32,9 @@ def each_year(model: Model, last_year: int, planner: steady.Planner) -> Iterator
     """The base year and then each projected year, unchecked."""
     year = base_year(model)
     yield year
-    while year.state.year < last_year:
-        year = project_year(model, year.state, planner.migrants_after(year.state))
+    while (state := year.state).year < last_year:
+        del year  # With moves between many Groups, there is room for only one year's workings.
+        year = project_year(model, state, planner.migrants_after(state))
         yield year
 
 
@@ -82,6 +83,7 @@ def project(
                 review.add(year, summary, log)
         problems.extend(p for p in log if wanted or p.severity == "error")
         stop_if_errors(range(number + 1, years.stop))
+        del year
         if progress:
             progress((number - years[0] + 1) / len(years))
     if reviewed:
