@@ -165,7 +165,11 @@ def test_what_is_asked_of_the_reports_is_inherited_sheet_by_sheet(tmp_path):
         "trend/Sums of Groups": [["Name", "Area"], ["Both", "S1"], ["both", "North"]],
     }
     assert read(tmp_path, changes)[0].reporting == Reporting(
-        (("Young", 0, 2), ("3+", 3, None), ("Old", 4, None)), (("Both", (0, 1), 1),), 2021, 2023
+        (("Young", 0, 2), ("3+", 3, None), ("Old", 4, None)),
+        (("Both", (0, 1), 1),),
+        2021,
+        2023,
+        typed_plan_from=2021,
     )
 
 

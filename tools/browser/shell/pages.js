@@ -16,11 +16,12 @@ const home = {
   },
 
   async fetch(address, { method = "GET", body, headers } = {}) {
-    if (engine.progress && address.startsWith("/pulse")) return Response.json({ busy: true, ...engine.progress });
+    if ((engine.progress || restarting) && address.startsWith("/pulse")) return Response.json({ busy: true, ...engine.progress });
     if (engine.progress && address.endsWith("/cancel")) {
       await restart("Cancelled. Nothing was written, and earlier results are as they were.");
       return answered("", { url: "/results", redirected: true });
     }
+    await restarting;
     await study.follow().catch((fault) => fault.name === "AbortError" || study.show(`The folder cannot be read. ${why(fault)}`));
     const sent = new Response(body);
     const kind = body ? { "Content-Type": sent.headers.get("Content-Type") } : {};
@@ -31,7 +32,11 @@ const home = {
   },
 };
 
-async function restart(message) {
+// A new worker has no study until it is given one, so requests wait for that.
+let restarting = null;
+const restart = (message) => (restarting = startAgain(message).finally(() => (restarting = null)));
+
+async function startAgain(message) {
   $("#starting").hidden = false;
   await engine.start();
   await engine.call("put", study.files);
