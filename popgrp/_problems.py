@@ -21,6 +21,8 @@ class Place:
     cell: str = ""
 
     def __str__(self) -> str:
+        if self.workbook and self.sheet and self.cell:
+            return f"{self.workbook}, {self.sheet}!{self.cell}"
         within = "!".join(filter(None, (self.sheet, self.cell)))
         return ", ".join(filter(None, (self.workbook, within)))
 

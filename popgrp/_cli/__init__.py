@@ -1,5 +1,6 @@
 """The command line. Each command imports its task only when called, so that help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -47,6 +48,8 @@ def main() -> None:
         # A Group's name may have letters that an old Windows code page lacks.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Reading makes many objects and few loops, so Python need seldom look for them.
+    gc.set_threshold(200_000, 20, 20)
     try:
         app(prog_name="popgrp")
     except InputError as refusal:
@@ -62,3 +65,5 @@ def main() -> None:
         warn(f"popgrp met a fault of its own ({type(fault).__name__}: {fault}).")
         warn("Earlier results are as they were. Please report it. POPGRP_TRACEBACK=1 shows more.")
         sys.exit(1)
+    finally:
+        gc.freeze()  # Nor on the way out.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import reduce
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+_Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 NOBODY = 1e-200
@@ -16,13 +18,14 @@ NOBODY = 1e-200
 
 
 _ROUNDOFF = 1e-9
+_SMALL = 5000
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
     """`top` over `bottom`, and `otherwise` where there is nothing to divide by."""
     divisor = np.asarray(bottom, dtype=np.float64)
-    if divisor.size and divisor.min() > NOBODY:
-        if np.ndim(otherwise) == 0:
+    if divisor.size and least(divisor) > NOBODY:
+        if isinstance(otherwise, float):
             return np.asarray(np.divide(top, divisor))
         return np.divide(top, divisor, out=np.empty(np.broadcast(top, divisor, otherwise).shape))
     result = np.empty(np.broadcast(top, divisor, otherwise).shape)
@@ -30,12 +33,30 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0.0) -> Floa
     return np.divide(top, divisor, out=result, where=np.abs(divisor) > NOBODY)
 
 
+def least(figures: Floats) -> float:
+    """As `min` gives it, NaN included, but several times as quickly for a small array."""
+    if figures.size < _SMALL:
+        return figures.item(figures.argmin())
+    return float(figures.min())
+
+
+def spread_to(figures: _Array, shape: tuple[int, ...]) -> _Array:
+    """As `broadcast_to`, which is slow to find that there is nothing to do."""
+    return figures if figures.shape == shape else cast(_Array, np.broadcast_to(figures, shape))
+
+
+def distinct(numbers: Ints) -> tuple[Ints, Ints]:
+    """The different ones in order, and the position of each among them. None may be negative."""
+    present = np.bincount(numbers) > 0
+    return present.nonzero()[0], present.cumsum()[numbers] - 1
+
+
 def zero_roundoff(people: Floats, before: Floats) -> Floats:
     """With 0 where there were more people before, and only rounding error or less is left.
 
     Left in place, such a remainder would pass for people at risk, or for a pattern by age.
     """
-    if people.min() > _ROUNDOFF:
+    if least(people) > _ROUNDOFF:
         return people
     return np.where((people <= _ROUNDOFF) & (people < before), 0.0, people)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
+from popgrp._numerics.products import Product
 
 MALE, FEMALE = 0, 1
 SEXES = ("male", "female")
@@ -39,7 +40,7 @@ class Dimensions:
     paired: bool = False
     """For moves, whose cells have a Group of origin and then one of destination."""
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return *(len(self.groups),) * (1 + self.paired), len(SEXES), self.top_age + 1
 
@@ -69,6 +70,8 @@ class Dimensions:
 
 def by_group(cells: Floats) -> Floats:
     """Sum over sex and age. `einsum` does it in half the time of `sum`."""
+    if isinstance(cells, Product):
+        return cells.sum(axis=(-2, -1))
     return np.asarray(np.einsum("...sa->...", cells))
 
 

@@ -4,7 +4,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from popgrp._numerics.arrays import NOBODY, Flags, Floats, Ints, ratio
+from popgrp._numerics.arrays import NOBODY, Flags, Floats, Ints, least, ratio, spread_to
 from popgrp._numerics.cell_sets import CellSets, IndexLists
 from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling
 from popgrp._numerics.slow_fits import skip_ahead
@@ -22,9 +22,10 @@ class Ipf:
     def __init__(self, sets: CellSets | IndexLists) -> None:
         """The sets come weakest first."""
         self.cells = sets if isinstance(sets, CellSets) else CellSets.of_lists(sets)
+        self._count = len(self.cells)
 
     def __len__(self) -> int:
-        return len(self.cells)
+        return self._count
 
     @property
     def has_overlaps(self) -> bool:
@@ -69,9 +70,7 @@ class Ipf:
     def __call__(self, start: Floats, totals: Floats, room: Floats | None = None) -> Floats:
         """Scale the cells to the totals. Empty cells fill only where there is `room`, by it."""
         cells = start.reshape(-1, *self.cells.shape)
-        room = (
-            np.ones(1) if room is None else np.broadcast_to(room, start.shape).reshape(cells.shape)
-        )
+        room = np.ones(1) if room is None else spread_to(room, start.shape).reshape(cells.shape)
         if len(self._layers) <= 1:
             return self._cycle(cells, totals, room).reshape(start.shape)
         if cells.min() > 0:
@@ -103,7 +102,7 @@ class Ipf:
         cells = start
         for members, layer in self._layers:
             asked, sums = totals[:, members], layer.sum(cells)
-            if sums.min() <= NOBODY and (emptied := (sums <= NOBODY) & (asked > 0)).any():
+            if least(sums) <= NOBODY and (emptied := (sums <= NOBODY) & (asked > 0)).any():
                 # Otherwise a weaker row of zero would overrule a stronger one.
                 cells = np.where(layer.spread(emptied, False), room, cells)
                 sums = layer.sum(cells)
@@ -122,14 +121,14 @@ class Ipf:
             refilled = ratio(fitted * (tiles <= NOBODY), space)
             return scaled + room * tiling.expand(refilled) if refilled.any() else scaled
         cells, met = self._by_factors(cells, totals)
-        least = _SETTLED * totals.max(axis=-1).reshape(-1, *(1 for _ in self.cells.shape))
+        slight = _SETTLED * totals.max(axis=-1).reshape(-1, *(1 for _ in self.cells.shape))
         for cycle in range(0 if met else _MOST_CYCLES):
             if cycle == _PLAIN_CYCLES:
                 cells = skip_ahead(self.cells, cells, totals)
             before, cells = cells, self._cycle(cells, totals, room)
             change = cells - before
             # A seed that is still growing changes little, but has far to go.
-            if not ((np.abs(change) > least).any() or (change > 1e-7 * before).any()):
+            if not ((np.abs(change) > slight).any() or (change > 1e-7 * before).any()):
                 break
         return cells
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
+from popgrp._numerics.arrays import Flags, Floats, Ints, distinct, ratio
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.dimensions import ALL, FEMALE, MALE, SEXES, Area, Dimensions
 from popgrp._problems import Place
@@ -18,6 +19,7 @@ EVERY_YEAR = 0
 
 _STRIDE = 100_000
 _MOST_REMEMBERED = 24
+_FEW_VALUES, _YEARS_AT_ONCE = 50_000, 60
 _T = TypeVar("_T")
 
 
@@ -72,13 +74,11 @@ class YearValues(NamedTuple):
     next_year: Ints
     """The year of its next typed value, this year included, or 0."""
     next_value: Floats
-
-    @property
-    def has_value(self) -> Flags:
-        return ~np.isnan(self.value)
+    has_value: Flags
 
 
-_NO_VALUES = YearValues(np.zeros(0), np.zeros(0, np.bool_), np.zeros(0, np.intp), np.zeros(0))
+_NO_FLAGS = np.zeros(0, np.bool_)
+_NO_VALUES = YearValues(np.zeros(0), _NO_FLAGS, np.zeros(0, np.intp), np.zeros(0), _NO_FLAGS)
 
 
 class Rows:
@@ -89,7 +89,7 @@ class Rows:
         # Sorted by their keys, so that the order on the sheet can never change a result.
         self._rows = tuple(sorted(rows, key=_keys))
         self._memory: dict[Hashable, Any] = {}
-        self._latest: tuple[object, YearValues] = None, _NO_VALUES
+        self._by_year: dict[tuple[int, bool], YearValues] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -121,11 +121,13 @@ class Rows:
     @cached_property
     def cells(self) -> CellSets:
         dimensions = self.dimensions
+        if not self._rows:
+            return CellSets.none(dimensions.shape)
         axes = [_picks([row.area for row in self])]
         if dimensions.paired:
             axes.append(_picks([row.to or dimensions.everywhere for row in self]))
         ages = dimensions.top_age + 1
-        bands, band = np.unique(self.youngest * ages + self.oldest, return_inverse=True)
+        bands, band = distinct(self.youngest * ages + self.oldest)
         axes.append(([(MALE, FEMALE), (MALE,), (FEMALE,)], self.sex + 1))
         axes.append(([range(band // ages, band % ages + 1) for band in bands.tolist()], band))
         return CellSets.of(dimensions.shape, axes)
@@ -147,8 +149,8 @@ class Rows:
 
     @cached_property
     def breadth(self) -> Ints:
-        everywhere = self.dimensions.everywhere
-        breadths = [row.area.breadth + (row.to or everywhere).breadth for row in self]
+        widest = self.dimensions.everywhere.breadth
+        breadths = [row.area.breadth + (row.to.breadth if row.to else widest) for row in self]
         return np.array(breadths, dtype=np.intp)
 
     @cached_property
@@ -200,13 +202,18 @@ class Rows:
 
     def at(self, year: int, holds: bool = True) -> YearValues:
         """Each row's value. After its last year it holds, or else only if it `continues`."""
-        if not self:
+        if not self._rows:
             return _NO_VALUES
-        # Several steps ask about the same year, but to keep every year would take much memory.
-        year = self.first_year_like(year)
-        if self._latest[0] != (year, holds):
-            self._latest = (year, holds), self._at(year, holds)
-        return self._latest[1]
+        key = self.first_year_like(year), holds
+        if key not in self._by_year:
+            # Later years cost next to nothing more, unless the rows are too many to keep them.
+            years = range(key[0], self._last_year + 2)[:_YEARS_AT_ONCE]
+            if len(self) * (len(years) + len(self._by_year)) > _FEW_VALUES:
+                years, self._by_year = years[:1], {}
+            each = zip(*self._at(np.array(years)[:, None], holds), strict=True)
+            for one, values in zip(years, each, strict=True):
+                self._by_year[one, holds] = YearValues(*values)
+        return self._by_year[key]
 
     def first_year_like(self, year: int) -> int:
         """This year or, if the rows stopped changing before it, the year in which they did."""
@@ -214,9 +221,10 @@ class Rows:
 
     @cached_property
     def _last_year(self) -> int:
-        return int((self._series[0] % _STRIDE).max(initial=EVERY_YEAR))
+        return int((self._series[0] % _STRIDE).max()) if self._rows else EVERY_YEAR
 
-    def _at(self, year: int, holds: bool) -> YearValues:
+    def _at(self, year: Ints, holds: bool) -> YearValues:
+        """By year and row."""
         stamps, values, starts = self._series
         after = np.searchsorted(stamps, self._first_stamps + year)
         has_next, has_last = after < starts[1:], after > starts[:-1]
@@ -228,7 +236,8 @@ class Rows:
         value = values[last] + np.where(has_next, step * (values[following] - values[last]), 0.0)
         has_value = has_last & (has_next | constant | holds | self.continues)
         value = np.where(next_year == year, values[following], np.where(has_value, value, np.nan))
-        return YearValues(value, constant | (next_year == year), next_year, values[following])
+        typed = constant | (next_year == year)
+        return YearValues(value, typed, next_year, values[following], ~np.isnan(value))
 
     @cached_property
     def _first_stamps(self) -> NDArray[np.int64]:
@@ -238,21 +247,21 @@ class Rows:
     @cached_property
     def _series(self) -> tuple[Ints, Floats, Ints]:
         """Every typed value, in order of row and year, and where each row's values start."""
-        starts = np.cumsum([0, *(len(row.values) for row in self)])
-        stamps = np.array(
-            [index * _STRIDE + year for index, row in enumerate(self) for year in row.values],
-            dtype=np.int64,
-        )
-        values = np.array([value for row in self for value in row.values.values()], np.float64)
-        order = np.argsort(stamps)
+        by_year = [row.values for row in self]
+        sizes = np.fromiter(map(len, by_year), np.intp, len(self))
+        starts = np.concatenate([[0], sizes.cumsum()])
+        years = np.fromiter(chain.from_iterable(by_year), np.int64, starts[-1])
+        stamps = self._first_stamps.repeat(sizes) + years
+        values = np.fromiter(chain.from_iterable(one.values() for one in by_year), np.float64)
+        order = np.argsort(stamps, kind="stable")
         return stamps[order], values[order], starts
 
 
 def _picks(areas: list[Area]) -> tuple[Sequence[Sequence[int]], Ints]:
     """The Groups of each different area, and which of them each row has."""
-    distinct = {area.name: area.groups for area in areas}
-    number = {name: index for index, name in enumerate(distinct)}
-    return list(distinct.values()), np.array([number[area.name] for area in areas], dtype=np.intp)
+    groups = {area.name: area.groups for area in areas}
+    number = {name: index for index, name in enumerate(groups)}
+    return list(groups.values()), np.array([number[area.name] for area in areas], dtype=np.intp)
 
 
 def _keys(row: Row) -> tuple[object, ...]:

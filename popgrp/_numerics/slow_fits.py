@@ -53,4 +53,4 @@ def _direction(rows: CellSets, cells: Floats, sums: Floats, gaps: Floats) -> Flo
     def effect(logs: Floats) -> Floats:
         return rows.sum(cells * rows.add(logs)) + damping * logs
 
-    return conjugate_gradients(effect, gaps, sums)
+    return conjugate_gradients(effect, gaps, lambda left: ratio(left, sums))

@@ -1,5 +1,7 @@
 """Even out a learnt schedule over age."""
 
+from functools import cache
+
 import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, ratio
@@ -18,7 +20,7 @@ def smoothed(events: Floats, exposure: Floats) -> Floats:
     """
     ages = np.arange(events.shape[-1])
     ends = (ages == 0) | (ages == ages[-1])
-    students = np.isin(ages, _STUDENT_AGES)
+    students = (ages >= _STUDENT_AGES.start) & (ages < _STUDENT_AGES.stop)
     # An age with no events beyond the last that has some, such as a mother's, must stay empty.
     some = events > 0
     within = (np.cumsum(some, -1) > 0) & (np.cumsum(some[..., ::-1], -1)[..., ::-1] > 0)
@@ -29,10 +31,17 @@ def smoothed(events: Floats, exposure: Floats) -> Floats:
 
 
 def _evened(events: Floats, exposure: Floats, free: Flags) -> Floats:
-    ages = np.arange(events.shape[-1])
-    nearness = np.exp(-0.5 * ((ages[:, None] - ages) / _SPREAD_IN_YEARS) ** 2)
+    nearness = _nearness(events.shape[-1])
     free = free & (exposure > 0)
     seen, exposed = events * free, exposure * free
     even = ratio(seen @ nearness, exposed @ nearness) * exposed
     even *= ratio(seen.sum(axis=-1, keepdims=True), even.sum(axis=-1, keepdims=True))
     return np.where(free, even, events)
+
+
+@cache
+def _nearness(ages: int) -> Floats:
+    apart = np.arange(ages)[:, None] - np.arange(ages)
+    nearness = np.exp(-0.5 * (apart / _SPREAD_IN_YEARS) ** 2)
+    # Such tiny weights count for nothing beside an age's own, but are very slow to multiply.
+    return np.where(nearness > 1e-100, nearness, 0.0)

@@ -21,30 +21,33 @@ def solve(
     caller must judge it. Entries may depend a little on one another.
     """
     low, high = (np.full(start.shape, bound) for bound in bounds)
-    x = np.clip(start, low, high)
+    x: Floats = np.minimum(np.maximum(start, low), high)
     slope, stride = np.ones_like(x), np.zeros_like(x)
     missed = miss(x)
     for step in range(_MOST_STEPS):
-        low, high = np.where(missed < 0, x, low), np.where(missed > 0, x, high)
-        stuck = (x <= bounds[0]) & (missed > 0) | (x >= bounds[1]) & (missed < 0)
-        done = ~(np.abs(missed) > tolerance) | stuck
+        if not (is_off := np.abs(missed) > tolerance).any():
+            break
+        under, over = missed < 0, missed > 0
+        low, high = np.where(under, x, low), np.where(over, x, high)
+        done = ~is_off | (x <= bounds[0]) & over | (x >= bounds[1]) & under
         if done.all():
             break
         secant = x - ratio(missed, slope)
         # Another entry's move may have taken the root outside a bracket, which must then open.
-        stale = (high - low <= 1e-3 * np.abs(secant - x)) | (
-            high - low <= 4 * np.spacing(np.abs(x))
-        )
-        low, high = (
-            np.where(stale & (missed > 0), bounds[0], low),
-            np.where(stale & (missed < 0), bounds[1], high),
-        )
+        stale = high - low <= np.maximum(1e-3 * np.abs(secant - x), 4 * np.spacing(np.abs(x)))
+        if stale.any():
+            low, high = (
+                np.where(stale & over, bounds[0], low),
+                np.where(stale & under, bounds[1], high),
+            )
         bracketed = (low > bounds[0]) & (high < bounds[1])
         # Secants can creep along a kinked curve, so late on every third step halves the bracket.
         sound = (low < secant) & (secant < high) & (step < 12 or step % 3 > 0 or ~bracketed)
-        widening = np.clip(x - np.sign(missed) * 4 * np.maximum(stride, np.abs(missed)), *bounds)
-        following = np.where(sound, secant, np.where(bracketed, (low + high) / 2, widening))
-        following = np.where(done, x, following)
+        following = np.where(done, x, secant)
+        if not (sound | done).all():
+            widening = x - np.sign(missed) * 4 * np.maximum(stride, np.abs(missed))
+            safe = np.where(bracketed, (low + high) / 2, widening.clip(*bounds))
+            following = np.where(sound | done, following, safe)
         now_missed = miss(following)
         slope = np.where(done, slope, np.maximum(ratio(now_missed - missed, following - x), 0.0))
         x, missed, stride = following, now_missed, np.abs(following - x)
@@ -70,10 +73,12 @@ class Anderson:
         return np.asarray(x + step - (moves + changes) @ mix)
 
 
-def conjugate_gradients(apply: Callable[[Floats], Floats], goal: Floats, scale: Floats) -> Floats:
-    """Solve `apply(x) = goal` along the last axis, for a symmetric map with about that scale."""
+def conjugate_gradients(
+    apply: Callable[[Floats], Floats], goal: Floats, undo: Callable[[Floats], Floats]
+) -> Floats:
+    """Solve `apply(x) = goal` along the last axis. It is symmetric, and `undo` about undoes it."""
     x, left = np.zeros_like(goal), goal
-    direction = ratio(left, scale)
+    direction = undo(left)
     size = first = (left * direction).sum(axis=-1, keepdims=True)
     for _ in range(_MOST_STEPS):
         if (size <= 1e-12 * first).all():
@@ -81,6 +86,7 @@ def conjugate_gradients(apply: Callable[[Floats], Floats], goal: Floats, scale: 
         image = apply(direction)
         step = ratio(size, (direction * image).sum(axis=-1, keepdims=True)) * (size > 1e-12 * first)
         x, left = x + step * direction, left - step * image
-        before, size = size, (left * ratio(left, scale)).sum(axis=-1, keepdims=True)
-        direction = ratio(left, scale) + ratio(size, before) * direction
+        undone = undo(left)
+        before, size = size, (left * undone).sum(axis=-1, keepdims=True)
+        direction = undone + ratio(size, before) * direction
     return x

@@ -9,8 +9,9 @@ import sys
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from html import escape
+from itertools import groupby
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -28,6 +29,9 @@ except ImportError:  # It is built only for the usual processors, and not for br
 
 _CELLS_AT_ONCE = 50_000
 _MOST_BYTES_A_CELL, _MOST_BYTES_A_LETTER = 100, 5
+
+_Piece = bytes | Callable[[slice], Iterable[bytes]] | None
+"""Fixed markup, or what gives the piece of each of some lines, or the row's number."""
 
 
 class Body(NamedTuple):
@@ -119,20 +123,18 @@ def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
     extent = rb'(?<=<dimension ref=")[^"]*'
     yield before if below else re.sub(extent, f"A1:{corner}".encode(), before, count=1), 0
 
-    runs = _runs(body, styles)
-    height = b"" if body.heights is None else b' ht="%g" customHeight="1"'
-    template = b'<row r="%d"' + height + b">" + b"".join(run.template for run in runs) + b"</row>"
+    layout = list(_layout(body, styles))
     has_gaps = not all(np.isfinite(one).all() for one in body.columns if one.dtype != object)
     step = max(_CELLS_AT_ONCE // len(body.columns), 1)
     for start in range(0, lines, step):
         some = slice(start, min(start + step, lines))
-        numbers = range(body.row + 1, body.row + 1 + lines)[some]
-        heights = [] if body.heights is None else [body.heights[some].tolist()]
-        rows = zip(numbers, *heights, *(run.xml(some) for run in runs), strict=True)
-        if body.addressed:
-            xml = b"".join([(template % row).replace(b"\0", b"%d" % row[0]) for row in rows])
-        else:
-            xml = b"".join([template % row for row in rows])
+        numbers = [b"%d" % number for number in range(body.row + 1, body.row + 1 + lines)[some]]
+        # To join all the pieces at once is much quicker than to make each row.
+        pieces = [piece if isinstance(piece, bytes) else b"" for piece in layout] * len(numbers)
+        for at, piece in enumerate(layout):
+            if not isinstance(piece, bytes):
+                pieces[at :: len(layout)] = piece(some) if piece else numbers
+        xml = b"".join(pieces)
         yield (
             xml.replace(b"<v>null</v>", b"") if has_gaps else xml,
             len(numbers) * len(body.columns),
@@ -140,46 +142,45 @@ def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
     yield below + b"</sheetData>" + after, 0
 
 
-class _Run(NamedTuple):
-    """A column of text, or neighbouring columns of numbers that look alike.
-
-    A cell without an address follows the one before it, which leaves less to compress.
-    """
-
-    columns: list[Values]
-    style: int
-    address: bytes = b""
-    """With a zero byte in place of the row's number."""
-
-    @property
-    def template(self) -> bytes:
-        rest = b"%b" if self.columns[0].dtype == object else b"><v>%b</v></c>"
-        return b'<c%b s="%d"%b' % (self.address, self.style, rest)
-
-    def xml(self, lines: slice) -> Iterable[bytes]:
-        if self.columns[0].dtype == object:
-            return map(_text, self.columns[0][lines].tolist())
-        # Adding zero turns -0.0 into 0.0. JSON's numbers are exact, and null stands for the rest.
-        numbers = np.stack([column[lines] for column in self.columns], axis=1) + 0
-        digits = as_json(numbers)[2:-2]
-        if len(self.columns) == 1:
-            return digits.split(b"],[")
-        between = b'</v></c><c s="%d"><v>' % self.style
-        return [line.replace(b",", between) for line in digits.split(b"],[")]
-
-
-def _runs(body: Body, styles: Sequence[int]) -> list[_Run]:
-    runs: list[_Run] = []
-    for at, (column, style) in enumerate(zip(body.columns, styles, strict=True)):
+def _layout(body: Body, styles: Sequence[int]) -> Iterator[_Piece]:
+    """The pieces of a row. A cell without an address follows the last, and is less to compress."""
+    yield from (b'<row r="', None)
+    markup = b'">'
+    if body.heights is not None:
+        yield from (b'" ht="', partial(_digits, [body.heights], b""))
+        markup = b'" customHeight="1">'
+    for (style, kind, at), run in groupby(range(len(styles)), partial(_look, body, styles)):
+        columns, start = [body.columns[index] for index in run], b'<c s="%d"' % style
         if body.addressed:
-            runs.append(_Run([column], style, b' r="%b\0"' % cell_name(0, at)[:-1].encode()))
-        elif (
-            runs and runs[-1].style == style and runs[-1].columns[0].dtype == column.dtype != object
-        ):
-            runs[-1].columns.append(column)
+            yield from (markup + b'<c r="' + cell_name(0, at)[:-1].encode(), None)
+            markup, start = b"", b'" s="%d"' % style
+        if kind == "O":
+            yield partial(_texts, columns[0], markup + start)
+            markup = b""
         else:
-            runs.append(_Run([column], style))
-    return runs
+            yield from (markup + start + b"><v>", partial(_digits, columns, start))
+            markup = b"</v></c>"
+    yield markup + b"</row>"
+
+
+def _look(body: Body, styles: Sequence[int], at: int) -> tuple[int, str, int]:
+    """The same for neighbouring columns of numbers that can be written together."""
+    kind = body.columns[at].dtype.char
+    return styles[at], kind, at if body.addressed or kind == "O" else -1
+
+
+def _texts(column: Values, start: bytes, lines: slice) -> Iterable[bytes]:
+    texts = column[lines].tolist()
+    return map({text: start + _text(text) for text in set(texts)}.__getitem__, texts)
+
+
+def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[bytes]:
+    # Adding zero turns -0.0 into 0.0. JSON's numbers are exact, and null stands for the rest.
+    if len(columns) == 1:
+        return as_json(columns[0][lines] + 0)[1:-1].split(b",")
+    numbers = np.add(np.array([column[lines] for column in columns]).T, 0, order="C")
+    between = b"</v></c>%b><v>" % start
+    return [line.replace(b",", between) for line in as_json(numbers)[2:-2].split(b"],[")]
 
 
 @lru_cache(maxsize=65_536)
@@ -201,6 +202,6 @@ def _text(text: str) -> bytes:
 
 
 def _most_bytes(body: Body) -> int:
-    texts = (column.tolist() for column in body.columns if column.dtype == object)
+    texts = (set(column.tolist()) for column in body.columns if column.dtype == object)
     longest = _MOST_BYTES_A_LETTER * sum(max(map(len, column)) for column in texts)
     return len(body.columns[0]) * (longest + _MOST_BYTES_A_CELL * (len(body.columns) + 1))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from hashlib import shake_128
 from math import prod
 from typing import Any
@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from popgrp._numerics.arrays import Flags, Floats, Ints
+from popgrp._numerics.arrays import Flags, Floats, Ints, distinct
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling
 
 FEW_CELLS = 20_000
 """Up to here it is quicker to take all rows together than to sort them into like kinds."""
+_FEW_LAYERS, _FEW_POSITIONS = 4, 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,11 @@ class CellSets:
             IndexLists.of_sets(sets, size) for (sets, _), size in zip(axes, shape, strict=True)
         )
         return cls(tuple(picks), np.array([which for _, which in axes], dtype=np.intp))
+
+    @classmethod
+    @lru_cache(maxsize=16)
+    def none(cls, shape: tuple[int, ...]) -> "CellSets":
+        return cls.of(shape, [([], np.zeros(0, np.intp))] * len(shape))
 
     @classmethod
     def of_lists(cls, lists: IndexLists) -> "CellSets":
@@ -64,8 +70,16 @@ class CellSets:
         """For each set, the sum over its positions of figures that lie along one axis."""
         return np.asarray(self.picks[axis].sum(figures)[0, self.which[axis]])
 
-    def overlapping_pairs(self) -> Ints:
-        """By pair, the numbers of two sets that share a cell, the lower first. Pairs may repeat."""
+    def overlapping_pairs(self, ranks: Ints) -> Ints:
+        """By pair, two sets of one rank that share a cell, the lower first. Pairs may repeat."""
+        if len(self._parts) == 1 and self.tiled.tiles.depth.max() <= _FEW_LAYERS:
+            pairs = self._overlapping_pairs()
+            return np.asarray(pairs[ranks[pairs[:, 0]] == ranks[pairs[:, 1]]])
+        alike = (np.flatnonzero(ranks == rank) for rank in np.unique(ranks))
+        each = (some[self.subset(some)._overlapping_pairs()] for some in alike)
+        return np.concatenate([np.empty((0, 2), dtype=np.intp), *each])
+
+    def _overlapping_pairs(self) -> Ints:
         tiles = self.tiled.tiles
         order = np.argsort(tiles.cells, kind="stable")
         tile, box = tiles.cells[order], tiles.owner[order]
@@ -79,6 +93,8 @@ class CellSets:
         return self.subset(np.array([index])).covered
 
     def subset(self, chosen: Ints) -> "CellSets":
+        if len(chosen) == len(self) and (chosen == np.arange(len(self))).all():
+            return self
         return CellSets(self.picks, self.which[:, chosen])
 
     def across(self, first: IndexLists, which: Ints) -> "CellSets":
@@ -121,12 +137,12 @@ class CellSets:
                 yield part.tiling.expand(tiles)
 
         if not len(self):
-            return np.full((len(figures), *(1 for _ in self.shape)), start, dtype=figures.dtype)
+            return np.full((len(figures),) + (1,) * len(self.picks), start, dtype=figures.dtype)
         return reduce(how, each())
 
     def coarsened(self) -> tuple[Tiling, "CellSets"]:
         """The coarsest tiling that tells all the boxes apart, and the boxes as sets of tiles."""
-        used = [np.unique(which, return_inverse=True) for which in self.which]
+        used = [distinct(which) for which in self.which]
         splits = [
             _split(picks.subset(some)) for picks, (some, _) in zip(self.picks, used, strict=True)
         ]
@@ -168,6 +184,20 @@ class CellSets:
 
 def _split(picks: IndexLists) -> tuple[IndexLists, IndexLists]:
     """An axis's tiles, which are the positions in the same picks, and the tiles of each pick."""
+    if max(picks.extent, len(picks.cells)) > _FEW_POSITIONS:
+        return _tiles_of(picks)
+    # Sheet after sheet picks the same sexes and bands of age.
+    return _split_again(picks.cells.tobytes(), picks.sizes.tobytes(), picks.extent)
+
+
+@lru_cache(maxsize=256)
+def _split_again(cells: bytes, sizes: bytes, extent: int) -> tuple[IndexLists, IndexLists]:
+    return _tiles_of(
+        IndexLists(np.frombuffer(cells, np.intp), np.frombuffer(sizes, np.intp), extent)
+    )
+
+
+def _tiles_of(picks: IndexLists) -> tuple[IndexLists, IndexLists]:
     if len(picks) == 1 and len(picks.cells) == picks.extent:
         whole = np.zeros(picks.extent, dtype=np.intp)
         return IndexLists.of_labels(whole), IndexLists.of_labels(whole[:1])

@@ -36,12 +36,12 @@ class IndexLists:
 
     @cached_property
     def starts(self) -> Ints:
-        return np.cumsum(self.sizes) - self.sizes
+        return np.asarray(self.sizes.cumsum() - self.sizes)
 
     @cached_property
     def owner(self) -> Ints:
         """The set of each entry of `cells`."""
-        return np.repeat(np.arange(len(self)), self.sizes)
+        return np.arange(len(self)).repeat(self.sizes)
 
     @cached_property
     def depth(self) -> Ints:
@@ -87,6 +87,6 @@ class IndexLists:
 
 def _ranges(starts: Ints, sizes: Ints) -> Ints:
     """Runs of consecutive numbers, laid end to end."""
-    ends = np.cumsum(sizes)
-    offsets: Ints = np.repeat(starts - (ends - sizes), sizes)
+    ends = sizes.cumsum()
+    offsets: Ints = (starts - (ends - sizes)).repeat(sizes)
     return offsets + np.arange(len(offsets))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.cell_sets.lists import IndexLists
+from popgrp._numerics.products import Product
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -39,6 +40,17 @@ class Tiling:
         whole = tuple(n for n, axis in numbered if len(axis) == 1)
         return whole, [(n, axis) for n, axis in numbered if 1 < len(axis) < axis.extent]
 
+    @cached_property
+    def _summing(self) -> tuple[list[int], list[int], list[int]]:
+        """All the axes, those that are not all one tile, and the shape once the rest are summed."""
+        every, whole = list(range(len(self.axes) + 1)), self._steps[0]
+        shape = [1 if axis in whole else size for axis, size in enumerate(self.shape, 1)]
+        return every, [axis for axis in every if axis not in whole], shape
+
+    @cached_property
+    def _counts(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes))
+
     def collapse(
         self, cells: NDArray[Any], how: np.ufunc = np.add, weights: Floats | None = None
     ) -> NDArray[Any]:
@@ -47,12 +59,13 @@ class Tiling:
             runs = len(cells) if cells.ndim > len(self.shape) else 1
             cells = np.broadcast_to(cells, (runs, *self.shape))
         whole, tiled = self._steps
-        if how is np.add and cells.dtype == np.float64 and (whole or weights is not None):
+        if isinstance(cells, Product) and how is np.add:
+            cells = (cells if weights is None else cells * weights).sum(whole, keepdims=True)
+        elif how is np.add and cells.dtype == np.float64 and (whole or weights is not None):
             # This adds more quickly than `sum`, and needs no array for the products.
-            axes = list(range(cells.ndim))
-            terms: list[Any] = [cells, axes, *([] if weights is None else [weights, axes])]
-            summed = np.einsum(*terms, [axis for axis in axes if axis not in whole])
-            cells = summed.reshape([1 if axis in whole else cells.shape[axis] for axis in axes])
+            every, kept, shape = self._summing
+            terms: list[Any] = [cells, every] if weights is None else [cells, every, weights, every]
+            cells = np.einsum(*terms, kept).reshape(len(cells), *shape)
         elif whole:
             cells = how.reduce(cells, axis=whole, keepdims=True)
         for number, axis in tiled:
@@ -62,7 +75,7 @@ class Tiling:
 
     def expand(self, tiles: _Array) -> _Array:
         """Each tile's figure in all its cells, from and to arrays with an axis of runs."""
-        cells: Any = tiles.reshape(len(tiles), *map(len, self.axes))
+        cells: Any = tiles.reshape(len(tiles), *self._counts)
         for number, axis in self._steps[1]:
             cells = cells.take(axis.labels, axis=number)
         return cells  # type: ignore[no-any-return]
@@ -101,7 +114,7 @@ class DisjointSets:
         tiles = self.tiling.collapse(cells, how, weights)
         if not self.tiles.in_order:
             tiles = tiles.take(self.tiles.cells, axis=-1)
-        if len(self) == tiles.shape[-1]:
+        if len(self.tiles.sizes) == tiles.shape[-1]:
             # Callers may go on to change the cells, so this must never be a view of them.
             return tiles.copy()
         return how.reduceat(tiles, self.tiles.starts, axis=-1)
@@ -111,7 +124,7 @@ class DisjointSets:
 
     def spread(self, figures: _Array, elsewhere: float = 0.0) -> _Array:
         """Each set's figure in all its cells. The sets must not overlap."""
-        if len(self) == self.tiles.extent and self.tiles.in_order:
+        if len(self.tiles.sizes) == self.tiles.extent and self.tiles.in_order:
             return self.tiling.expand(figures)
         padding = np.full((len(figures), 1), elsewhere, dtype=figures.dtype)
         padded: Any = np.concatenate([figures, padding], axis=-1).take(self.tiles.labels, axis=-1)

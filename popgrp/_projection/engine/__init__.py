@@ -5,6 +5,7 @@ those of Simpson, "Integrating estimates and targets within a population project
 docs/method.md states the whole method.
 
     run            projects year after year, and `record` keeps the `results`
+    resuming       starts part way, from a projection whose early years are the same
     year           the steps of one year
     components     births, deaths and migrants from rates, with `training`, `counts` and `caps`
     migrant        the representative migrant, who meets `targets` and population `estimates`

@@ -8,6 +8,7 @@ import numpy as np
 
 from popgrp._numerics import life_table
 from popgrp._numerics.arrays import Floats
+from popgrp._numerics.products import product
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counts
 from popgrp._projection.engine.inputs import Component
@@ -49,6 +50,7 @@ class Assumptions:
     possible_moves: Floats | None
     """For moves alone: 0 from a Group to itself, and otherwise 1."""
     rates_with_differentials: Floats
+    """Times `possible_moves` too."""
 
     @property
     def is_moves(self) -> bool:
@@ -56,11 +58,11 @@ class Assumptions:
 
 
 def assume(model: Model, component: Component, year: int, shock: Shock) -> Assumptions:
-    scenario = model.scenario
-    sheets = (*component.sheets, model.factors[component.name], scenario.sex_ratio)
+    factored = model.factors[component.name]
+    sheets = (*component.sheets, factored, model.scenario.sex_ratio)
     # Most inputs stop changing at some point, and need not be worked out again after it.
-    key = [rows.first_year_like(year) for rows in sheets]
-    assumed = model.cached(component.name, key, lambda: _assume(model, component, year))
+    key = factored, max(rows.first_year_like(year) for rows in sheets)
+    assumed = model.cached(component.name, key, lambda: _assume(model, component, year), True)
     if component.name not in shock.factors:
         return assumed
     factors = np.expand_dims(shock.factors[component.name], tuple(range(2, assumed.rates.ndim + 1)))
@@ -77,7 +79,8 @@ def _assume(model: Model, component: Component, year: int) -> Assumptions:
     differentials, possible = schedules.multipliers(component.differentials, year), None
     if component is scenario.moves:
         possible = 1 - np.eye(len(model.dimensions.groups))[..., None, None]
-        differentials, factors = differentials * possible, np.expand_dims(factors, -3)
+        factors = np.expand_dims(factors, -3)
+    with_differentials = schedules.times(rates, differentials)
     return Assumptions(
         component,
         rates,
@@ -90,7 +93,7 @@ def _assume(model: Model, component: Component, year: int) -> Assumptions:
         Counts.of(component.counts, year),
         _sex_shares(model, year) if component is scenario.fertility else None,
         possible,
-        schedules.times(rates, differentials),
+        with_differentials if possible is None else product(with_differentials, possible),
     )
 
 

@@ -6,7 +6,8 @@ migrants are such a schedule, the same in every year, plus an even yearly number
 Of all that close the gaps, the smallest is taken.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from math import prod
 
 import numpy as np
@@ -22,6 +23,8 @@ _COHORT_VARIANCE = 0.04
 """As a share of the schedule's in middle age. Less would read errors in estimates as migration."""
 _STUDENT_VARIANCE = 1000.0
 """On the same scale. In a university town, students move some thirty times as much as others."""
+_MOST_CELLS_INVERTED = 150_000
+"""Each takes some two kilobytes."""
 
 
 class CohortPaths:
@@ -66,10 +69,24 @@ class CohortPaths:
                 self._at_end(schedule[..., None, :]) + cohorts * self._cohort_effect
             )
 
-        spread = self._at_end(self._schedule_variance[..., None, :] * self._remaining)
-        spread += self._cohort_variance * self._cohort_effect**2
-        changes = self._response(conjugate_gradients(effect, gaps, self._rows.sum(spread)))
+        changes = self._response(conjugate_gradients(effect, gaps, self._undo))
         return np.concatenate([part.reshape(len(gaps), -1) for part in changes], axis=-1)
+
+    @cached_property
+    def _undo(self) -> Callable[[Floats], Floats]:
+        """From the rows' gaps to multipliers that would about close them."""
+        rows, own = self._rows, self._cohort_variance * self._cohort_effect**2
+        if rows.sizes.max() > 1 or own.size > _MOST_CELLS_INVERTED:
+            spread = self._at_end(self._schedule_variance[..., None, :] * self._remaining) + own
+            return partial(ratio, bottom=rows.sum(spread))
+        # Single ages would take hundreds of steps. But each Group and sex can be solved exactly.
+        ages = self._shape[-1]
+        by_year = self._arriving.reshape(-1, ages, ages)
+        reach = np.einsum("...ya,yae->...ae", self._remaining, by_year)
+        effects = (reach * self._schedule_variance[..., None]).swapaxes(-1, -2) @ reach
+        effects[..., range(ages), range(ages)] += own + (own == 0)
+        inverse = np.linalg.inv(effects)
+        return lambda gaps: rows.sum((inverse @ (rows.add(gaps) * (own > 0))[..., None])[..., 0])
 
     def _response(self, multipliers: Floats) -> tuple[Floats, Floats]:
         pull = np.broadcast_to(self._rows.add(multipliers), self._shape)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats
+from popgrp._numerics.arrays import Flags, Floats, spread_to
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.rows import Rows
 from popgrp._projection.engine.fit import RowFit
@@ -53,7 +53,7 @@ class Counts(NamedTuple):
             if taken[name].any():
                 start = np.where(fit.cells.within(taken[name]), pattern, start)
             empty &= ~taken[name]
-        asked = np.broadcast_to(self.asked, (len(initial), len(fit)))
+        asked = spread_to(self.asked[None], (len(initial), len(fit)))
         return Counted(fit(start, asked, room), start, taken)
 
     def cells_needing_fallback(self, initial: Floats) -> Flags:

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, ratio, total
+from popgrp._numerics.arrays import Flags, Floats, Ints, ratio, total
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
 from popgrp._projection.engine import schedules
@@ -61,13 +61,23 @@ class Derivation:
         rows = self.forecast.excluded
         if not rows:
             return people
-        in_people = rows.remember("people", lambda: np.array([r.kind == PEOPLE for r in rows]))
-        shares = self.excluded[None]
-        if in_people.any():
-            shares = np.where(in_people, ratio(shares, rows.cells.sum(people)), shares)
-        kept = np.concatenate([1 - np.minimum(shares, 1.0), np.ones((len(shares), 1))], axis=-1)
-        row_of_cell = schedules.most_specific(rows, ~np.isnan(self.excluded))
+        in_people, row_of_cell = self._exclusions
+        kept = np.ones((len(people), len(rows) + 1))
+        if in_people is None:
+            kept = kept[:1]
+            kept[:, :-1] -= np.minimum(self.excluded, 1.0)
+        else:
+            there = np.where(in_people, rows.cells.sum(people), 1.0)
+            kept[:, :-1] -= np.minimum(ratio(self.excluded, there), 1.0)
         return np.asarray(people * kept.take(row_of_cell, axis=-1))
+
+    @cached_property
+    def _exclusions(self) -> tuple[Flags | None, Ints]:
+        """Which rows of `Excluded` are in people, if any is, and the row that each cell takes."""
+        rows = self.forecast.excluded
+        in_people = rows.remember("people", lambda: np.array([r.kind == PEOPLE for r in rows]))
+        row_of_cell = schedules.most_specific(rows, ~np.isnan(self.excluded))
+        return in_people if PEOPLE in rows.kinds else None, row_of_cell
 
     @cached_property
     def unscaled_rates(self) -> Floats:
@@ -178,12 +188,17 @@ def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -
     key = forecast.rates.first_year_like(year), forecast.shares.first_year_like(year)
     return Derivation(
         forecast,
-        model.cached(forecast.input, key, lambda: _typed_rates(types, year)),
+        model.cached(forecast.input, key, lambda: _typed_rates(types, year), True),
         schedules.multipliers(model.factors[forecast.input], year),
         scaling,
         model.spread(model.special_in_derived, year) if model.special_in_derived else None,
         forecast.excluded.at(year).value,
-        conversion_in(forecast, types.conversion, year),
+        model.cached(
+            f"{forecast.input} conversion",
+            forecast.conversion.first_year_like(year),
+            lambda: conversion_in(forecast, types.conversion, year),
+            True,
+        ),
         Counts.of(forecast.counts, year, types.counted),
     )
 

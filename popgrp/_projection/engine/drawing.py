@@ -45,6 +45,7 @@ def draw_on_other_groups(
     moves, share, before = migration.moves, model.scenario.drawn_from_groups, migration.population
     if moves is None or not share or not housing:
         return None
+    moves = np.asarray(moves)
     target = np.full(len(model.dimensions.groups), -1)
     for one in housing:
         target = np.where(one.target_of_group >= 0, one.target_of_group + target.max() + 1, target)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
+from popgrp._numerics.arrays import Flags, Floats, Ints, ratio, spread_to
 from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
@@ -56,7 +56,7 @@ class Estimates:
         due, superseded = next_due(rows, year)
         has_value = values.has_value & ~superseded & (due == 0)
         shape = len(start.population), len(rows)
-        value = np.broadcast_to(np.where(has_value, values.value, np.nan), shape)
+        value = spread_to(np.where(has_value, values.value, np.nan)[None], shape)
         if model.scenario.between_estimates == "linear" and due.any():
             last = rows.cells.sum(model.with_special(start.population, start.year))
             value = np.where(due > 0, last + ratio(values.next_value - last, due - year + 1), value)
@@ -64,7 +64,8 @@ class Estimates:
         elif steady is not None:
             has_value = has_value | ~np.isnan(steady.by_row[0])
         fit = RowFit.of(rows, has_value, values.typed)
-        special = fit.cells.sum(model.special(year)) if model.scenario.special else np.zeros(1)
+        has_special = len(fit) and model.scenario.special
+        special = fit.cells.sum(model.special(year)) if has_special else np.zeros(1)
         return cls(fit, value[:, fit.chosen], special, steady, due)
 
     @property
@@ -73,6 +74,8 @@ class Estimates:
 
     def asked_of(self, population: Floats) -> Floats:
         """P + strength × (value - special population - P), where P is each row's present sum."""
+        if not len(self.fit):
+            return self.value
         present = self.fit.cells.sum(population)
         return present + self.strength * (self.value - self.special - present)
 
@@ -113,6 +116,8 @@ def next_due(rows: Rows, year: int) -> tuple[Ints, Flags]:
     the other until then.
     """
     values = rows.at(year, holds=False)
+    if not values.next_year.any() and not values.typed.any():
+        return values.next_year, values.typed
     due = np.where(values.typed, year, np.where(values.next_year > 0, values.next_year, _NEVER))
 
     def number_by_cells() -> Ints:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import NOBODY, Flags, Floats, ratio, total, zero_roundoff
+from popgrp._numerics.arrays import NOBODY, Flags, Floats, least, ratio, total, zero_roundoff
 from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.solving import solve
@@ -195,7 +195,7 @@ def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floa
         nonlocal after
         after = migrant * sets.spread(number)
         after += population
-        if after.min() < 0:
+        if least(after) < 0:
             # Once the cells that migrants reach are empty, the others shrink in proportion.
             to_empty = sets.reduce(ratio(population, migrant), np.maximum)
             shrink = sets.spread(ratio(-number - to_empty, 1 + to_empty).clip(0, 1))
@@ -251,7 +251,7 @@ class Adjustment:
                 gain = gain + self.migrant.weights[index] * self.change_at_other_ages
             flows[index] = flows[index] + gain if declared[index].sign > 0 else flows[index] - gain
         for index in self.migrant.parts:
-            if flows[index].min() < 0:
+            if least(flows[index]) < 0:
                 below_zero, opposite = np.minimum(flows[index], 0.0), declared[index].opposite
                 flows[index] = flows[index] - below_zero
                 flows[opposite] = flows[opposite] - below_zero

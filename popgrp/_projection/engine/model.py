@@ -1,13 +1,14 @@
 """A scenario made ready to run: its rows sorted into the sets that each step needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, total
+from popgrp._numerics.arrays import Floats, spread_to, total
 from popgrp._numerics.cell_sets import CellSets, IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
@@ -18,6 +19,7 @@ from popgrp._projection.engine.occupants import new_homes
 from popgrp._projection.engine.trajectories import add_up_sites
 
 _T = TypeVar("_T")
+_FEW_CELLS, _MOST_KEPT = 5000, 120
 
 
 class RowsByType(NamedTuple):
@@ -39,27 +41,40 @@ class Model:
     def __init__(self, scenario: ScenarioInputs) -> None:
         self.scenario = scenario
         self.dimensions = scenario.dimensions
-        self._cache: dict[str, tuple[object, object]] = {}
+        self._cache: dict[str, dict[Hashable, object]] = {}
         self.group_sizes = by_group(scenario.base)
         groups = len(self.dimensions.groups)
         self.sums = IndexLists.of_sets([place.groups for place in scenario.places[groups:]], groups)
-        factors, flows = scenario.factors, scenario.flows
-        self.factors = {
-            **{c.name: factors.of(c.name) for c in scenario.components},
-            **{f.component.name: factors.of(f.component.name, MIGRATION) for f in flows},
-            **{forecast.input: factors.of(forecast.input) for forecast in scenario.forecasts},
-        }
         self.types = {forecast.name: _types(forecast) for forecast in scenario.forecasts}
         self.special_in_derived = scenario.special.where(lambda row: row.in_derived)
-        self.new_homes = new_homes(scenario)
-        targets = add_up_sites(scenario.targets, scenario.base_year)
-        self.targets = {measure: targets.of(measure) for measure in targets.kinds}
+        self.factors = _factors(scenario)
+        self.targets, self.new_homes = _targets(scenario), new_homes(scenario)
 
-    def cached(self, name: str, key: object, compute: Callable[[], _T]) -> _T:
-        """The result of `compute`, which is called again only when the name's key changes."""
-        if name not in self._cache or self._cache[name][0] != key:
-            self._cache[name] = key, compute()
-        return cast(_T, self._cache[name][1])
+    def varied(self, scenario: ScenarioInputs) -> "Model":
+        """For a scenario with other targets and factors. The two share what they work out."""
+        model = copy(self)
+        model.scenario = scenario
+        model.targets, model.new_homes = _targets(scenario), new_homes(scenario)
+        model.factors = {
+            name: self.factors[name] if list(rows) == list(self.factors[name]) else rows
+            for name, rows in _factors(scenario).items()
+        }
+        return model
+
+    def cached(
+        self, name: str, key: Hashable, compute: Callable[[], _T], yearly: bool = False
+    ) -> _T:
+        """The result of `compute`, which is called again only when the name's key changes.
+
+        A small scenario has room for every year of a `yearly` input, since trials return to them.
+        """
+        kept = self._cache.setdefault(name, {})
+        if key not in kept:
+            is_small = self.scenario.base.size <= _FEW_CELLS and not self.scenario.moves
+            if not (yearly and is_small and len(kept) < _MOST_KEPT):
+                kept.clear()
+            kept[key] = compute()
+        return cast(_T, kept[key])
 
     def spread(self, rows: Rows, year: int) -> Floats:
         """Numbers of people by cell. Groups share a row by their base populations."""
@@ -87,7 +102,9 @@ class Model:
         return by_group(np.broadcast_to(self.spread(rows, year), self.dimensions.shape))
 
     def special(self, year: int) -> Floats:
-        return np.broadcast_to(self.spread(self.scenario.special, year), self.dimensions.shape)
+        rows, shape = self.scenario.special, self.dimensions.shape
+        key = rows.first_year_like(year)
+        return self.cached("special", key, lambda: spread_to(self.spread(rows, year), shape), True)
 
     def with_special(self, population: Floats, year: int) -> Floats:
         return population + self.special(year) if self.scenario.special else population
@@ -118,6 +135,22 @@ class Model:
         rows = self.scenario.mortality.life_table
         last = max([self.dimensions.top_age, *(row.oldest or row.youngest for row in rows)])
         return Rows(replace(self.dimensions, top_age=last), rows)
+
+
+def _factors(scenario: ScenarioInputs) -> dict[str, Rows]:
+    """By the input that they multiply."""
+    factors = scenario.factors
+    return {
+        **{c.name: factors.of(c.name) for c in scenario.components},
+        **{f.component.name: factors.of(f.component.name, MIGRATION) for f in scenario.flows},
+        **{forecast.input: factors.of(forecast.input) for forecast in scenario.forecasts},
+    }
+
+
+def _targets(scenario: ScenarioInputs) -> dict[str, Rows]:
+    """By measure."""
+    targets = add_up_sites(scenario.targets, scenario.base_year)
+    return {measure: targets.of(measure) for measure in targets.kinds}
 
 
 def _types(forecast: Forecast) -> RowsByType:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import NOBODY, Flags, Floats
+from popgrp._numerics.arrays import NOBODY, Flags, Floats, least
 from popgrp._numerics.dimensions import by_group
 from popgrp._projection.engine.assumptions import Assumptions
 
@@ -35,7 +35,7 @@ class Borrowed(NamedTuple):
 
 def any_small(people: Floats) -> bool:
     """Whether any Group is small enough that it could have too few."""
-    return bool(by_group(people).min() < TOO_FEW[-1][0] * people[0, 0].size)
+    return bool(least(by_group(people)) < TOO_FEW[-1][0] * people[0, 0].size)
 
 
 def too_few(people: Floats, newcomers: Floats) -> Flags:

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, ratio, total
+from popgrp._numerics.arrays import Floats, ratio, spread_to, total
 from popgrp._numerics.dimensions import FEMALE, MALE, age_on, by_group
 from popgrp._problems import Problem
 from popgrp._projection.engine import affordable, occupants
@@ -110,7 +110,7 @@ def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:
         cells[names.MOVES_IN], cells[names.MOVES_OUT] = second.moves_in_and_out
     if model.scenario.special:
         change = model.special(year.state.year) - age_on(model.special(year.state.year - 1))
-        cells[names.SPECIAL_CHANGE] = np.broadcast_to(change, second.deaths.events.shape)
+        cells[names.SPECIAL_CHANGE] = spread_to(change, second.deaths.events.shape)
     return cells
 
 
@@ -132,30 +132,42 @@ class Record:
 
     def __init__(self, model: Model, detail: Detail) -> None:
         self._model = model
-        self._detail = detail
+        self._wanted = get_args(Detail)[: get_args(Detail).index(detail) + 1]
         self._kept: dict[str, dict[str, Floats]] = defaultdict(dict)
         self._checks: list[Checks] = []
         self._measures: list[str] = []
+        self._earlier: dict[str, dict[str, Floats]] = {}
+
+    def has(self, detail: Detail) -> bool:
+        return detail in self._wanted
+
+    def take_over(self, earlier: "Record", year: int) -> None:
+        """Begin with another record's figures up to a year. At least one year must follow."""
+        self._earlier = earlier._kept
+        self._checks = [checks for checks in earlier._checks if checks.year <= year]
 
     def add(self, year: Year, summary: dict[str, Floats], checks: Iterable[Checks]) -> None:
         model, state = self._model, year.state
         second = year.second_pass if isinstance(year, ProjectedYear) else None
         self._checks += checks
         self._measures = list(summary)
-        wanted = get_args(Detail)[: get_args(Detail).index(self._detail) + 1]
+        wanted, scenario = self._wanted, model.scenario
 
         def keep(table: str, name: str, figures: Floats, is_flow: bool = False) -> None:
-            scenario, kept = model.scenario, self._kept[table]
+            kept = self._kept[table]
             first = scenario.base_year + is_flow
             if name not in kept:
                 kept[name] = np.empty((scenario.last_year - first + 1, *figures.shape[1:]))
                 kept[name][0] = np.nan
+                if self._earlier:
+                    before = slice(state.year - first)
+                    kept[name][before] = self._earlier[table][name][before]
             kept[name][state.year - first] = figures[0]
 
         for name, figures in summary.items():
             keep("summary", name, figures)
         for name, derivation in year.derived.items():
-            eligible = derivation.eligible(state.population)
+            eligible = year.eligible[name]
             by_type, unscaled = derivation.totals_by_type(eligible)
             keep("eligible", name, by_group(eligible))
             keep("by type", name, by_type)
@@ -180,14 +192,14 @@ class Record:
         if second and "full" in wanted:
             keep("people", "mothers", second.births.events, is_flow=True)
             for component, final in zip(second.components, second.final_events, strict=True):
-                schedule, name = (
-                    EventsAtRisk.of(component, final),
+                name, schedule = (
                     component.assumptions.component.name,
+                    EventsAtRisk.of(component, final),
                 )
                 keep(
                     "initial",
                     name,
-                    np.broadcast_to(schedule.initial, schedule.events.shape),
+                    spread_to(schedule.initial, schedule.events.shape),
                     is_flow=True,
                 )
                 keep("final", name, schedule.rates, is_flow=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Place, Problem
 from popgrp._projection.engine.inputs import ScenarioInputs
+
+if TYPE_CHECKING:
+    from popgrp._projection.engine.resuming import Bookmark
 
 Detail = Literal["summary", "population", "components", "full"]
 """How much a run keeps: totals by Group; then the population's cells; each component's; rates."""
@@ -151,6 +154,8 @@ class ProjectionResults:
     """The answers that `steady` found, which a projection with the same past can use again."""
     new_homes: Floats | None = None
     """By projected year; homes with occupants, their people as typed, and as reached; and Group."""
+    bookmarks: tuple["Bookmark", ...] = ()
+    """The years from which a projection with other targets or factors can go on."""
 
     @property
     def years(self) -> range:

@@ -14,12 +14,16 @@ from popgrp._problems import Place
 
 def rates(rows: Rows, year: int, default: float = 0.0) -> Floats:
     """Each cell takes the value of the most specific row that covers it."""
+    if not rows:
+        return np.full((1,) * len(rows.dimensions.shape), default)
     values = rows.at(year)
-    return np.append(values.value, default)[most_specific(rows, values.has_value)]
+    return np.concatenate([values.value, [default]])[most_specific(rows, values.has_value)]
 
 
 def multipliers(rows: Rows, year: int) -> Floats:
     """Each cell takes the product of the rows that cover it."""
+    if not rows:
+        return np.ones((1,) * len(rows.dimensions.shape))
     values = rows.at(year)
     by_row = np.where(values.has_value, values.value, 1.0)[None]
     return np.asarray(rows.cells.combine(by_row, np.multiply, 1)[0])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, Ints, ratio
+from popgrp._numerics.arrays import Floats, Ints, distinct, ratio
 from popgrp._numerics.cell_sets import DisjointSets, IndexLists
 from popgrp._problems import Place
 from popgrp._projection.engine.derived import Derivation
@@ -53,10 +53,8 @@ class Targets:
         self, migration: Migration, start: State, derived: Mapping[str, Derivation]
     ) -> Migration:
         """Change migration until each target's Groups together reach its level (eq 6-9)."""
-        sets, profile = (
-            self._cells_by_target,
-            migration.model.target_profile(self.measure, self.year),
-        )
+        sets = self._reach.cells_by_target
+        profile = migration.model.target_profile(self.measure, self.year)
         if self.forecast is None:
             without_flows = migration.population - migration.model.net(migration.flows)
             levels = sets.sum(without_flows) + self.change_by_target
@@ -108,42 +106,46 @@ class Targets:
     def place_of_target(self, target: int | np.integer) -> Place:
         return self.place_of_row(self.row_of_target[target])
 
-    @cached_property
+    @property
     def groups_by_row(self) -> IndexLists:
-        rows = self.fit.rows
-
-        def find() -> IndexLists:
-            members = [rows[index].area.groups for index in self.fit.chosen]
-            return IndexLists.of_sets(members, len(rows.dimensions.groups))
-
-        return rows.remember(("groups", self.fit), find)
-
-    @cached_property
-    def row_of_group(self) -> Ints:
-        """For each Group, the strongest of the narrowest rows that cover it, or -1."""
-        order = np.argsort(-self.fit.rows.breadth[self.fit.chosen], kind="stable")
-        return np.append(order, -1)[self.groups_by_row.highest(np.argsort(order))]
-
-    @cached_property
-    def row_of_target(self) -> Ints:
-        return np.unique(self.row_of_group[self.row_of_group >= 0])
-
-    @cached_property
-    def target_of_group(self) -> Ints:
-        """-1 for a Group that has none."""
-        rows = self.row_of_group
-        return np.where(rows < 0, -1, np.searchsorted(self.row_of_target, rows))
-
-    @cached_property
-    def groups_by_target(self) -> IndexLists:
-        return IndexLists.of_labels(self.target_of_group)
+        return self._reach.groups_by_row
 
     @property
-    def _cells_by_target(self) -> DisjointSets:
-        rows, labels = self.fit.rows, self.target_of_group[:, None, None]
-        return rows.remember(
-            ("cells", self.fit), lambda: DisjointSets.of_labels(rows.dimensions.shape, labels)
-        )
+    def row_of_group(self) -> Ints:
+        """For each Group, the strongest of the narrowest rows that cover it, or -1."""
+        return self._reach.row_of_group
+
+    @property
+    def row_of_target(self) -> Ints:
+        return self._reach.row_of_target
+
+    @property
+    def target_of_group(self) -> Ints:
+        """-1 for a Group that has none."""
+        return self._reach.target_of_group
+
+    @property
+    def groups_by_target(self) -> IndexLists:
+        return self._reach.groups_by_target
+
+    @cached_property
+    def _reach(self) -> "_Reach":
+        return self.fit.rows.remember(self.fit, lambda: _Reach(self.fit))
+
+
+class _Reach:
+    """Which Groups each row serves. It is the same in every year in which the same rows count."""
+
+    def __init__(self, fit: RowFit) -> None:
+        dimensions = fit.rows.dimensions
+        members = [fit.rows[index].area.groups for index in fit.chosen]
+        self.groups_by_row = IndexLists.of_sets(members, len(dimensions.groups))
+        order = np.argsort(-fit.rows.breadth[fit.chosen], kind="stable")
+        rows = np.append(order, -1)[self.groups_by_row.highest(np.argsort(order))]
+        self.row_of_group, self.row_of_target = rows, distinct(rows[rows >= 0])[0]
+        labels = np.where(rows < 0, -1, np.searchsorted(self.row_of_target, rows))
+        self.target_of_group, self.groups_by_target = labels, IndexLists.of_labels(labels)
+        self.cells_by_target = DisjointSets.of_labels(dimensions.shape, labels[:, None, None])
 
 
 class Rescaling(NamedTuple):

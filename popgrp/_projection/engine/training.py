@@ -9,7 +9,8 @@ Sums are over the training years. Each divisor is also multiplied by that year's
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio, spread_to
+from popgrp._numerics.products import as_factor
 from popgrp._numerics.smoothing import smoothed
 from popgrp._projection.engine.assumptions import Assumptions
 from popgrp._projection.engine.model import Model
@@ -23,18 +24,23 @@ def add_year(
     """The totals with one more training year's final events, and their divisor."""
     training = assumed.component.training
     assert training is not None
-    divisor = times(times(_divisor(assumed, at_risk), assumed.differentials), assumed.factors)
+    if training.carry == "level":
+        divisor = assumed.rates_with_differentials * at_risk
+    else:
+        per = _for_each(assumed) if training.carry == "counts" else at_risk
+        divisor = times(per, assumed.differentials)
+    divisor = times(divisor, assumed.factors)
     # The divisor is the same for every destination of moves, so it is kept without that axis.
     events, exposure = final, divisor.reshape((1,) * (final.ndim - divisor.ndim) + divisor.shape)
     # A level belongs to a whole Group, and both sexes of child are learnt together.
     if training.carry == "level" or assumed.sex_shares is not None:
         axes = tuple(range(2, final.ndim)) if training.carry == "level" else (-2,)
-        exposure = np.broadcast_to(exposure, final.shape)
+        exposure = spread_to(exposure, final.shape)
         events, exposure = events.sum(axes, keepdims=True), exposure.sum(axes, keepdims=True)
     if so_far:
         events, exposure = so_far.events + events, so_far.exposure + exposure
     if year == training.last and training.smooth and training.carry != "level":
-        events = smoothed(events, np.broadcast_to(exposure, events.shape))
+        events = smoothed(np.asarray(events), np.broadcast_to(exposure, events.shape))
     return TrainingTotals(events, exposure)
 
 
@@ -51,10 +57,13 @@ def initial_rates(
         if training.carry == "level":
             return typed * ratio(totals.events, totals.exposure, 1.0)
         if training.carry == "rates":
-            rates = ratio(totals.events, totals.exposure, assumed.rates)
-            return times(rates, assumed.differentials)
-        counts = ratio(totals.events, totals.exposure) * _divisor(assumed, at_risk)
-        return times(counts, assumed.differentials)
+            figures = ratio(totals.events, totals.exposure, assumed.rates)
+        else:
+            figures = ratio(totals.events, totals.exposure) * _for_each(assumed)
+        if assumed.possible_moves is None:
+            return times(figures, assumed.differentials)
+        figures *= assumed.possible_moves
+        return as_factor(times(figures, assumed.differentials))
 
     carried = model.cached(f"{name} learnt", (totals, assumed), learnt)
     if training.carry != "counts":
@@ -63,9 +72,6 @@ def initial_rates(
     return ratio(events, at_risk, typed), events
 
 
-def _divisor(assumed: Assumptions, at_risk: Floats) -> Floats:
-    """What the learnt figure is to multiply, besides the differentials."""
-    training = assumed.component.training
-    if training and training.carry == "counts":
-        return np.ones(1) if assumed.sex_shares is None else assumed.sex_shares
-    return assumed.rates * at_risk if training and training.carry == "level" else at_risk
+def _for_each(assumed: Assumptions) -> Floats:
+    """What a learnt count is to multiply, besides the differentials."""
+    return np.ones(1) if assumed.sex_shares is None else assumed.sex_shares

@@ -19,6 +19,7 @@ from popgrp._numerics.rows import Rows
 from popgrp._problems import InputError, Place, Problem
 from popgrp._progress import Progress, silent
 from popgrp._projection.engine.results import ProjectionResults
+from popgrp._projection.engine.resuming import before_targets
 from popgrp._projection.engine.run import project
 from popgrp._projection.reports.caveats import caveats
 from popgrp._projection.reports.long_tables import TABLES
@@ -102,7 +103,8 @@ def run_scenario(
     progress("Reading", 1.0)
     destination = Destination(results_folder(path, out), _FILES, inputs.provenance.files, **formats)
     detail = detail_needed(inputs, csv or parquet)
-    results = project(inputs, detail, partial(progress, "Projecting"), earlier=earlier)
+    projecting, shared = partial(progress, "Projecting"), before_targets(inputs)
+    results = project(inputs, detail, projecting, earlier=earlier, bookmarked=shared)
     return _write(results, destination, formats, progress)
 
 

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from itertools import chain
+from itertools import chain, filterfalse
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -87,14 +87,18 @@ def filled_lines(rows: Iterable[list[Any]]) -> Lines:
     """Number the rows, and drop blank rows and the blanks that end a row."""
     lines = [(n, row) for n, row in enumerate(rows) if any(row) or row.count("") < len(row)]
     # Nearly every value is a Cell as it stands, so look at each different one only once.
-    distinct = set(chain.from_iterable(map(itemgetter(1), lines)))
-    odd = {value for value in distinct if type(value) is not float and as_cell(value) is not value}
+    odd = {value for value in other_than_numbers(lines) if as_cell(value) is not value}
     for _, cells in lines:
         if odd and not odd.isdisjoint(cells):
             cells[:] = map(as_cell, cells)
         while cells and cells[-1] == "":
             cells.pop()
     return [line for line in lines if line[1]]
+
+
+def other_than_numbers(lines: Lines) -> set[Cell]:
+    cells = chain.from_iterable(map(itemgetter(1), lines))
+    return set(filterfalse(float.__instancecheck__, cells))
 
 
 def put(cells: list[Cell], col: int, cell: Cell) -> None:

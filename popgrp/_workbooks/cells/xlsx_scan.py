@@ -18,8 +18,9 @@ from popgrp._workbooks.cells.sheet import NOT_CALCULATED, Fault, Merge, error_va
 _ADDRESS = rb"([A-Z]{1,3})([1-9][0-9]{0,6})"
 _CELL = re.compile(rb'<c r="%b"' % _ADDRESS)
 _FILLED = re.compile(rb'<c r="%b"[^>]*+(?<!/)>' % _ADDRESS)
-_FAR = rb'<c r="(?![A-L][0-9]{1,%d}")'
-"""A cell beyond column L, or on a line whose number has more than so many digits."""
+_BEYOND = rb'<c r="(?!%b[0-9]{1,%d}")'
+"""A cell outside some columns, or on a line whose number has more than so many digits."""
+_COLUMNS = {104: rb"[A-C]?[A-Z]", 26: rb"[A-Z]", 12: rb"[A-L]"}
 _MERGE = re.compile(rb'<mergeCell ref="%b:%b"' % (_ADDRESS, _ADDRESS))
 _ODD = re.compile(
     rb'<(?:c(?! r="[A-Z]{1,3}[1-9][0-9]{0,6}")[\s/>]|/[cf]\s|!|mergeCell(?! ref=")\s)'
@@ -98,9 +99,13 @@ def is_plain(xml: bytes) -> bool:
     if b'"e"' in xml or b"'e'" in xml or _NO_RESULT.search(xml):
         return False
     height = width = 0
-    # To show that a large sheet is compact is quicker than to list every address.
-    if filled > 100_000 and not re.search(_FAR % (len(str(filled)) - 1), xml):
-        return True
+    # To show that no cell lies far beyond the last is quicker than to list every address.
+    if last := _CELL.match(xml, max(xml.rfind(b'<c r="'), 0)):
+        digits = max(len(last[2]), 3)
+        room = (1_200_000 + 12 * filled) // 10**digits
+        columns = next((letters for most, letters in _COLUMNS.items() if most <= room), None)
+        if columns and not re.search(_BEYOND % (columns, digits), xml):
+            return True
     for start in range(0, len(xml), _SLICE):  # In overlapping slices, to spare memory.
         if found := _FILLED.findall(xml, start, start + _SLICE + 1000):
             width = max(width, 1 + max(map(_column, {letters for letters, _ in found})))

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from operator import itemgetter
 from typing import TypeVar
 
@@ -16,7 +15,7 @@ from popgrp._problems import Place, Problems, listed, nearest
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
-from popgrp._workbooks.cells.sheet import Lines
+from popgrp._workbooks.cells.sheet import Lines, other_than_numbers
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading import headings
 from popgrp._workbooks.reading.headings import is_number
@@ -319,7 +318,7 @@ def _add_lines(table: Table, heading_cells: list[Cell], lines: Lines, problems: 
     words = {name for name, column in known.items() if column in table.layout.columns}
     while lines and table.columns and lines[0][1] == heading_cells:
         del lines[0]  # Headings merged down two lines.
-    distinct = set(chain.from_iterable(map(itemgetter(1), lines)))
+    distinct = other_than_numbers(lines)
     ours = {c for c in distinct if type(c) is str and not c[0:1].isdigit() and name_key(c) in words}
     years = set(table.years.values())
     table.lines = lines

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats
+from popgrp._numerics.arrays import Floats, spread_to
 from popgrp._numerics.dimensions import age_on, by_group
+from popgrp._numerics.products import none_negative
 from popgrp._numerics.tolerances import badly_missed, missed
 from popgrp._problems import Place, figure, figures_apart
 from popgrp._projection.engine.counts import Counts
@@ -25,7 +26,7 @@ def check_balance(year: ProjectedYear, log: YearLog) -> None:
     figures = (result, *second.final_events, *year.state.levels.values())
     # NaN fails the first test, and an infinite flow shows in the population or the balance.
     largest = max(some.max() for some in (result, *year.state.levels.values()))
-    if not (all(some.min() >= 0 for some in figures) and largest < _MOST_PEOPLE):
+    if not (all(map(none_negative, figures)) and largest < _MOST_PEOPLE):
         log.error(
             workbook,
             f"In {log.year} the projection's figures grow beyond all reason.",
@@ -73,7 +74,7 @@ def _counts(
     fit = counts.fit
     before, after = fit.cells.sum(initial), fit.cells.sum(counted)
     reached = after if final is counted else fit.cells.sum(final)
-    figures = np.broadcast_to(counts.asked, before.shape), before, after - before, reached
+    figures = spread_to(counts.asked[None], before.shape), before, after - before, reached
     how = ("Scaling",) * len(fit)
     return Checks(year, measure, "Count", fit.rows, fit.chosen, fit.typed, *figures, how)
 
@@ -133,7 +134,7 @@ def _targets(year: ProjectedYear, targets: Targets, log: YearLog) -> Checks:
         _report_missed(targets, targets.groups_by_target.sum(reached), log)
     by_migration = np.where(rescaled, "Migration and rates", "Migration").tolist()
     how = tuple(by_migration if targets.by_migration else ["Rates"] * len(fit))
-    asked = np.broadcast_to(targets.change_by_row, (len(reached), len(fit)))
+    asked = spread_to(targets.change_by_row[None], (len(reached), len(fit)))
     figures = asked, groups.sum(before), groups.sum(moved), groups.sum(reached)
     return Checks(
         log.year, targets.measure, "Target", fit.rows, fit.chosen, fit.typed, *figures, how

@@ -74,6 +74,8 @@ def _report_unlearnt(component: Component, totals: TrainingTotals, log: YearLog)
     training = component.training
     if training is None or log.year != training.last + 1:
         return
+    if totals.exposure.min() > 0:
+        return
     lost = np.where(totals.exposure > 0, 0.0, totals.events)
     lost = lost.sum(axis=tuple(range(2, lost.ndim)))
     for run, group in flagged(lost > 1e-3):
@@ -144,6 +146,8 @@ def _report_counts(counts: Counts, counted: Counted, some_cells_barred: bool, lo
         return
     reached = fit.cells.sum(counted.cells)
     report_misses(fit, np.broadcast_to(counts.asked, reached.shape), reached, fit.typed, log)
+    if not fit.has_overlaps:
+        return
     without_rates = fit.cells.sum(counted.cells * (counted.start == 0))
     for run, position in flagged(without_rates > 0.01, 1):
         log.warn(

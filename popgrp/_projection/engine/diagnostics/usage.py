@@ -25,6 +25,13 @@ class Usage:
     def __init__(self, model: Model) -> None:
         self._model, self._year = model, model.scenario.base_year
         self._used: dict[Rows, Flags] = {}
+        self._spent: set[Rows] = set()
+
+    def copy_for(self, model: Model) -> "Usage":
+        """A row that is kept in a varied sheet is still known by its place."""
+        usage = Usage(model)
+        usage._used, usage._spent = dict(self._used), set(self._spent)
+        return usage
 
     def add(self, year: Year) -> None:
         model, self._year = self._model, year.state.year
@@ -134,10 +141,12 @@ class Usage:
             self._mark(rows, rows.at(self._year).has_value & rows.cells.any(cells()).any(axis=0))
 
     def _has_unused(self, rows: Rows) -> bool:
-        return bool(rows) and not (rows in self._used and self._used[rows].all())
+        return rows not in self._spent and bool(rows)
 
     def _mark(self, rows: Rows, effective: Flags) -> None:
         self._used[rows] = effective | self._used.get(rows, False)
+        if self._used[rows].all():
+            self._spent.add(rows)
 
 
 def _sheets(scenario: ScenarioInputs) -> Iterator[tuple[Rows, int, bool]]:

@@ -1,5 +1,6 @@
 """Review each year's results."""
 
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -33,6 +34,11 @@ class Review:
         self._lumps = np.zeros(model.dimensions.shape, np.bool_)
         self._odd_sexes, self._odd_sizes = np.zeros((2, len(self._lumps)), np.bool_)
         self._last_look = model.scenario.base_year
+
+    def copy_for(self, model: Model) -> "Review":
+        review = copy(self)
+        review._model, review._steps = model, self._steps.copy()
+        return review
 
     def add(self, year: Year, summary: dict[str, Floats], log: YearLog) -> None:
         if isinstance(year, ProjectedYear):
@@ -75,13 +81,12 @@ class Review:
             # The reader has reported the base, since it alone has the base's cells.
             problems, at_fault = Problems(), lambda *_: Place()
         subject = year.state.population[0], self._model.dimensions, f"In {log.year}", at_fault
-        self._lumps |= ages.report_lumps(*subject, problems, self._lumps)
-        self._odd_sexes |= ages.report_sexes(*subject, problems, self._odd_sexes)
+        self._lumps = self._lumps | ages.report_lumps(*subject, problems, self._lumps)
+        self._odd_sexes = self._odd_sexes | ages.report_sexes(*subject, problems, self._odd_sexes)
         self._last_look = log.year
 
     def _household_size(self, year: Year, log: YearLog) -> None:
-        derivation, rule = year.derived[HOUSEHOLDS], rules.HOUSEHOLD_SIZE
-        people = by_group(derivation.eligible(year.state.population))[0]
+        people, rule = by_group(year.eligible[HOUSEHOLDS])[0], rules.HOUSEHOLD_SIZE
         size = ratio(people, year.state.levels[HOUSEHOLDS][0], np.nan)
         odd = rule.is_broken(size) & (people > _FEW_PEOPLE)
         for group in np.flatnonzero(odd & ~self._odd_sizes)[:3].tolist():
@@ -92,7 +97,7 @@ class Review:
                 "people for each household.",
                 "Check the headship rates and their Per, and any counts or targets.",
             )
-        self._odd_sizes |= odd
+        self._odd_sizes = self._odd_sizes | odd
 
 
 def _scaler_of_households(year: Year, group: int) -> Place:
@@ -125,12 +130,12 @@ def _components(year: ProjectedYear, figures: dict[str, Floats], log: YearLog) -
     for sex, measure in zip(SEXES, LIFE_EXPECTANCY, strict=True):
         what = f"{sex} life expectancy"
         _outside(deaths, what, figures[measure], rules.LIFE_EXPECTANCY, size, log)
+    # A new town is all migrants at first.
+    before = by_group(year.inputs.start.population)
+    settled = size * ((before > 0.8 * size) | (size > _LARGE_GROUP))
     for flow in second.migration:
         name = flow.assumptions.component.name
         per_person = ratio(figures[MOVES_OUT if name == MOVES else name], size)
-        # A new town is all migrants at first.
-        before = by_group(year.inputs.start.population)
-        settled = size * ((before > 0.8 * size) | (size > _LARGE_GROUP))
         what = f"{name}, per person who lives there,"
         _outside(flow, what, per_person, rules.MIGRANTS, settled, log)
     _births_without_mothers(births, log)

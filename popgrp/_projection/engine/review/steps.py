@@ -23,6 +23,11 @@ class Steps:
     def __init__(self) -> None:
         self._known: dict[str, list[Floats]] = defaultdict(list)
 
+    def copy(self) -> "Steps":
+        steps = Steps()
+        steps._known |= {name: years[-_RECENT:] for name, years in self._known.items()}
+        return steps
+
     def review(self, year: ProjectedYear, log: YearLog) -> None:
         second = year.second_pass
         for one in second.components:
@@ -32,8 +37,10 @@ class Steps:
             self._review_net_migration(year, log)
 
     def _review_component(self, one: Events, is_vital: bool, log: YearLog) -> None:
-        assumed, cells = one.assumptions, one.counted.cells
-        name, events = assumed.component.name, by_group(one.by_origin(cells))[0]
+        assumed, cells, name = one.assumptions, one.counted.cells, one.assumptions.component.name
+        if self._is_long_past(name, assumed.counts.fit):
+            return
+        events = by_group(one.by_origin(cells))[0]
         known = np.zeros(len(events), np.bool_)
         if len(assumed.counts.fit):
             covered = assumed.counts.fit.cells.covered
@@ -59,6 +66,8 @@ class Steps:
 
     def _review_net_migration(self, year: ProjectedYear, log: YearLog) -> None:
         second, model = year.second_pass, year.inputs.model
+        if self._is_long_past(NET_MIGRATION, year.inputs.estimates.fit):
+            return
         people = by_group(year.state.population)[0]
         net = model.net([by_group(flow)[0] for flow in second.final.flows])
         nearest = self._nearest(NET_MIGRATION, net, _groups_under(year.inputs.estimates.fit))
@@ -76,6 +85,10 @@ class Steps:
                 "To continue what the estimates imply, fill in Train from and Train to for the "
                 "flows on Inputs. Otherwise check their rates and the last estimate.",
             )
+
+    def _is_long_past(self, name: str, fit: RowFit) -> bool:
+        """Whether nothing is known of this year or of the last few, which leaves nothing to do."""
+        return not len(fit) and bool(np.isnan(self._known[name][-_RECENT:]).all())
 
     def _nearest(self, name: str, figures: Floats, known: Flags) -> Floats:
         """Where the known years have just ended, the nearest figure in their recent range."""

@@ -39,8 +39,6 @@ def validate(model: Model, years: range, problems: Problems) -> None:
         _total_among_types(model, forecast, problems)
     for rows in (*(one.counts for one in scenario.components), scenario.estimates):
         odd_years(rows, problems)
-    for rows in model.factors.values():
-        _factors(rows, years, problems)
 
 
 def odd_years(rows: Iterable[Row], problems: Problems, only_zeros: bool = False) -> None:
@@ -52,10 +50,10 @@ def odd_years(rows: Iterable[Row], problems: Problems, only_zeros: bool = False)
     for row in rows:
         if len(row.values) < 3 or row.youngest or row.oldest is not None:
             continue
+        if max(row.values.values()) < rules.ODD_YEAR.most * min(row.values.values()):
+            continue
         years = sorted(row.values)
         values = [row.values[year] for year in years]
-        if max(values) < rules.ODD_YEAR.most * min(values):
-            continue
         nearer, times = against_neighbours(np.array(values))
         odd = rules.ODD_YEAR.is_broken(times) & (np.abs(nearer - values) > _NOTABLE_COUNT)
         if only_zeros:
@@ -222,7 +220,7 @@ def _conversions(model: Model, forecast: Forecast, years: range, problems: Probl
             return
 
 
-def _factors(rows: Rows, years: range, problems: Problems) -> None:
+def inherited_factors(rows: Rows, years: range, problems: Problems) -> None:
     """Warn of a factor that was meant to replace an inherited one, since it multiplies it."""
     if len({row.place.workbook for row in rows}) < 2:
         return

@@ -1,5 +1,7 @@
 """The faults of a scenario that can be found without projecting it."""
 
+from collections.abc import Callable, Hashable
+
 from popgrp._problems import Problems
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.review import typed
@@ -8,7 +10,22 @@ from popgrp._projection.engine.validation import affordable, components, derived
 
 def validate(model: Model, last_year: int, problems: Problems) -> None:
     years = range(model.scenario.base_year + 1, last_year + 1)
-    for module in (overlaps, components, derived, targets, affordable):
-        module.validate(model, years, problems)
+
+    def once(check: Callable[[Model, range, Problems], None], *changing: Hashable) -> None:
+        """A scenario that is varied keeps what was found in the sheets that it shares."""
+
+        def find() -> Problems:
+            check(model, years, found := Problems())
+            return found
+
+        problems.extend(model.cached(check.__module__, (years, *changing), find))
+
+    once(overlaps.validate)
+    once(components.validate)
+    once(derived.validate, *model.targets)
+    targets.validate(model, years, problems)
+    affordable.validate(model, years, problems)
     if not problems.errors:
-        typed.validate(model, years, problems)
+        once(typed.validate)
+        for rows in model.factors.values():
+            typed.inherited_factors(rows, years, problems)

@@ -85,7 +85,8 @@ def _late_rows(
 
 def _unoccupied(conversion: dict[str, Rows], years: range, problems: Problems) -> None:
     vacant = conversion[VACANT]
-    for year in years:
+    last = max(conversion[term].first_year_like(years[-1]) for term in (VACANT, SECOND_HOMES))
+    for year in range(years[0], max(last, years[0]) + 1):
         empty = total(schedules.rates(conversion[term], year) for term in (VACANT, SECOND_HOMES))
         if empty.max() >= 1:
             rows = vacant or conversion[SECOND_HOMES]

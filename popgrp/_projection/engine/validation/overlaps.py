@@ -39,11 +39,9 @@ def validate(model: Model, years: range, problems: Problems) -> None:
 
 
 def _equally_specific(rows: Rows, years: range, problems: Problems) -> None:
-    rank = specificity(rows)
-    pairs: set[tuple[int, int]] = set()
-    for level in np.unique(rank):
-        alike = np.flatnonzero(rank == level)
-        pairs |= set(map(tuple, alike[rows.cells.subset(alike).overlapping_pairs()].tolist()))
+    if len(rows) < 2:
+        return
+    pairs = set(map(tuple, rows.cells.overlapping_pairs(specificity(rows)).tolist()))
     for year in years if pairs else ():
         values = rows.at(year).value
         for one, other in sorted(pairs):

@@ -26,6 +26,7 @@ from popgrp._workbooks.reading.opening import located
 from popgrp._workbooks.templates import Frame, write_form
 
 TRIAL = "What if"
+_MOST_CELLS_KEPT = 1_000_000
 
 
 class WhatIfResult(NamedTuple):
@@ -45,13 +46,15 @@ class WhatIf:
     def __init__(self, path: Path) -> None:
         self.path = located(path)
         self.scenario = scenario = inputs_of(self.path)
-        self.original = project(scenario, "summary")
+        self.starts = range(_end_of_history(scenario) + 1, scenario.last_year + 1)
+        """The years in which a change may start. Estimates would undo one in any earlier year."""
+        # A large scenario has room for the end of its history alone.
+        starts = self.starts[: max(_MOST_CELLS_KEPT // scenario.base.size, 1)]
+        self.original = project(scenario, "summary", bookmarked=[year - 1 for year in starts])
         groups = scenario.dimensions.groups
         self.places = {ALL: scenario.dimensions.everywhere} if len(groups) > 1 else {}
         self.places |= dict(zip(groups, scenario.places, strict=False))
         self.measures = [m for m in CONVERTED if m in self.original.summary]
-        self.starts = range(_end_of_history(scenario) + 1, scenario.last_year + 1)
-        """The years in which a change may start. Estimates would undo one in any earlier year."""
         # A target that carries on from a past year has real completions before that year.
         carried = (max(row.values) for row in scenario.targets if row.continues)
         latest = min(date.today().year + 1, scenario.last_year)
