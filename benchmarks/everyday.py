@@ -76,7 +76,13 @@ def jobs(data: Path) -> Iterator[Job]:
 def _cost(job: Job, code: Path, folder: Path) -> Cost:
     if job.fresh:
         shutil.rmtree(folder / job.fresh, ignore_errors=True)
-    words, environment = [sys.executable, *map(str, job.arguments)], {"PYTHONPATH": str(code)}
+    words = [sys.executable, *map(str, job.arguments)]
+    # Both keep their compiled modules, as an installed copy does.
+    environment = {
+        "PYTHONPATH": str(code),
+        "PYTHONPYCACHEPREFIX": str(folder / "compiled"),
+        "PYTHONDONTWRITEBYTECODE": "",
+    }
     child = subprocess.Popen(
         words,
         stdout=subprocess.PIPE,
@@ -108,6 +114,8 @@ def main() -> None:
         for words in (["example", "example"], wards):
             _cost(Job("", ["-m", "popgrp", *words]), earlier, folder)
         made_up.write(folder / "33", 33, constrained=True)
+        for code in (earlier, ROOT):
+            _cost(Job("", ["-m", "popgrp", "run", "33/scenario.xlsx"]), code, folder)
         if any("moves" in job.name for job in chosen):
             made_up.write(folder / "moves", 330, constrained=True, moves=True)
         headings("The quickest of several tries", "Work", options.commit, "Now", "Times faster")

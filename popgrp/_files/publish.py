@@ -14,8 +14,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from xlsxwriter.exceptions import FileCreateError
-
 from popgrp._files.holds import patiently
 from popgrp._problems import Place, Problems, refusal
 
@@ -193,6 +191,8 @@ def _hold(lock: IO[bytes], folder: Path) -> None:
 
 @contextmanager
 def explained(folder: Path, what: str = "Results") -> Iterator[None]:
+    from xlsxwriter.exceptions import FileCreateError
+
     try:
         yield
     except (OSError, FileCreateError) as error:

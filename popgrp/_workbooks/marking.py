@@ -18,6 +18,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
+from popgrp._documents.text import plain
 from popgrp._documents.workbook import style
 from popgrp._problems import Problem, Problems, cell_name, fold, listed
 from popgrp._workbooks import labels
@@ -111,7 +112,7 @@ def _value(cell: Cell, sheet: Sheet) -> object:
 
 
 def _write(cell: Any, value: object) -> Any:
-    cell.value = style.plain(value) if isinstance(value, str) else value
+    cell.value = plain(value) if isinstance(value, str) else value
     if cell.data_type == "f":
         cell.data_type = "s"  # Users' text stays text.
     return cell
@@ -159,7 +160,7 @@ def _shown_at(page: Page, address: str) -> str:
 def _annotate(cell: Any, problems: list[Problem]) -> None:
     said = dict.fromkeys(f"{p.severity.capitalize()}: {p.cause}\n{p.remedy}" for p in problems)
     own = [cell.comment.text] if cell.comment and cell.comment.author != _AUTHOR else []
-    text = style.plain("\n\n".join([*list(said)[:_MOST_IN_A_COMMENT], *own]))
+    text = plain("\n\n".join([*list(said)[:_MOST_IN_A_COMMENT], *own]))
     cell.comment = Comment(text, _AUTHOR, int(1.5 * style.height_for(text, 55)) + 20, 380)
     if (row := cell.parent.row_dimensions.get(cell.row)) and row.hidden:
         row.hidden = False
@@ -231,7 +232,7 @@ def _with_result(results: dict[str, Cell], epoch: date, match: re.Match[str]) ->
     elif isinstance(result, bool):
         kind, stored = "b", str(int(result))
     elif isinstance(result, str):
-        kind, stored = "str", style.plain(result)
+        kind, stored = "str", plain(result)
     else:
         kind, stored = "n", repr((result - epoch).days if isinstance(result, date) else result)
     attributes = re.sub(r' t="\w+"', "", attributes)

@@ -10,8 +10,9 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from popgrp._documents.report import Column, Report, Section
+from popgrp._documents.text import plain
 from popgrp._documents.workbook import stream, writer
-from popgrp._documents.workbook.style import StyledWorkbook, flow_year, plain
+from popgrp._documents.workbook.style import StyledWorkbook, flow_year
 
 from support import libreoffice
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from popgrp._documents.charts.chart import Chart, Series, ticks
-from popgrp._documents.workbook.style import NAVY, StyledWorkbook, Worksheet, plain
+from popgrp._documents.text import plain
+from popgrp._documents.workbook.style import NAVY, StyledWorkbook, Worksheet
 
 WIDTH, HEIGHT = 720, 400
 """In pixels."""

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._documents.workbook.style import NAVY, plain
+from popgrp._documents.text import plain
+from popgrp._documents.workbook.style import NAVY
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.geometry import Rings
 

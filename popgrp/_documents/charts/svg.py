@@ -9,7 +9,8 @@ from itertools import groupby
 
 from popgrp._documents.charts.chart import Chart, Series, ticks
 from popgrp._documents.charts.excel import label_step
-from popgrp._documents.workbook.style import NAVY, plain
+from popgrp._documents.text import plain
+from popgrp._documents.workbook.style import NAVY
 from popgrp._numerics.arrays import Floats
 
 _WIDTH, _PLOT_HEIGHT, _LINE, _LETTER = 640, 250, 18, 7.0

@@ -8,7 +8,7 @@ from pathlib import Path
 from popgrp._documents.charts import svg
 from popgrp._documents.charts.maps import map_svg
 from popgrp._documents.report import Report, Section
-from popgrp._documents.workbook.style import plain
+from popgrp._documents.text import plain
 from popgrp._version import __version__
 
 MOST_LINES, _WIDEST_WORDS = 600, 30

@@ -3,7 +3,7 @@
 from html import escape
 
 from popgrp._documents.report import Section
-from popgrp._documents.workbook.style import plain
+from popgrp._documents.text import plain
 
 TEXT_WIDTH = 9298
 """Of an A4 page within its margins, in twentieths of a point."""

@@ -1,16 +1,15 @@
 """Fill long tables by writing their rows straight into the file.
 
 XlsxWriter makes everything else, but is several times too slow for millions of cells. It writes
-one row of empty cells where each table starts, and that row is replaced as the file is copied.
+one row of empty cells where each table starts, and that row is replaced as the file is written.
 """
 
 import re
 import sys
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import lru_cache, partial
-from html import escape
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -19,7 +18,8 @@ import numpy as np
 
 from popgrp._documents.digits import as_json
 from popgrp._documents.long_tables import Values
-from popgrp._documents.workbook.style import Format, Worksheet, plain
+from popgrp._documents.workbook.outline import text_cell
+from popgrp._documents.workbook.style import Format, Worksheet
 from popgrp._problems import cell_name
 
 try:
@@ -56,24 +56,30 @@ def reserve(
     """Mark where a table of at least one line starts, and how each column looks."""
     for column, style in enumerate(formats):
         sheet.write_blank(row, column, None, style)
-    return Body(f"xl/worksheets/sheet{sheet.index + 1}.xml", row, columns, heights)
+    return Body(part_of(sheet), row, columns, heights)
+
+
+def part_of(sheet: Worksheet) -> str:
+    return f"xl/worksheets/sheet{sheet.index + 1}.xml"
+
+
+def filled(outline: bytes, body: Body) -> bytes:
+    """The whole of a small sheet."""
+    return b"".join(piece for piece, _ in _pieces(outline, body))
 
 
 def fill(
-    outline: IO[bytes],
+    outline: Mapping[str, bytes],
     bodies: Sequence[Body],
     path: Path,
     progress: Callable[[float], None] | None = None,
 ) -> None:
-    """Copy the workbook `outline` to `path`, with its reserved tables filled in."""
+    """Write the parts of a workbook to `path`, with its reserved tables filled in."""
     waiting = {body.part: body for body in bodies}
     total, done = sum(len(column) for body in bodies for column in body.columns), 0
-    with (
-        zipfile.ZipFile(outline) as source,
-        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
-    ):
-        for name in source.namelist():
-            content, body = source.read(name), waiting.get(name)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+        for name, content in outline.items():
+            body = waiting.get(name)
             # Older programs cannot read zip64, so only a sheet that may need it gets it.
             huge = body is not None and len(content) + _most_bytes(body) > zipfile.ZIP64_LIMIT / 1.1
             overlaps = body is not None and sum(map(len, body.columns)) > _CELLS_AT_ONCE
@@ -171,7 +177,7 @@ def _look(body: Body, styles: Sequence[int], at: int) -> tuple[int, str, int]:
 
 def _texts(column: Values, start: bytes, lines: slice) -> Iterable[bytes]:
     texts = column[lines].tolist()
-    return map({text: start + _text(text) for text in set(texts)}.__getitem__, texts)
+    return map({text: start + text_cell(text).encode() for text in set(texts)}.__getitem__, texts)
 
 
 def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[bytes]:
@@ -181,24 +187,6 @@ def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[b
     numbers = np.add(np.array([column[lines] for column in columns]).T, 0, order="C")
     between = b"</v></c>%b><v>" % start
     return [line.replace(b",", between) for line in as_json(numbers)[2:-2].split(b"],[")]
-
-
-@lru_cache(maxsize=65_536)
-def _text(text: str) -> bytes:
-    """The rest of a text cell, after its style."""
-    if not text:
-        return b"/>"
-    if len(text) < 99 and text.isalnum():
-        return b' t="inlineStr"><is><t>%b</t></is></c>' % text.encode()
-    # Excel reads `_x0041_` as A, and readers disagree on how to escape it, so break it in two.
-    runs = [
-        f'<t xml:space="preserve">{run}</t>'
-        if run != run.strip() or "\n" in run
-        else f"<t>{run}</t>"
-        for run in re.split(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)", escape(plain(text), quote=False))
-    ]
-    content = runs[0] if len(runs) == 1 else "".join(f"<r>{run}</r>" for run in runs)
-    return f' t="inlineStr"><is>{content}</is></c>'.encode()
 
 
 def _most_bytes(body: Body) -> int:

@@ -1,5 +1,6 @@
 """The house style of every workbook that we write."""
 
+import io
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -7,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import xlsxwriter
-import xlsxwriter.worksheet
+
+from popgrp._documents.text import plain
+from popgrp._documents.workbook.outline import Outline, Sheet
 
 Worksheet = Any
 Format = Any
@@ -27,17 +30,7 @@ CONTENTS = "Contents"
 
 _FONT = {"font_name": "Arial", "font_size": 10}
 _A4 = 9
-_LONGEST_TEXT, _LONGEST_SHEET_NAME = 32_767, 31
-_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def plain(text: str) -> str:
-    """Text as a cell can hold it: no control characters, and no more than Excel's limit."""
-    text = _UNWRITABLE.sub(" ", text.replace("\r\n", "\n"))
-    if 2 * len(text) <= _LONGEST_TEXT:
-        return text
-    # Excel counts in UTF-16, where some characters take two places.
-    return text.encode("utf-16-le")[: 2 * _LONGEST_TEXT].decode("utf-16-le", "ignore")
+_LONGEST_SHEET_NAME = 31
 
 
 def flow_year(year: int) -> str:
@@ -64,24 +57,12 @@ def height_for(text: str, width: float) -> float:
     return min(13.0 * lines + 3, 409)
 
 
-class _Sheet(xlsxwriter.worksheet.Worksheet):  # type: ignore[misc]
-    labels = ""
-    """The range whose text may look like a number or a date, without a green triangle."""
-
-    def _write_ignored_errors(self) -> None:
-        # XlsxWriter writes an element for each kind of error, and Excel honours only the last.
-        if self.labels:
-            flags = [("sqref", self.labels), ("twoDigitTextYear", 1), ("numberStoredAsText", 1)]
-            self._xml_start_tag("ignoredErrors")
-            self._xml_empty_tag("ignoredError", flags)
-            self._xml_end_tag("ignoredErrors")
-
-
 class StyledWorkbook:
     """An XlsxWriter workbook, `workbook`, in whose sheets `write` keeps all text as text.
 
     Formulas and links need `write_formula` and `write_url`. Leaving a `with` block saves the
     file, unless an error ends the block. A fixed `created` date gives the same bytes each time.
+    With no `path`, the file's `parts` are kept for `stream.fill`.
     """
 
     def __init__(self, path: Path | Any, title: str = "", created: datetime | None = None) -> None:
@@ -93,10 +74,12 @@ class StyledWorkbook:
             "use_zip64": True,
             "default_format_properties": _FONT,
         }
-        self.workbook = xlsxwriter.Workbook(path, options)
+        self.workbook = (
+            xlsxwriter.Workbook(path, options) if path else Outline(io.BytesIO(), options)
+        )
         properties = {"title": plain(title)[:255], "author": "popgrp"}
         self.workbook.set_properties(properties | ({"created": created} if created else {}))
-        self._formats: dict[frozenset[tuple[str, object]], Format] = {}
+        self.formats: dict[frozenset[tuple[str, object]], Format] = {}
         # Excel keeps this name for itself.
         self._names = {"history"}
 
@@ -107,12 +90,16 @@ class StyledWorkbook:
         if error is None:
             self.workbook.close()
 
+    @property
+    def parts(self) -> dict[str, bytes]:
+        return dict(self.workbook.parts)
+
     def format(self, **properties: object) -> Format:
         """The one format with these XlsxWriter properties."""
         key = frozenset(properties.items())
-        if key not in self._formats:
-            self._formats[key] = self.workbook.add_format(properties)
-        return self._formats[key]
+        if key not in self.formats:
+            self.formats[key] = self.workbook.add_format(properties)
+        return self.formats[key]
 
     def heading(self, align: object = "left", **more: object) -> Format:
         """The format of a column's heading. Numbers take `right`."""
@@ -136,7 +123,7 @@ class StyledWorkbook:
 
         Its `name` may differ from the one asked for: see `sheet_name`.
         """
-        sheet = self.workbook.add_worksheet(self.sheet_name(name), _Sheet)
+        sheet = self.workbook.add_worksheet(self.sheet_name(name), Sheet)
         sheet.add_write_handler(str, _write_text)
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
@@ -205,8 +192,4 @@ def _write_text(sheet: Worksheet, row: int, column: int, text: str, style: Forma
     text = plain(text)
     if not text:
         return sheet.write_blank(row, column, None, style)
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would copy this into the file as markup, but it escapes the pieces of it.
-        pieces = (text[:1], text[1:2], text[2:])
-        return sheet.write_rich_string(row, column, *pieces, *([style] if style else []))
     return sheet.write_string(row, column, text, style)

@@ -1,6 +1,5 @@
 """Write a report as a workbook: a sheet of contents, then a sheet for each section."""
 
-import io
 import math
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,6 +13,7 @@ from popgrp._documents.charts import excel
 from popgrp._documents.charts.excel import FiguresOrigin
 from popgrp._documents.long_tables import Values
 from popgrp._documents.report import NOT_KNOWN, Column, Report, Section, format_number
+from popgrp._documents.text import plain
 from popgrp._documents.workbook import stream
 from popgrp._documents.workbook.style import (
     CONTENTS,
@@ -23,7 +23,6 @@ from popgrp._documents.workbook.style import (
     StyledWorkbook,
     Worksheet,
     height_for,
-    plain,
     width_for,
 )
 
@@ -49,12 +48,11 @@ def open_workbook(
     report: Report, path: Path, progress: Callable[[float], None] | None = None
 ) -> Iterator["WorkbookWriter"]:
     """For a workbook that has drop-downs or workings among its sections. The caller adds both."""
-    outline = io.BytesIO()
-    with StyledWorkbook(outline, report.title) as book:
+    with StyledWorkbook(None, report.title) as book:
         writer = WorkbookWriter(book, report)
         yield writer
         writer.write_contents()
-    stream.fill(outline, writer.bodies, path, progress)
+    stream.fill(book.parts, writer.bodies, path, progress)
 
 
 class WorkbookWriter:

@@ -102,9 +102,11 @@ class PublishedTable:
     """The code and name of each small area's council, where the table gives them."""
     lines: dict[str, list[tuple[Reading, Lines]]] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
+    first_year: int = 0
     last_year: int = 9999
-    """Later years are passed over."""
+    """Other years are passed over."""
     _read: dict[str, tuple[dict[str, YearlyFigures], Problems]] = field(default_factory=dict)
+    _shorter: dict[int, "PublishedTable"] = field(default_factory=dict)
 
     def add(self, reading: Reading) -> None:
         self.readings.append(reading)
@@ -124,9 +126,7 @@ class PublishedTable:
 
     @cached_property
     def years(self) -> list[int]:
-        return sorted(
-            {y for reading in self.readings for y in reading.years if y <= self.last_year}
-        )
+        return sorted({y for reading in self.readings for y in reading.years if self._wants(y)})
 
     @cached_property
     def by_age(self) -> bool:
@@ -134,11 +134,19 @@ class PublishedTable:
 
     def until(self, year: int) -> "PublishedTable":
         """Without the figures of later years."""
-        return replace(self, last_year=year, vintage=self.vintage, _read={})
+        return replace(self, last_year=year, _read={}, _shorter={})
+
+    def read_until(self, year: int) -> "PublishedTable":
+        """Likewise, but shared between callers, so that its cells are read once."""
+        return self._shorter.setdefault(year, self.until(year))
+
+    def _wants(self, year: int | None) -> bool:
+        return not year or self.first_year <= year <= self.last_year
 
     def sums(self, areas: Sequence[str], after: int) -> dict[int, float]:
         """Over some areas, for each year after one in which all of them have a figure."""
-        each = [self.series(area, Problems()) for area in areas]
+        later = replace(self, first_year=after + 1, _read={})
+        each = [later.series(area, Problems()) for area in areas]
         years = (year for year in self.years if year > after)
         return {
             y: sum(one[y].total for one in each) for y in years if all(y in one for one in each)
@@ -228,9 +236,10 @@ class PublishedTable:
         self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
     ) -> Iterator[tuple[_Key, object, _Entry]]:
         shape, sheet = reading.shape, reading.shape.block.sheet
-        columns = [(at, one, reading.label_in(one)) for at, one in reading.columns.items()]
         columns = [
-            one for one in columns if one[2] is not None and (one[1].year or 0) <= self.last_year
+            (at, one, label)
+            for at, one in reading.columns.items()
+            if self._wants(one.year) and (label := reading.label_in(one)) is not None
         ]
         # Every line of a table of commuters adds, though some pairs repeat.
         adds = "destination" in shape.keys
@@ -243,7 +252,7 @@ class PublishedTable:
             if (
                 line is None
                 or (own := reading.label_in(line)) is None
-                or (line.year or 0) > self.last_year
+                or not self._wants(line.year)
             ):
                 continue
             for at, column, label in columns:

@@ -72,7 +72,7 @@ def _best(study: Evidence, measure: str) -> tuple[PublishedTable | None, YearlyF
 
 def _series(study: Evidence, table: PublishedTable) -> YearlyFigures:
     """A projection runs for a century, of which a study needs only its own years."""
-    needed = table.until(max(study.last_year, table.years[0]) + 1) if table.variant else table
+    needed = table.read_until(max(study.last_year, table.years[0]) + 1) if table.variant else table
     return needed.series(min(table.names), study.problems)
 
 
@@ -98,7 +98,7 @@ def population(study: Evidence) -> YearlyFigures:
     codes = [group.code for group in study.groups]
     for projection in projections(study.tables):
         if projection.area not in codes and all(areas.lies_in(c, projection.area) for c in codes):
-            series = projection.tables[figures.PROJECTED].series(projection.area, study.problems)
+            series = _series(study, projection.tables[figures.PROJECTED])
             return {year: _to_top_age(one, schedules.TOP_AGE) for year, one in series.items()}
     return {}
 

@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from popgrp._numerics.arrays import Floats
+from popgrp._numerics.smoothing import smoothed
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +18,10 @@ class TrainingTotals:
     events: Floats
     exposure: Floats
     """What the events are divided by, which depends on how they are carried forward."""
+
+    @cached_property
+    def smoothed_events(self) -> Floats:
+        return smoothed(np.asarray(self.events), np.broadcast_to(self.exposure, self.events.shape))
 
 
 class Scaling(NamedTuple):

@@ -11,7 +11,6 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio, spread_to
 from popgrp._numerics.products import as_factor
-from popgrp._numerics.smoothing import smoothed
 from popgrp._projection.engine.assumptions import Assumptions
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.schedules import times
@@ -19,7 +18,7 @@ from popgrp._projection.engine.state import State, TrainingTotals
 
 
 def add_year(
-    so_far: TrainingTotals | None, assumed: Assumptions, at_risk: Floats, final: Floats, year: int
+    so_far: TrainingTotals | None, assumed: Assumptions, at_risk: Floats, final: Floats
 ) -> TrainingTotals:
     """The totals with one more training year's final events, and their divisor."""
     training = assumed.component.training
@@ -39,8 +38,6 @@ def add_year(
         events, exposure = events.sum(axes, keepdims=True), exposure.sum(axes, keepdims=True)
     if so_far:
         events, exposure = so_far.events + events, so_far.exposure + exposure
-    if year == training.last and training.smooth and training.carry != "level":
-        events = smoothed(np.asarray(events), np.broadcast_to(exposure, events.shape))
     return TrainingTotals(events, exposure)
 
 
@@ -56,10 +53,11 @@ def initial_rates(
     def learnt() -> Floats:
         if training.carry == "level":
             return typed * ratio(totals.events, totals.exposure, 1.0)
+        events = totals.smoothed_events if training.smooth else totals.events
         if training.carry == "rates":
-            figures = ratio(totals.events, totals.exposure, assumed.rates)
+            figures = ratio(events, totals.exposure, assumed.rates)
         else:
-            figures = ratio(totals.events, totals.exposure) * _for_each(assumed)
+            figures = ratio(events, totals.exposure) * _for_each(assumed)
         if assumed.possible_moves is None:
             return times(figures, assumed.differentials)
         figures *= assumed.possible_moves

@@ -198,9 +198,7 @@ def learn(second: Pass, year: YearInputs) -> dict[str, TrainingTotals]:
         component = one.assumptions.component
         if component.learns_in(year.number):
             so_far, final = totals.get(component.name), second.final_events[index]
-            totals[component.name] = training.add_year(
-                so_far, one.assumptions, one.at_risk, final, year.number
-            )
+            totals[component.name] = training.add_year(so_far, one.assumptions, one.at_risk, final)
     return totals
 
 

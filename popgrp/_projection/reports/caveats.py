@@ -20,11 +20,9 @@ _SHOWN_AS = {
 
 def caveats(scenario: ScenarioInputs) -> list[Caveat]:
     """A sheet is a model schedule if one of its `Source` or `Notes` cells says so."""
-    modelled = {
-        (note.place.workbook, note.place.sheet)
-        for note in scenario.provenance.notes
-        if _SAYS_MODEL.search(note.value)
-    }
+    notes = scenario.provenance.notes
+    saying = set(filter(_SAYS_MODEL.search, {note.value for note in notes}))
+    modelled = {(note.place.workbook, note.place.sheet) for note in notes if note.value in saying}
 
     def is_modelled(*sheets: Rows) -> bool:
         return any(

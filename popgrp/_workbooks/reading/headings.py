@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import zip_longest
 
 from popgrp._problems import nearest
@@ -120,14 +120,27 @@ def find_headings(sheet: Sheet, layout: Layout) -> int | None:
     A count of 2030 looks like a year, and a title may hold one, so our own words weigh more.
     """
     scores: dict[int, tuple[int, bool]] = {}
+    own_columns, is_list = set(layout.columns), layout.kind == "list"
+
+    @cache
+    def is_clue(cell: Cell) -> bool:
+        is_known = isinstance(cell, str) and name_key(cell) in known_headings(layout)
+        return (
+            is_known
+            or bool(misspelt(cell, layout))
+            or (not is_list and labels.looks_like_year(cell))
+        )
+
     for index, (_, cells) in enumerate(sheet.lines):
         if index > next(iter(scores), index) + _LINES_OF_TITLES:
             break
+        if not any(map(is_clue, cells)):
+            continue
         own, values = _evidence(cells, layout)
         has_value = any(name_key(cells[col]) == name_key(VALUE.heading) for col in values)
         near = {misspelt(cell, layout): col for col, cell in enumerate(cells)}
         values += [near[VALUE]] if VALUE in near else []
-        nearly = len(near.keys() & set(layout.columns))
+        nearly = len(near.keys() & own_columns)
         if own or values or nearly:
             below = sheet.lines[index + 1][1] if index + 1 < len(sheet.lines) else []
             over_numbers = any(is_number(below[col]) for col in values if col < len(below))

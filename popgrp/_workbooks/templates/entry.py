@@ -10,11 +10,12 @@ from popgrp._problems import cell_name, listed
 from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.schema import PER, Layout, LayoutColumn
 from popgrp._workbooks.templates.form import Frame
+from popgrp._workbooks.templates.stencils import Drawn
 
 Rule = dict[str, Any]
 """XlsxWriter's options for the validation of a range of cells."""
 
-LISTS = "Lists"
+LISTS, LISTS_TITLE = "Lists", "Choices for the drop-downs"
 _GROUPS, _AGES, _YEARS = range(3)
 _LONGEST_TITLE, _LONGEST_MESSAGE = 32, 255
 
@@ -28,9 +29,9 @@ def _lists(frame: Frame) -> dict[str, Sequence[str]]:
     }
 
 
-def write_lists(book: style.StyledWorkbook, frame: Frame) -> None:
+def write_lists(book: style.StyledWorkbook, frame: Frame) -> Drawn:
     """Write the choices of the drop-downs in cells, as Excel limits a list that is typed in."""
-    sheet = book.sheet(LISTS, "Choices for the drop-downs", "Nothing here is projected.", False)
+    sheet = book.sheet(LISTS, LISTS_TITLE, "Nothing here is projected.", False)
     text = book.format(num_format=style.TEXT)
     lists = _lists(frame)
     book.headings(sheet, list(lists), len(lists))
@@ -39,6 +40,7 @@ def write_lists(book: style.StyledWorkbook, frame: Frame) -> None:
         sheet.set_column(column, column, style.width_for([heading, *choices]), text)
         sheet.write_column(style.HEADING_ROW + 1, column, choices, text)
     sheet.labels = "A1:C1048576"
+    return Drawn(sheet, style.HEADING_ROW + 1)
 
 
 def column_rule(column: LayoutColumn, frame: Frame, lists: Mapping[str, str]) -> Rule:

@@ -11,6 +11,7 @@ from popgrp._problems import cell_name
 from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
 from popgrp._workbooks.templates.form import Form, FormLine, Frame, columns_of, has_values
+from popgrp._workbooks.templates.stencils import Drawn
 
 TO_FILL = {"bg_color": "#FFF9E0", "border": 1, "border_color": "#D9D9D9"}
 _HEADING = {
@@ -63,16 +64,12 @@ def write_table(
     layout: Layout,
     frame: Frame,
     lists: Mapping[str, str],
-    bodies: list[stream.Body],
-) -> int:
-    """Write a sheet, and return the row of its first line.
-
-    `lists` has the range of the names on each earlier sheet, for drop-downs. Part of the table
-    joins `bodies`, to be streamed into the file.
-    """
-    title, lines = form.title, form.lines.get(layout.name, ())
+    title: str,
+) -> Drawn:
+    """`lists` has the range of the names on each earlier sheet, for drop-downs."""
+    lines = form.lines.get(layout.name, ())
     columns = columns_of(layout, lines, frame)
-    sheet = book.sheet(layout.name, f"{title}: {layout.name}", landscape=len(columns) > 7)
+    sheet = book.sheet(layout.name, title, landscape=len(columns) > 7)
     sheet.write(1, 0, layout.units, book.format(bold=True))
     cells = [[line.get(_key(column)) for line in lines] for column in columns]
     headings = [_heading(column, layout) for column in columns]
@@ -114,7 +111,7 @@ def write_table(
             sheet.write_column(top + 1, index, cells[index], beside_lines)
     # A sheet has one streamed part: its lines if they are many, and otherwise the spare ones.
     row, streamed = (top + 1, arrays) if arrays else (first_spare, [spare] * len(columns))
-    bodies.append(stream.reserve(sheet, row, streamed, formats)._replace(addressed=True))
+    body = stream.reserve(sheet, row, streamed, formats)._replace(addressed=True)
     for row, note in enumerate(cells[-1], top + 1):
         if note and len(str(note)) > _NOTES_WIDTH:
             sheet.set_row(row, style.height_for(str(note), _NOTES_WIDTH))
@@ -122,7 +119,7 @@ def write_table(
         sheet.set_column(1, 1, _LEAST_WIDTHS["Workbook"], book.format(num_format=style.TEXT))
     _validate(sheet, top + 1, layout, columns, lines, frame, lists)
     sheet.labels = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
-    return top + 1
+    return Drawn(sheet, top + 1, body)
 
 
 def _as_arrays(cells: Sequence[Sequence[str | float | None]]) -> list[Values]:

@@ -1,35 +1,41 @@
 """An input workbook: a sheet that says what it is, then a sheet for each table."""
 
-import io
 from collections.abc import Mapping
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from popgrp._documents.workbook import stream, style
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION
-from popgrp._workbooks.templates.entry import LISTS, write_lists
+from popgrp._workbooks.templates.entry import LISTS, LISTS_TITLE, write_lists
 from popgrp._workbooks.templates.form import Form, Frame, has_values
+from popgrp._workbooks.templates.stencils import Stencilled
 from popgrp._workbooks.templates.table import TO_FILL, write_table
 
 # With a fixed date, the same form always gives the same bytes.
 _CREATED = datetime(2026, 1, 1)
 _TEXT_WIDTH = 95
-_MOST_NAMES = 1000
+_MOST_NAMES, _FEW_LINES = 1000, 40
 
 
 def write_form(path: Path, form: Form, frame: Frame) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
-    outline, bodies = io.BytesIO(), list[stream.Body]()
-    with style.StyledWorkbook(outline, form.title, _CREATED) as book:
-        about = book.sheet(ABOUT, form.title, form.book.help)
+    fitted = tuple(frame.groups), frame.base_year, frame.last_year, frame.top_age
+    with style.StyledWorkbook(None, form.title, _CREATED) as book:
+        about, sheets = book.sheet(ABOUT, form.title, form.book.help), Stencilled(book)
         lists: dict[str, str] = {}
         for layout in form.book.sheets:
-            first = write_table(book, form, layout, frame, lists, bodies)
+            title, lines = f"{form.title}: {layout.name}", form.lines.get(layout.name, ())
+            key = None
+            if len(lines) <= _FEW_LINES and not form.stands_alone:
+                key = layout, fitted, *(tuple(line.items()) for line in lines)
+            draw = partial(write_table, book, form, layout, frame, lists, title)
+            first = sheets.add(key, title, draw).first_row
             if form.stands_alone and layout.kind == "list":
                 lists[layout.name] = f"={layout.name}!$A${first + 1}:$A${first + _MOST_NAMES}"
-        write_lists(book, frame)
+        sheets.add(fitted, LISTS_TITLE, partial(write_lists, book, frame))
         _write_about(book, about, form)
-    stream.fill(outline, bodies, path)
+    stream.fill(*sheets.finish(), path)
     return path
 
 
