@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from popgrp._official import figures
 from popgrp._official.geography import areas
-from popgrp._official.scenarios import forecast, households, housing, labour, official, small_areas
+from popgrp._official.scenarios import forecast, housing, labour, official, recovery, small_areas
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence
 from popgrp._official.scenarios.workbooks import DISTRICT, MAIN, ImportedWorkbooks, removed
@@ -76,7 +76,7 @@ def write(
     model.scenario(*_NATURAL, _nobody_moves(study), freed, settings, {"Factors": stopped})
     _led(model, freed, settings)
     to_year, by_year = study.options.recovery or (RECOVERY_TO, study.latest_year + RECOVERY_YEARS)
-    if factors := households.recovery_factors(study, to_year, by_year):
+    if factors := recovery.recovery_factors(study, to_year, by_year):
         purpose = (
             f"The same people, but by {by_year} young adults head households as often as in "
             f"{to_year}. No rate is lowered."

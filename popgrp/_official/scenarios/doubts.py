@@ -1,6 +1,7 @@
 """Warn where sound files still make a weak start for a projection."""
 
 from popgrp._official import figures as f
+from popgrp._official.scenarios.labour import commuting_year
 from popgrp._official.scenarios.study import Evidence, Group
 from popgrp._problems import Place
 
@@ -55,7 +56,7 @@ def _fast_growth(group: Group) -> tuple[str, str] | None:
 
 def _centre_of_jobs(group: Group) -> tuple[str, str] | None:
     living, working = group[f.COMMUTING], group[f.WORKPLACES]
-    year = min(living.keys() & working.keys(), default=0)
+    year = commuting_year(group)
     if not year or working[year].total <= _MOST_JOBS_A_WORKER * living[year].total:
         return None
     return (

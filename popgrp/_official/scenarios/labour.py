@@ -49,7 +49,7 @@ def labour_force(study: Evidence) -> Form:
         else ", so the labour force is only a rough guide."
     )
     if has_jobs(study):
-        years = {_commuting_year(group) for group in study.groups}
+        years = {commuting_year(group) for group in study.groups}
         text += f" Jobs allow for unemployment, and for commuting as in the census of {max(years)}."
         text += " That fell in a lockdown, when many worked at home." * (_LOCKDOWN in years)
     else:
@@ -111,14 +111,14 @@ def _unemployment(group: Group) -> PublishedFigure:
     )
 
 
-def _commuting_year(group: Group) -> int:
+def commuting_year(group: Group) -> int:
     """The latest census but that of the lockdown, which hid much commuting."""
     years = group[f.COMMUTING].keys() & group[f.WORKPLACES].keys()
     return max(years - {_LOCKDOWN} or years, default=0)
 
 
 def _commuting(group: Group) -> PublishedFigure | None:
-    if not (year := _commuting_year(group)):
+    if not (year := commuting_year(group)):
         return None
     living, working = group[f.COMMUTING][year], group[f.WORKPLACES][year]
     return total(

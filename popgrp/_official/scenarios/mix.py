@@ -8,7 +8,7 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.ipf import Ipf
 from popgrp._official import figures as f
-from popgrp._official.scenarios import households, schedules
+from popgrp._official.scenarios import headship, schedules
 from popgrp._official.scenarios.lines import band_labels
 from popgrp._official.scenarios.study import Evidence, Group
 from popgrp._projection import layouts
@@ -79,7 +79,7 @@ def _shares(group: Group) -> Floats:
     )
     year = max(group[f.CENSUS_TENURE])
     heads = np.add.reduceat(
-        households.heads(group, year, group.people(year)).sum(axis=0), (0, *_STARTS[1:])
+        headship.heads(group, year, group.people(year)).sum(axis=0), (0, *_STARTS[1:])
     )
     start = _TENURE_BY_AGE[:, :, None] * _BEDROOMS_BY_TENURE * _BEDROOMS_BY_AGE[:, None]
     totals = np.concatenate(

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from popgrp._numerics.dimensions import Dimensions
 from popgrp._projection.reading.totals import says_total
 
 _SUMMARY_WORD = re.compile(r"requirement|cumulative|shortfall|surplus|\btarget\b|buffer", re.I)
@@ -32,12 +33,17 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", name.casefold())
 
 
+def words_of_places(dimensions: Dimensions) -> frozenset[str]:
+    names = [*dimensions.groups, *(area.name for area in dimensions.areas)]
+    return frozenset(word for name in names for word in words(name))
+
+
 def has_summary_word(name: str) -> bool:
     return says_total(name) or bool(_SUMMARY_WORD.search(name))
 
 
 def read(name: str, place_names: frozenset[str], has_place: bool) -> Reading:
-    """`place_names` are the words of the Groups' names, and `has_place` is true of its line."""
+    """`place_names` are from `words_of_places`, and `has_place` is true of its line."""
     if not has_summary_word(name):
         return SITE
     rest = [word for word in words(name) if not _WORD_OF_SUMMARIES.fullmatch(word)]

@@ -135,10 +135,16 @@ class _Sites:
     def rows(self) -> list[Row]:
         lines, read = {line.number + 1: line for line in self.table.each_line(self.problems)}, []
         readings = {number: self._reading(line) for number, line in lines.items()}
-        skipped = [number for number in lines if not readings[number].is_site]
         for number, line in lines.items():
             if readings[number].is_site and (homes := self._homes(line)) and not line.faulty:
                 read.append(self._row(line, labels.display_text(line.cell("Site")), homes))
+        totals = self._totals(read, lines)
+        self._report_summaries(lines, readings, totals)
+        placed = (self._placed(row, lines[row.line]) for row in read if row.line not in totals)
+        return self._without_overlaps([row for row in placed if row], lines)
+
+    def _totals(self, read: list[Row], lines: dict[int, Line]) -> set[int]:
+        """The lines that add up others, though their names do not say so."""
         totals = set()
         for row, parts in totals_among_rows(read) if read else ():
             # A line with a place of its own is a site, whatever it happens to equal.
@@ -147,6 +153,12 @@ class _Sites:
                 totals.add(row.line)
             else:
                 report_site_total(row, parts, self.problems)
+        return totals
+
+    def _report_summaries(
+        self, lines: dict[int, Line], readings: dict[int, site_names.Reading], totals: set[int]
+    ) -> None:
+        skipped = [number for number in lines if not readings[number].is_site]
         for number, (is_site, is_sure) in readings.items():
             if not is_sure and number not in totals and self._has_figures(lines[number]):
                 self.problems.warn(
@@ -160,8 +172,6 @@ class _Sites:
             self.problems.note(
                 self.table.place, f"Lines {numbers} were taken for totals, and not for sites.", ""
             )
-        placed = (self._placed(row, lines[row.line]) for row in read if row.line not in totals)
-        return self._without_overlaps([row for row in placed if row], lines)
 
     def _reading(self, line: Line) -> site_names.Reading:
         name = labels.display_text(line.cell("Site"))
@@ -177,9 +187,7 @@ class _Sites:
 
     @cached_property
     def _place_names(self) -> frozenset[str]:
-        dimensions = self.base.dimensions
-        names = [*dimensions.groups, *(area.name for area in dimensions.areas)]
-        return frozenset(word for name in names for word in site_names.words(name))
+        return site_names.words_of_places(self.base.dimensions)
 
     def _has_place(self, line: Line) -> bool:
         return any(line.cell(key) != "" for key in ("Group", "Easting", "Latitude"))

@@ -130,7 +130,7 @@ def _plan(asked: WhatIf, start: int) -> list[PlanLine]:
             else homes
         )
         lines[name, site.casefold(), home.casefold()] = PlanLine(name, site, home, homes)
-    _refuse_totals(list(lines.values()), frozenset(site_names.words(" ".join(groups.names))))
+    _refuse_totals(list(lines.values()), site_names.words_of_places(asked.scenario.dimensions))
     return list(lines.values())
 
 
