@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import cache
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -157,12 +158,17 @@ def _merge(repeats: list[Problem]) -> Problem:
 
 def cell_name(line: int, column: int) -> str:
     """The address of a cell, such as D7. Lines and columns count from 0."""
+    return f"{_letters(column)}{line + 1}"
+
+
+@cache
+def _letters(column: int) -> str:
     letters = ""
     column += 1
     while column:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
-    return f"{letters}{line + 1}"
+    return letters
 
 
 def listed(items: Sequence[str], most: int = 6, joint: str = "and") -> str:

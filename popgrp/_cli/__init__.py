@@ -11,6 +11,7 @@ import typer
 from popgrp._cli.commands import app as app_command
 from popgrp._cli.commands import checking, importing, models, running, starting, uncertainty
 from popgrp._cli.terminal import show_problems, warn
+from popgrp._memory import collect_seldom
 from popgrp._problems import InputError
 from popgrp._version import __version__
 
@@ -48,8 +49,7 @@ def main() -> None:
         # A Group's name may have letters that an old Windows code page lacks.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # Reading makes many objects and few loops, so Python need seldom look for them.
-    gc.set_threshold(200_000, 20, 20)
+    collect_seldom()
     try:
         app(prog_name="popgrp")
     except InputError as refusal:
@@ -66,4 +66,4 @@ def main() -> None:
         warn("Earlier results are as they were. Please report it. POPGRP_TRACEBACK=1 shows more.")
         sys.exit(1)
     finally:
-        gc.freeze()  # Nor on the way out.
+        gc.freeze()  # To collect on the way out would only delay the prompt.

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from werkzeug.test import Client
 
 from popgrp._files.launchers import MAC, WINDOWS
+from popgrp._memory import collect_seldom
 from popgrp._problems import refusal
 from popgrp._web.folder import is_hidden, stamp
 from popgrp._web.home import Home
@@ -40,6 +41,7 @@ class BrowserApp:
     """The site, over a working copy of the study."""
 
     def __init__(self, root: str, show_progress: Callable[[str, float], None]) -> None:
+        collect_seldom()
         self._root, self._home = Path(root), BrowserHome(show_progress)
         self.reset()
 

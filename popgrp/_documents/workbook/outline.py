@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -12,14 +11,17 @@ from xlsxwriter.worksheet import Worksheet
 
 from popgrp._documents.text import plain
 
+_SIMPLE = re.compile(r"(?! )[ -%'-;=?-^a-~]{1,999}(?<! )")
+"""Text that needs no care: plain ASCII with no &, <, > or _, and no space at either end."""
 _WITHIN_ESCAPE = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 
 
-@lru_cache(maxsize=4096)
 def text_cell(text: str) -> str:
     """The rest of a text cell's XML, after its address and style."""
     if not text:
         return "/>"
+    if _SIMPLE.fullmatch(text):
+        return f' t="inlineStr"><is><t>{text}</t></is></c>'
     text = escape(plain(text), quote=False)
     if "_x" not in text:
         return f' t="inlineStr"><is>{_run(text)}</is></c>'

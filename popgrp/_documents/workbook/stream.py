@@ -27,7 +27,7 @@ try:
 except ImportError:  # It is built only for the usual processors, and not for browsers.
     isal_zlib = None  # type: ignore[assignment]
 
-_CELLS_AT_ONCE = 50_000
+_CELLS_AT_ONCE, _SHORT_TURN = 30_000, 5e-5
 _MOST_BYTES_A_CELL, _MOST_BYTES_A_LETTER = 100, 5
 
 _Piece = bytes | Callable[[slice], Iterable[bytes]] | None
@@ -106,7 +106,7 @@ def _packing(part: IO[bytes], overlaps: bool) -> Iterator[Callable[[bytes], obje
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(1) as packer:
+    with ThreadPoolExecutor(1) as packer, _taking_short_turns():
         packing = packer.submit(int)
 
         def pack(piece: bytes) -> None:
@@ -116,6 +116,18 @@ def _packing(part: IO[bytes], overlaps: bool) -> Iterator[Callable[[bytes], obje
 
         yield pack
         packing.result()
+
+
+@contextmanager
+def _taking_short_turns() -> Iterator[None]:
+    """Otherwise the next piece would be made before the packer had been let start on the last."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SHORT_TURN)
+    try:
+        yield
+    finally:
+        if usual > 2 * _SHORT_TURN:  # If not, another thread had shortened it, and puts it back.
+            sys.setswitchinterval(usual)
 
 
 def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
@@ -161,7 +173,7 @@ def _layout(body: Body, styles: Sequence[int]) -> Iterator[_Piece]:
             yield from (markup + b'<c r="' + cell_name(0, at)[:-1].encode(), None)
             markup, start = b"", b'" s="%d"' % style
         if kind == "O":
-            yield partial(_texts, columns[0], markup + start)
+            yield _TextCells(columns[0], markup + start).of
             markup = b""
         else:
             yield from (markup + start + b"><v>", partial(_digits, columns, start))
@@ -175,9 +187,20 @@ def _look(body: Body, styles: Sequence[int], at: int) -> tuple[int, str, int]:
     return styles[at], kind, at if body.addressed or kind == "O" else -1
 
 
-def _texts(column: Values, start: bytes, lines: slice) -> Iterable[bytes]:
-    texts = column[lines].tolist()
-    return map({text: start + text_cell(text).encode() for text in set(texts)}.__getitem__, texts)
+class _TextCells(dict[str, bytes]):
+    """The XML of each different text in a column, made once."""
+
+    def __init__(self, column: Values, start: bytes) -> None:
+        self._column, self._start = column, start
+
+    def of(self, lines: slice) -> Iterable[bytes]:
+        if len(self) > _CELLS_AT_ONCE:
+            self.clear()
+        return map(self.__getitem__, self._column[lines].tolist())
+
+    def __missing__(self, text: str) -> bytes:
+        cell = self[text] = self._start + text_cell(text).encode()
+        return cell
 
 
 def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[bytes]:
@@ -190,6 +213,7 @@ def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[b
 
 
 def _most_bytes(body: Body) -> int:
-    texts = (set(column.tolist()) for column in body.columns if column.dtype == object)
-    longest = _MOST_BYTES_A_LETTER * sum(max(map(len, column)) for column in texts)
-    return len(body.columns[0]) * (longest + _MOST_BYTES_A_CELL * (len(body.columns) + 1))
+    texts = (column.tolist() for column in body.columns if column.dtype == object)
+    letters = sum(len("".join(column)) for column in texts)
+    cells = len(body.columns[0]) * (len(body.columns) + 1)
+    return _MOST_BYTES_A_LETTER * letters + _MOST_BYTES_A_CELL * cells

@@ -29,7 +29,7 @@ HEADING_ROW = 3
 CONTENTS = "Contents"
 
 _FONT = {"font_name": "Arial", "font_size": 10}
-_A4 = 9
+_A4, _LINE, _PADDING = 9, 13.0, 3
 _LONGEST_SHEET_NAME = 31
 
 
@@ -45,6 +45,8 @@ def width_for(texts: Iterable[str], least: float = 8, most: float = 60) -> float
 
 def height_for(text: str, width: float) -> float:
     """A row height that fits `text` when it wraps in a column of this width."""
+    if len(text) < width and "\n" not in text:
+        return _LINE + _PADDING
     lines = 0
     for paragraph in text.split("\n"):
         used = width
@@ -54,7 +56,7 @@ def height_for(text: str, width: float) -> float:
                 used = len(word) % width
             else:
                 used += len(word) + 1
-    return min(13.0 * lines + 3, 409)
+    return min(_LINE * lines + _PADDING, 409)
 
 
 class StyledWorkbook:

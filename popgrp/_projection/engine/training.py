@@ -10,7 +10,7 @@ Sums are over the training years. Each divisor is also multiplied by that year's
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio, spread_to
-from popgrp._numerics.products import as_factor
+from popgrp._numerics.products import as_factor, quotient
 from popgrp._projection.engine.assumptions import Assumptions
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.schedules import times
@@ -55,9 +55,9 @@ def initial_rates(
             return typed * ratio(totals.events, totals.exposure, 1.0)
         events = totals.smoothed_events if training.smooth else totals.events
         if training.carry == "rates":
-            figures = ratio(events, totals.exposure, assumed.rates)
+            figures = quotient(events, totals.exposure, assumed.rates)
         else:
-            figures = ratio(events, totals.exposure) * _for_each(assumed)
+            figures = quotient(events, totals.exposure, np.zeros(1)) * _for_each(assumed)
         if assumed.possible_moves is None:
             return times(figures, assumed.differentials)
         figures *= assumed.possible_moves

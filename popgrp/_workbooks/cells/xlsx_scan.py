@@ -96,7 +96,11 @@ def is_plain(xml: bytes) -> bool:
     filled = xml.count(b"</c>")
     if len(xml) > 1_000_000 + 200 * filled:
         return False
-    if b'"e"' in xml or b"'e'" in xml or _NO_RESULT.search(xml):
+    # To look for one letter is far quicker than for several, and often enough.
+    cells = xml.find(b"<sheetData"), xml.rfind(b"</sheetData>")
+    if b'"e"' in xml or (xml.find(b"'", *cells) > 0 and b"'e'" in xml):
+        return False
+    if xml.find(b"f", *cells) > 0 and _NO_RESULT.search(xml):
         return False
     height = width = 0
     # To show that no cell lies far beyond the last is quicker than to list every address.

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import itemgetter
 from typing import TypeVar
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Ints
 from popgrp._numerics.rows import EVERY_YEAR
-from popgrp._problems import Place, Problems, listed, nearest
+from popgrp._problems import Place, Problems, cell_name, listed, nearest
 from popgrp._provenance import Entry
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault, Sheet
@@ -86,8 +86,13 @@ class Table:
         return (Line(self, number, cells, problems) for number, cells in self.lines)
 
     def notes(self) -> list[Entry]:
+        workbook, sheet, shown = (
+            self.sheet.workbook,
+            self.sheet.name,
+            lru_cache(typed=True)(display_text),
+        )
         return [
-            Entry(name, display_text(cells[col]), self.sheet.place(number, col))
+            Entry(name, shown(cells[col]), Place(workbook, sheet, cell_name(number, col)))
             for col, name in self.remarks.items()
             for number, cells in self.lines
             if col < len(cells) and cells[col] != ""

@@ -1,6 +1,7 @@
 """A table's values, in any of the three layouts, held to what the sheet allows."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,9 @@ class Addresses(Mapping[int, str]):
 
     def __getitem__(self, year: int) -> str:
         return f"{self._letters[year]}{self._line}"
+
+    def get(self, year: int, default: Any = None) -> Any:
+        return f"{self._letters[year]}{self._line}" if year in self._letters else default
 
     def __iter__(self) -> Iterator[int]:
         return iter(self._letters)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, ratio
+from popgrp._numerics.arrays import Flags, Floats, ratio, total
 from popgrp._numerics.dimensions import FEMALE, MALE, SEXES, Dimensions
 from popgrp._problems import Place, Problems, figure
 from popgrp._projection.engine.diagnostics.log import largest_at
@@ -15,7 +15,7 @@ Blame = Callable[[int, int, int], Place]
 
 _STUDENTS = (16, 24)
 _ENOUGH_PEOPLE, _ENOUGH_OLD, _OLDEST_OLD = 1000, 300, 85
-_MOST_NAMED = 5
+_FEW, _MOST_NAMED = 50, 5
 
 
 def against_neighbours(values: Floats) -> tuple[Floats, Floats]:
@@ -32,11 +32,15 @@ def against_neighbours(values: Floats) -> tuple[Floats, Floats]:
 def lumps(people: Floats, width: int) -> Flags:
     """By Group, sex and band of this width below the top age: whether it breaks the rule."""
     bands = _banded(people, width)
+    # Mostly no band is far enough from the next to need a closer look.
+    low, high = (pick(bands[..., 1:], bands[..., :-1]) for pick in (np.minimum, np.maximum))
+    if not (high > np.maximum(low + _FEW, low * min(rules.LUMP.most, 1 / rules.LUMP.least))).any():
+        return np.zeros(bands.shape, np.bool_)
     nearer, times = against_neighbours(bands)
     starts = np.arange(bands.shape[-1]) * width
     students = (starts + width > _STUDENTS[0]) & (starts <= _STUDENTS[1])
     # Chance alone makes lumps among a few dozen people.
-    large = np.abs(bands - nearer) > 50 + 8 * np.sqrt(np.minimum(bands, nearer))
+    large = np.abs(bands - nearer) > _FEW + 8 * np.sqrt(np.minimum(bands, nearer))
     broken = rules.LUMP.is_broken(np.where(students, np.where(times > 1, times / 2, times), times))
     # The oldest band is rightly much smaller than the one before.
     broken[..., -1] &= times[..., -1] > 1
@@ -49,7 +53,8 @@ def report_lumps(
     """Warn of each lump, unless `old` marks its cohort as known of. Returns the cells in lumps."""
     found = np.zeros(people.shape, np.bool_)
     for width in (1, 5):
-        flags = lumps(people, width)
+        if not (flags := lumps(people, width)).any():
+            continue
         for group, sex, band in np.argwhere(flags)[:_MOST_NAMED].tolist():
             youngest = band * width
             cell = group, sex, slice(youngest, youngest + width)
@@ -98,6 +103,4 @@ def _banded(people: Floats, width: int) -> Floats:
     whole = (people.shape[-1] - 1) // width
     if width == 1:
         return people[..., :whole]
-    return np.asarray(
-        people[..., : whole * width].reshape(*people.shape[:-1], whole, width).sum(-1)
-    )
+    return total(people[..., age : whole * width : width] for age in range(width))
