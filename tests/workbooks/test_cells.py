@@ -12,6 +12,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
 import pytest
+import xlrd
 import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -20,7 +21,7 @@ from popgrp._problems import Place, Problems
 from popgrp._workbooks.cells import open_workbook, refusals
 from popgrp._workbooks.cells.sheet import NOT_CALCULATED, TIME, error_value
 
-from support import ROOT, libreoffice
+from support import ROOT, libreoffice, shared
 
 NAMED_AT = Place("scenario.xlsx", "Inputs", "B2")
 SHEET = "xl/worksheets/sheet1.xml"
@@ -393,3 +394,16 @@ def test_slow_libraries_are_not_imported(tmp_path):
         "assert not {'openpyxl', 'pandas'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, xlsx(tmp_path, "")], check=True, cwd=ROOT)
+
+
+def test_published_xls_files_give_the_numbers_that_xlrd_alone_gives():
+    compared = 0
+    for path in sorted(shared("data").rglob("*.xls"))[:3]:
+        for sheet in xlrd.open_workbook(path).sheets():
+            lines = dict(read(path, sheet.name))
+            for line in range(sheet.nrows):
+                for col, kind in enumerate(sheet.row_types(line)):
+                    if kind == xlrd.XL_CELL_NUMBER:
+                        assert lines[line][col] == sheet.cell_value(line, col)
+                        compared += 1
+    assert compared > 100_000

@@ -7,6 +7,7 @@ from popgrp._projection import layouts
 from popgrp._projection import templates as blank
 from popgrp._projection.templates import write_templates
 from popgrp._workbooks import schema
+from popgrp._workbooks.templates import Form, Frame, stencils, write_form
 
 GROUPS = ["=1+1", "<b>", "a/b:c", "Bristol, City of", "007", *(f"Ward {n}" for n in range(300))]
 BOOKS = {
@@ -148,3 +149,19 @@ def test_a_base_too_long_for_a_sheet_is_not_cut_short_in_silence(tmp_path, monke
     book = openpyxl.load_workbook(tmp_path / "population.xlsx")
     assert not any(cell.value for cell in column(book["Base"], "Group"))
     assert any("Base.csv" in str(cell.value) for cell in book[schema.ABOUT]["B"])
+
+
+def test_a_copied_sheet_has_the_bytes_of_one_that_is_drawn(tmp_path):
+    frame = Frame(["North", "South"], 2020, 2023, 5)
+    counted = {"Counts": [{"Group": "North", 2021: 12.5}]}
+    forms = [Form(layouts.FLOW, "A <&> B", counted), Form(layouts.FLOW, 's="1" _x0041_')]
+
+    def written(form):
+        return write_form(tmp_path / "book.xlsx", form, frame).read_bytes()
+
+    for first, second in (forms, forms[::-1]):
+        stencils._STENCILS.clear()
+        drawn = written(second)
+        stencils._STENCILS.clear()
+        written(first)
+        assert stencils._STENCILS and written(second) == drawn

@@ -54,6 +54,9 @@ class Sheet(Worksheet):  # type: ignore[misc]
         named = "".join([f' {name}="{value}"' for name, value in attributes])
         self.fh.write(f"<c{named}{text_cell(text)}")
 
+    def _calculate_spans(self) -> None:
+        """They are optional, and slow to work out."""
+
     def _assemble_xml_file(self) -> None:
         if self.ready_made:
             self.fh.write(self.ready_made())

@@ -7,12 +7,14 @@ one row of empty cells where each table starts, and that row is replaced as the 
 import re
 import sys
 import zipfile
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -30,6 +32,7 @@ except ImportError:  # It is built only for the usual processors, and not for br
 _CELLS_AT_ONCE, _SHORT_TURN = 30_000, 5e-5
 _MOST_BYTES_A_CELL, _MOST_BYTES_A_LETTER = 100, 5
 
+_T = TypeVar("_T")
 _Piece = bytes | Callable[[slice], Iterable[bytes]] | None
 """Fixed markup, or what gives the piece of each of some lines, or the row's number."""
 
@@ -77,16 +80,22 @@ def fill(
     """Write the parts of a workbook to `path`, with its reserved tables filled in."""
     waiting = {body.part: body for body in bodies}
     total, done = sum(len(column) for body in bodies for column in body.columns), 0
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
-        for name, content in outline.items():
-            body = waiting.get(name)
+    each = (
+        (name, *piece)
+        for name, content in outline.items()
+        for piece in (_pieces(content, waiting[name]) if name in waiting else [(content, 0)])
+    )
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
+        _made_ahead(each, total > 4 * _CELLS_AT_ONCE) as made,
+    ):
+        for name, pieces in groupby(made, itemgetter(0)):
             # Older programs cannot read zip64, so only a sheet that may need it gets it.
-            huge = body is not None and len(content) + _most_bytes(body) > zipfile.ZIP64_LIMIT / 1.1
-            overlaps = body is not None and sum(map(len, body.columns)) > _CELLS_AT_ONCE
-            with target.open(name, "w", force_zip64=huge) as part, _packing(part, overlaps) as pack:
+            most = len(outline[name]) + (_most_bytes(waiting[name]) if name in waiting else 0)
+            with target.open(name, "w", force_zip64=most > zipfile.ZIP64_LIMIT / 1.1) as part:
                 _compress_quickly(part)
-                for piece, cells in _pieces(content, body) if body else [(content, 0)]:
-                    pack(piece)
+                for _, piece, cells in pieces:
+                    part.write(piece)
                     done += cells
                     if progress and cells:
                         progress(done / total)
@@ -99,34 +108,27 @@ def _compress_quickly(part: IO[bytes]) -> None:
 
 
 @contextmanager
-def _packing(part: IO[bytes], overlaps: bool) -> Iterator[Callable[[bytes], object]]:
-    """Gives what writes a piece. One may be compressed while the next is made, given threads."""
-    if not overlaps or sys.platform == "emscripten":
-        yield part.write
+def _made_ahead(pieces: Iterator[_T], is_worthwhile: bool) -> Iterator[Iterator[_T]]:
+    """The same pieces. Given threads, the next few are made while one is compressed."""
+    if not is_worthwhile or sys.platform == "emscripten":
+        yield pieces
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(1) as packer, _taking_short_turns():
-        packing = packer.submit(int)
+    def ready() -> Iterator[_T]:
+        coming = deque(maker.submit(next, pieces, None) for _ in range(3))
+        while (piece := coming.popleft().result()) is not None:
+            coming.append(maker.submit(next, pieces, None))
+            yield piece
 
-        def pack(piece: bytes) -> None:
-            nonlocal packing
-            packing.result()
-            packing = packer.submit(part.write, piece)
-
-        yield pack
-        packing.result()
-
-
-@contextmanager
-def _taking_short_turns() -> Iterator[None]:
-    """Otherwise the next piece would be made before the packer had been let start on the last."""
+    # Python's usual turns are so long that the threads would mostly wait for each other.
     usual = sys.getswitchinterval()
     sys.setswitchinterval(_SHORT_TURN)
     try:
-        yield
+        with ThreadPoolExecutor(1) as maker:
+            yield ready()
     finally:
-        if usual > 2 * _SHORT_TURN:  # If not, another thread had shortened it, and puts it back.
+        if usual > 2 * _SHORT_TURN:  # If not, another writer had shortened them, and restores them.
             sys.setswitchinterval(usual)
 
 

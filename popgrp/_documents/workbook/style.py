@@ -153,10 +153,16 @@ class StyledWorkbook:
         """
         for column, name in enumerate(names):
             sheet.write(row, column, name, self.heading("left" if column < keys else "right"))
+        self.keep_in_view(sheet, row, keys, len(names), lines)
+
+    def keep_in_view(
+        self, sheet: Worksheet, row: int, keys: int, columns: int, lines: int | None
+    ) -> None:
+        """As `headings`, for those that the caller writes."""
         sheet.freeze_panes(row + 1, keys)
         sheet.repeat_rows(row)
         if lines is not None:
-            sheet.autofilter(row, 0, row + lines, len(names) - 1)
+            sheet.autofilter(row, 0, row + lines, columns - 1)
 
     def link(self, sheet: Worksheet, row: int, column: int, target: str, text: str = "") -> None:
         """A link to the sheet named `target`."""

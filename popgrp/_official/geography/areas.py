@@ -1,6 +1,7 @@
 """The kinds of area in the UK's official codes, and the ways in which their names are written."""
 
 import re
+from functools import lru_cache
 
 from popgrp._workbooks import labels
 
@@ -63,6 +64,7 @@ def code_for(name: str) -> str:
     return name if "(" in name else _CODES.get(name_key(name), name)
 
 
+@lru_cache(maxsize=1 << 14)
 def level(area: str) -> str:
     return _LEVEL.get(area[:3], DISTRICT) if CODE.fullmatch(area) else DISTRICT
 

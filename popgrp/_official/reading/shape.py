@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from popgrp._official.geography import areas
 from popgrp._official.reading import facets
@@ -29,6 +29,7 @@ class Shape:
     def __init__(self, block: Block) -> None:
         self.block, self.headings = block, [words(cell) for cell in block.cells]
         self._sample = [cells for _, cells in _sample(block.lines) if len(cells) > 1]
+        self._sampled: dict[int, set[Cell]] = {}
         self.keys: dict[str, int] = {}
         """The columns for code, name, council, council name, destination, sex, age and year."""
         self.names: list[int] = []
@@ -184,7 +185,9 @@ class Shape:
         }
 
     def _values(self, at: int) -> set[Cell]:
-        return {cell_at(cells, at) for cells in self._sample} - {""}
+        if at not in self._sampled:
+            self._sampled[at] = {cells[at] for cells in self._sample if at < len(cells)} - {""}
+        return self._sampled[at]
 
     def _follows(self, at: int, other: int) -> bool:
         """Whether a column's label is always the same for the same label in another."""
@@ -326,6 +329,7 @@ class UnreadableKey(Exception):
         self.column, self.cause = column, cause
 
 
+@lru_cache(maxsize=1 << 14, typed=True)
 def area_named(code: Cell, name: Cell, needs_code: bool = False) -> tuple[str, str]:
     """A code and a name. An area with no code is known by its name, unless it `needs_code`."""
     code, name = ("" if isinstance(cell, Fault) else labels.text(cell) for cell in (code, name))

@@ -14,7 +14,6 @@ from popgrp._workbooks.cells.csv_folder import CsvFolder
 from popgrp._workbooks.cells.ods import Ods
 from popgrp._workbooks.cells.refusals import SAVE_AS_XLSX, Refused, check_bytes, damaged, protected
 from popgrp._workbooks.cells.sheet import Lines, Sheet
-from popgrp._workbooks.cells.xls import Xls
 from popgrp._workbooks.cells.xlsx import Xlsx
 
 _KINDS = {".xlsx": ".xlsx", ".xlsm": ".xlsx", ".xls": ".xls", ".ods": ".ods"}
@@ -137,7 +136,11 @@ def source_of(content: bytes, suffix: str) -> _Source:
             f"is really an {kind} workbook, though its name ends in {suffix}.",
             f"Rename it to end in {kind}, and use the new name.",
         )
-    return Xlsx(content) if kind == ".xlsx" else Ods(content) if kind == ".ods" else Xls(content)
+    if kind == ".xls":
+        from popgrp._workbooks.cells.xls import Xls
+
+        return Xls(content)
+    return Xlsx(content) if kind == ".xlsx" else Ods(content)
 
 
 def kind_of(content: bytes) -> str | None:

@@ -1,5 +1,6 @@
 """Which line of a sheet holds its headings, and what each heading names."""
 
+import math
 import re
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -182,4 +183,4 @@ def any_number(cell: Cell) -> float | None:
 
 
 def is_number(cell: Cell) -> bool:
-    return any_number(cell) is not None
+    return math.isfinite(cell) if isinstance(cell, float) else any_number(cell) is not None

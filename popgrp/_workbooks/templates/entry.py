@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from popgrp._documents.workbook import style
@@ -105,8 +106,13 @@ def _prompt(title: str, message: str) -> Rule:
     return {
         "validate": "any",
         "input_title": title[:_LONGEST_TITLE],
-        "input_message": textwrap.shorten(message, _LONGEST_MESSAGE, placeholder="..."),
+        "input_message": _shortened(message),
     }
+
+
+@cache
+def _shortened(message: str) -> str:
+    return textwrap.shorten(message, _LONGEST_MESSAGE, placeholder="...")
 
 
 def _from_lists(column: int, frame: Frame) -> Rule:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -54,8 +55,10 @@ _LEAST_WIDTHS = {
     "Source": 16,
     "Notes": 28,
 }
+_INDENTED = ("Source", "Notes", "Continue")
 _HOLDS = "A Value holds in every year. Or give some years instead, and the last of them holds."
 _STOPS = "Fill in any years. A line stops after its last, unless Continue is yes."
+_wrap = cache(textwrap.wrap)
 
 
 def write_table(
@@ -71,7 +74,7 @@ def write_table(
     columns = columns_of(layout, lines, frame)
     sheet = book.sheet(layout.name, title, landscape=len(columns) > 7)
     sheet.write(1, 0, layout.units, book.format(bold=True))
-    cells = [[line.get(_key(column)) for line in lines] for column in columns]
+    cells = [[line.get(key) for line in lines] for key in map(_key, columns)]
     headings = [_heading(column, layout) for column in columns]
     shown = _number_format(layout, columns, cells)
     widths = [_width(*column, shown) for column in zip(headings, cells, strict=True)]
@@ -85,28 +88,23 @@ def write_table(
     length = len(lines) + _SPARE_LINES if lines else _LINES_WHEN_EMPTY
 
     keys = next(i for i, heading in enumerate(headings) if heading not in _KEYS)
-    book.headings(sheet, headings, keys, length, top)
+    book.keep_in_view(sheet, top, keys, len(headings), length)
     # Excel would take 2011-12 for December if it headed a new column that was not text.
     sheet.set_row(top, 30, book.format(num_format=style.TEXT))
-    arrays, formats = _as_arrays(cells), []
+    arrays, formats, looks = _as_arrays(cells), [], cache(partial(_looks, book))
     first_spare, spare = top + 1 + len(lines), np.full(length - len(lines), "", object)
     for index, column in enumerate(columns):
-        is_value = _is_value(column)
         is_text = isinstance(column, LayoutColumn) and column.holds != "number"
-        look: dict[str, object] = {
-            "num_format": shown if is_value else style.TEXT if is_text else "General",
-            "align": "left" if is_text else "right",
-            "valign": "top",
-            "indent": int(headings[index] in ("Source", "Notes", "Continue")),
-            "text_wrap": headings[index] == "Notes",
-        }
-        sheet.set_column(index, index, widths[index], book.format(**look))
-        sheet.write(top, index, headings[index], book.format(**look | _HEADING))
-        to_fill = book.format(**look, **TO_FILL)
-        beside_lines = book.format(**look, **_GIVEN) if index < keys else to_fill
+        number_format = shown if _is_value(column) else style.TEXT if is_text else "General"
+        name = headings[index] if headings[index] in _INDENTED else ""
+        whole, heading, to_fill, given = looks(number_format, is_text, name)
+        sheet.set_column(index, index, widths[index], whole)
+        sheet.write(top, index, headings[index], heading)
+        beside_lines = given if index < keys else to_fill
         formats.append(beside_lines if arrays else to_fill)
         if arrays:
-            sheet.write_column(first_spare, index, spare, to_fill)
+            for row in range(first_spare, top + 1 + length):
+                sheet.write_blank(row, index, None, to_fill)
         elif lines:
             sheet.write_column(top + 1, index, cells[index], beside_lines)
     # A sheet has one streamed part: its lines if they are many, and otherwise the spare ones.
@@ -120,6 +118,20 @@ def write_table(
     _validate(sheet, top + 1, layout, columns, lines, frame, lists)
     sheet.labels = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
     return Drawn(sheet, top + 1, body)
+
+
+def _looks(
+    book: style.StyledWorkbook, number_format: str, is_text: bool, name: str
+) -> list[style.Format]:
+    """For a whole column, its heading, its cells to fill and those that are given."""
+    look: dict[str, object] = {
+        "num_format": number_format,
+        "align": "left" if is_text else "right",
+        "valign": "top",
+        "indent": int(name in _INDENTED),
+        "text_wrap": name == "Notes",
+    }
+    return [book.format(**look | more) for more in ({}, _HEADING, TO_FILL, _GIVEN)]
 
 
 def _as_arrays(cells: Sequence[Sequence[str | float | None]]) -> list[Values]:
@@ -169,7 +181,7 @@ def _guidance(layout: Layout, width: float) -> list[str]:
     paragraphs = [layout.help, f"If left empty: {layout.if_empty}"]
     if layout.kind not in ("list", "base", "count") or CONTINUE in layout.columns:
         paragraphs.append(f"{_STOPS if layout.kind == 'count' else _HOLDS} {layout.gaps}")
-    return [line for text in paragraphs for line in textwrap.wrap(text, max(int(width), 70))]
+    return [line for text in paragraphs for line in _wrap(text, max(int(width), 70))]
 
 
 def _key(column: LayoutColumn | int) -> str | int:
