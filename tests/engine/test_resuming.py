@@ -55,12 +55,13 @@ def county():
     return scenario, run.project(scenario._inputs, bookmarked=range(2015, 2045))
 
 
-@pytest.mark.parametrize("start", [2026, 2040, 2045])
-def test_only_the_years_that_change_are_worked_out(county, start):
+# A target that is ended gets a typed value in its last year, which therefore changes too.
+@pytest.mark.parametrize(("start", "changed"), [(2026, 20), (2040, 7), (2045, 2)])
+def test_only_the_years_that_change_are_worked_out(county, start, changed):
     scenario, earlier = county
     varied = scenario.with_target("Dwellings", 700, group="Millhaven", start=start)
     resumed, years = outcome(varied, earlier=earlier)
-    assert years == 2045 - start + 1
+    assert years == changed
     assert_same(resumed, outcome(varied)[0])
 
 
