@@ -121,6 +121,14 @@ def test_affordable_figures_that_start_late_are_warned_of(tmp_path):
     assert [one.place.cell for one in problems if "none of it counts" in one.cause] == ["B2"]
 
 
+@pytest.mark.parametrize(("share", "is_varied"), [(1, False), (0.5, True)])
+def test_sensitivity_leaves_a_mix_summing_to_the_households(tmp_path, share, is_varied):
+    rates = {"Rates": [*MIX["Rates"][:-1], ["Owned, 2 bed", "40+", share]]}
+    path = write_scenario(tmp_path, town.books(inputs=WITH_MIX, mix=rates))
+    tried = set(popgrp.sensitivity(path).outcomes().assumption)
+    assert "Headship rates" in tried and ("Mix rates" in tried) == is_varied
+
+
 def test_sensitivity_reports_affordable_need(tmp_path):
     path = write_scenario(tmp_path, affordable(["Unable to afford", None, None, 0.4]))
     words = ["sensitivity", str(path), "--workers", "1", "--csv", "--out", str(tmp_path / "out")]

@@ -6,10 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from popgrp._numerics.arrays import total
 from popgrp._numerics.dimensions import Area
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Place
-from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
+from popgrp._projection.engine import schedules
+from popgrp._projection.engine.inputs import MIGRATION, Forecast, ScenarioInputs
 from popgrp._projection.engine.measures import FORECAST_OF, MEASURES, TARGETABLE
 from popgrp._projection.engine.trajectories import year_by_year
 from popgrp._uncertainty.model.known import KnownYears
@@ -31,10 +33,19 @@ def assumptions(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumpt
             yield Assumption(one.name, "component", one.name)
     for forecast in scenario.forecasts:
         rates = TARGETABLE[forecast.name].rates if forecast.name in TARGETABLE else forecast.name
-        yield Assumption(f"{rates} rates", "rates", forecast.input)
+        if not _is_mix(forecast, scenario.base_year):
+            yield Assumption(f"{rates} rates", "rates", forecast.input)
         yield from (Assumption(kind, "conversion", kind) for kind in forecast.conversion.kinds)
     ahead = _targets(scenario).where(lambda row: max(row.values) > known.year)
     yield from (Assumption(f"{kind} target", "targets", kind) for kind in ahead.kinds)
+
+
+def _is_mix(forecast: Forecast, year: int) -> bool:
+    """Whether its types share out another forecast, so that their rates cannot all rise."""
+    if not forecast.applies_to or len(forecast.rates.kinds) < 2:
+        return False
+    whole = total(schedules.rates(forecast.rates.of(kind), year) for kind in forecast.rates.kinds)
+    return bool(((whole == 0) | (np.abs(whole - 1) < 0.02)).all())
 
 
 def sweepable(scenario: ScenarioInputs, known: KnownYears) -> Iterator[Assumption]:
