@@ -126,7 +126,7 @@ def test_sensitivity_leaves_a_mix_summing_to_the_households(tmp_path, share, is_
     rates = {"Rates": [*MIX["Rates"][:-1], ["Owned, 2 bed", "40+", share]]}
     path = write_scenario(tmp_path, town.books(inputs=WITH_MIX, mix=rates))
     tried = set(popgrp.sensitivity(path).outcomes().assumption)
-    assert "Headship rates" in tried and ("Mix rates" in tried) == is_varied
+    assert "headship rates" in tried and ("mix rates" in tried) == is_varied
 
 
 def test_sensitivity_reports_affordable_need(tmp_path):
