@@ -15,7 +15,7 @@ from popgrp._documents.long_tables import Columns
 from popgrp._documents.record import Record, add_record
 from popgrp._documents.report import Report
 from popgrp._files import AnyPath
-from popgrp._files.ownership import keep_own_work, refuse_strangers
+from popgrp._files.ownership import checksums, keep_own_work, refuse_strangers
 from popgrp._files.publish import check_targets, explained, publish
 from popgrp._problems import Place, Problem
 from popgrp._provenance import File
@@ -109,8 +109,9 @@ class Destination:
             first = self._read[:1]
             named = sources or [p.parent if p.suffix.lower() == ".csv" else p for p in first]
             table = next((one for one in findings if isinstance(one, list)), [])
+            written = checksums(draft.iterdir())
             record = Record.now(
-                self._wanted, named, self._inputs, problems, table, report, is_as_read
+                self._wanted, named, self._inputs, problems, table, report, is_as_read, written
             )
             workbook = next(name for name in self._wanted if name.lower().endswith(".xlsx"))
             add_record(draft / workbook, record, self.folder)

@@ -6,7 +6,7 @@ The app reads it, so that a result can be shown long after it was written, by wh
 import json
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -39,6 +39,8 @@ class Record(NamedTuple):
     report: Report | None
     is_as_read: bool
     """Whether its workbooks alone gave it, and no program varied them first."""
+    checksums: Mapping[str, int]
+    """By name, of the files that cannot say for themselves whether someone has saved them."""
 
     @classmethod
     def now(cls, *fields: Any) -> "Record":
@@ -94,6 +96,7 @@ def read_record(workbook: Path, home: Path) -> Record | None:
             fields["headlines"],
             report and Report(*report[:4], list(map(_unpacked, report[4])), report[5]),  # type: ignore[call-arg]
             bool(fields["is_as_read"]),
+            dict(fields.get("checksums", {})),
         )
     return None
 

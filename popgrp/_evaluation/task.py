@@ -10,11 +10,11 @@ import numpy as np
 
 from popgrp._documents.workbook.writer import write_workbook
 from popgrp._evaluation import scoring
+from popgrp._evaluation.estimates import estimates_for
 from popgrp._evaluation.report import report
 from popgrp._files import AnyPath
 from popgrp._numerics.arrays import Floats
 from popgrp._official.figures import PublishedFigure, YearlyFigures, credit
-from popgrp._official.geography.matching import estimates_for
 from popgrp._official.reading.files import Named, read_files
 from popgrp._problems import Place, Problem, Problems, fold, year_ranges
 from popgrp._progress import Progress, silent

@@ -1,21 +1,23 @@
 """Whether a file that a result would replace is an earlier result, or someone's own work."""
 
-import os
 import re
 import shutil
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from html import unescape
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile
+from zlib import crc32
 
 from popgrp._files.holds import patiently
+from popgrp._files.names import unused
 from popgrp._problems import Place, Problem, Problems
 
 _OFFICE = (".xlsx", ".docx")
 _RESULT_SHEET, _INPUT_SHEET = "Contents", "About"
+_MOST_EDITED = 100 * 1024**2
 _ENOUGH_SHEETS = 4
 """A workbook whose author has been removed is still known by sharing so many sheets."""
 
@@ -50,6 +52,21 @@ def document(path: Path) -> Document | None:
         unescape(title[1]) if title else "",
         tuple(map(unescape, re.findall(r'<sheet\b[^>]*? name="([^"]*)"', book))),
     )
+
+
+def checksums(paths: Iterable[Path]) -> dict[str, int]:
+    """By name, for the text files that are small enough for someone to edit."""
+    texts = (path for path in paths if path.suffix.lower() in (".csv", ".html"))
+    return {p.name: crc32(p.read_bytes()) for p in texts if p.stat().st_size <= _MOST_EDITED}
+
+
+def is_as_written(path: Path, written: Mapping[str, int]) -> bool:
+    """False if someone is known to have saved it. `written` has the `checksums` that it had."""
+    if path.suffix.lower() in _OFFICE:
+        about = document(path)
+        return not about or about.as_written
+    now = checksums([path])
+    return not written or now.get(path.name) == written.get(path.name)
 
 
 def refuse_strangers(folder: Path, names: list[str], title: str = "") -> None:
@@ -102,19 +119,6 @@ def keep_own_work(folder: Path, draft: Path) -> list[Problem]:
             )
     problems.raise_if_errors()
     return list(problems)
-
-
-def unused(path: Path) -> Path:
-    """The path, with a number if its name is taken in any capitals."""
-    paths = (path.with_stem(f"{path.stem} ({n})") if n > 1 else path for n in count(1))
-    return next(each for each in paths if not is_taken(each))
-
-
-def is_taken(path: Path) -> bool:
-    """Whether the name is in use as Windows and macOS judge it, which ignore capitals."""
-    with suppress(OSError):
-        return path.name.casefold() in (other.name.casefold() for other in path.parent.iterdir())
-    return os.path.lexists(path)
 
 
 def _namesakes(folder: Path, names: list[str]) -> list[Path]:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from popgrp._files.holds import patiently
 from popgrp._files.launchers import write_launchers
-from popgrp._files.ownership import is_taken
+from popgrp._files.names import is_taken
 from popgrp._files.publish import WRITING, explained, flush, workspace
 from popgrp._problems import listed, refusal
 

@@ -262,7 +262,7 @@ SCENARIO = WorkbookLayout(
             name=CHANGED_TARGETS,
             help=(
                 "Type targets that replace the others of their Groups, from the first year typed "
-                "here."
+                "for each."
             ),
             if_empty="The targets of the Constraints inputs hold.",
             is_addition=True,

@@ -45,16 +45,23 @@ def with_targets(
 def replacing_targets(
     scenario: ScenarioInputs, rows: Sequence[Row], start: int | None
 ) -> ScenarioInputs:
-    """Those that `rows` replace are dropped, or end before `start` if it is given."""
-    old, dimensions = replaced_targets(scenario, rows, start), scenario.dimensions
-    gone = set(map(id, old))
-    kept = [row for row in scenario.targets if id(row) not in gone]
-    ended = [] if start is None else [_until(row, start, scenario) for row in old]
-    targets = Rows(dimensions, [*kept, *(row for row in ended if row.values), *rows])
-    occupants = scenario.occupants
+    dimensions, occupants = scenario.dimensions, scenario.occupants
+    targets = Rows(dimensions, [*making_way_for(scenario, rows, start).targets, *rows])
     if more := default_occupants.rows_for(rows, occupants, dimensions):
         occupants = Rows(dimensions, [*occupants, *more])
     return replace(scenario, targets=targets, occupants=occupants)
+
+
+def making_way_for(
+    scenario: ScenarioInputs, rows: Sequence[Row], start: int | None
+) -> ScenarioInputs:
+    """The targets that `rows` replace are dropped, or end before `start` if it is given."""
+    old = replaced_targets(scenario, rows, start)
+    gone = set(map(id, old))
+    kept = [row for row in scenario.targets if id(row) not in gone]
+    ended = [] if start is None else [_until(row, start, scenario) for row in old]
+    targets = [*kept, *(row for row in ended if row.values)]
+    return replace(scenario, targets=Rows(scenario.dimensions, targets))
 
 
 def replaced_targets(scenario: ScenarioInputs, rows: Sequence[Row], start: int | None) -> list[Row]:

@@ -27,6 +27,13 @@ from popgrp._schools.reading import SchoolInputs
 from popgrp._workbooks import labels
 
 
+class Words(NamedTuple):
+    """How the baseline is described."""
+
+    in_full: str
+    after_than: str = "on the scenario's own trend"
+
+
 class Outlook(NamedTuple):
     scenario: ScenarioInputs
     births: dict[int, Floats]
@@ -35,7 +42,7 @@ class Outlook(NamedTuple):
     """Whether each Group has an area of its own in the scenario."""
     effect: Floats
     """What new homes multiply rolls by, by Group, year and year group."""
-    baseline: str
+    baseline: Words
 
 
 def outlook(inputs: SchoolInputs, path: Path, named_at: Place, problems: Problems) -> Outlook:
@@ -83,14 +90,16 @@ def _summed(population: Floats | None, members: list[list[int]]) -> Floats:
 
 def _baseline(
     inputs: SchoolInputs, results: ProjectionResults
-) -> tuple[ScenarioInputs | None, str]:
+) -> tuple[ScenarioInputs | None, Words]:
     """The scenario as it would be if building went on as in the past, and words for that."""
     scenario, start = results.scenario, max(inputs.latest, results.years[1])
-    words = "New homes count as far as they bring more children than the scenario's own trend."
+    words = Words(
+        "New homes count as far as they bring more children than the scenario's own trend."
+    )
     if any(row.projected_by == "targets" for row in scenario.estimates):
         return _on_its_own_trend(scenario, start), words
     if not any(checks.role == "Target" and checks.year >= start for checks in results.checks):
-        return None, "The scenario has no targets, so it adds nothing for new homes."
+        return None, Words("The scenario has no targets, so it adds nothing for new homes.")
     first = max(inputs.latest - inputs.learnt, inputs.years[0], results.years[1])
     past, dimensions = range(first, inputs.latest), scenario.dimensions
     if not past or DWELLINGS not in results.summary:
@@ -112,9 +121,10 @@ def _baseline(
         )._replace(continues=True)
         for group in sorted(targeted - covered)
     ]
-    words = (
+    words = Words(
         f"New homes count as far as they differ from the {pace[-1]:,.0f} a year that the scenario "
-        f"has from {past[0] - 1} to {past[-1]}, which past ratios already hold."
+        f"has from {past[0] - 1} to {past[-1]}, which past ratios already hold.",
+        "with building at its past pace",
     )
     return variations.replacing_targets(scenario, rows, start), words
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import Floats
-from popgrp._numerics.dimensions import ALL
+from popgrp._numerics.dimensions import ALL, Area
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._projection import layouts
@@ -124,7 +124,7 @@ def _rows(reader: ModelReader, sheet: str, groups: Groups) -> list[Row]:
         if EVERY_YEAR in row.values:
             cause = "This figure has no year."
             problems.error(row.place, cause, "Type it under its year, such as 2024-25.")
-    return rows if sheet == "Rolls" else merge_repeats(rows, problems)
+    return merge_repeats(rows, problems) if sheet == "Births" else rows
 
 
 def _year_group(typed: str) -> int | None:
@@ -183,7 +183,8 @@ def _rolls(rows: list[Row], names: tuple[str, ...], past: range, problems: Probl
 
 
 def _capacity(rows: list[Row], groups: int, problems: Problems) -> list[Capacity]:
-    found, known = [], {name.casefold(): some for name, some in PHASES.items()} | _OTHER_PHASES
+    spelt, spans = [], dict[range, str]()
+    known = {name.casefold(): some for name, some in PHASES.items()} | _OTHER_PHASES
     for row in rows:
         key = " ".join(re.findall(r"[a-z]+|\d+", row.kind.casefold())).removesuffix(" school")
         ends = [_year_group(end) for end in re.split(r"\s*(?:[-–]|\bto\b)\s*", row.kind)]
@@ -193,13 +194,18 @@ def _capacity(rows: list[Row], groups: int, problems: Problems) -> list[Capacity
             span = range(numbers[0], numbers[-1] + 1)
         if span:
             name = next((name for name, some in PHASES.items() if some == span), row.kind)
-            group = row.area.groups[0] if row.area.name != ALL else None if groups > 1 else 0
-            found.append(Capacity(group, name, span, row))
+            # A phase may be spelt in several ways, and a lone Group be named or not.
+            name = spans.setdefault(span, name)
+            spelt.append(row._replace(kind=name, area=row.area if groups > 1 else Area(ALL, ())))
         else:
             choices = listed([*PHASES, *map(str.capitalize, list(_OTHER_PHASES)[:4])], 9, "or")
             remedy = f"Under Phase, type {choices}. Or give year groups, such as Year 5-8."
             problems.error(row.place, f"'{row.kind}' is not a phase.", remedy)
-    return found
+    span_of, whole = {name: span for span, name in spans.items()}, None if groups > 1 else 0
+    return [
+        Capacity(whole if r.area.name == ALL else r.area.groups[0], r.kind, span_of[r.kind], r)
+        for r in merge_repeats(spelt, problems)
+    ]
 
 
 def _check_births(births: dict[int, Row], rolls: Floats, past: range, reader: ModelReader) -> None:
@@ -208,7 +214,7 @@ def _check_births(births: dict[int, Row], rolls: Floats, past: range, reader: Mo
         cause = "There are no births, so Reception does not follow those already born."
         problems.warn(reader.sheet("Births"), cause, "Type the births of the last ten years.")
     for group, row in births.items():
-        reception = np.nansum(rolls[group : group + 1, -1, 0] if group < len(rolls) else 0)
+        reception = np.nansum(rolls[group if group < len(rolls) else slice(None), -1, 0])
         if min(row.values) > born:
             problems.warn(
                 row.place,

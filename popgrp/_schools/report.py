@@ -86,8 +86,8 @@ def findings(forecast: RollForecast) -> Iterator[str]:
             now, *_, then = map(format_number, one.pupils[forecast.ahead])
             more = one.from_homes[-1]
             homes = (
-                f" That is {format_number(abs(more))} {'more' if more > 0 else 'fewer'} than with "
-                "building at its past pace."
+                f" That is {format_number(abs(more))} {'more' if more > 0 else 'fewer'} than "
+                f"{forecast.baseline}."
             ) * bool(abs(more) >= 0.5)
             yield f"{one.name} rolls go from {now} in {first} to {then} in {last}.{homes}"
     short = [(year, one) for one in forecast.phases if (year := forecast.runs_short(one))]

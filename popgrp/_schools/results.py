@@ -56,6 +56,8 @@ class RollForecast:
     """Sentences on the future births and homes."""
     provenance: Provenance
     problems: tuple[Problem, ...]
+    baseline: str
+    """Ends "more than …", to say what `without_homes` stands for."""
 
     @property
     def ahead(self) -> slice:
@@ -118,7 +120,7 @@ def forecast_rolls(inputs: SchoolInputs) -> RollForecast:
     last_birth = max((max(row.values) for row in inputs.births.values()), default=0)
     if outlook:
         basis = [f"Future births and new homes are those of {outlook.scenario.name}."]
-        basis.append(outlook.baseline)
+        basis.append(outlook.baseline.in_full)
         source = replace(source, files=(*source.files, *outlook.scenario.provenance.files))
     elif 0 < last_birth < inputs.years[-1] - BIRTH_TO_RECEPTION:
         basis = [f"Births after {flow_year(last_birth)} are held at their latest level."]
@@ -142,6 +144,7 @@ def forecast_rolls(inputs: SchoolInputs) -> RollForecast:
         basis,
         source,
         fold(problems),
+        outlook.baseline.after_than if outlook else "",
     )
 
 

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from popgrp._documents.record import read_record
 from popgrp._files.holds import patiently
-from popgrp._files.ownership import document, unused
+from popgrp._files.names import unused
+from popgrp._files.ownership import document, is_as_written
 from popgrp._files.publish import explained
 from popgrp._problems import Place, Problems
 from popgrp._projection.reports.comparison import TITLE
@@ -81,8 +82,7 @@ class Archive:
     def clear(self, result: Result) -> None:
         """Delete its files, but for any that someone has saved since."""
         for path in filter(Path.is_file, result.files):
-            about = document(path) if path.suffix.lower() in (".xlsx", ".docx") else None
-            if not about or about.as_written:
+            if is_as_written(path, result.checksums):
                 patiently(self._folder.inside(path).unlink)
         for folder in result.files[0].parents[: 2 * result.is_earlier]:
             with suppress(OSError):
@@ -117,6 +117,7 @@ class Archive:
             is_earlier,
             record.version,
             record.is_as_read,
+            checksums=record.checksums,
         )
 
     def _without_a_record(

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from popgrp._files.launchers import MAC, WINDOWS
-from popgrp._files.ownership import unused
+from popgrp._files.names import portable, unused
 from popgrp._problems import refusal
-from popgrp._projection.tasks.run import portable
 
 DOWNLOADS, RESULTS = "downloads", "results"
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")

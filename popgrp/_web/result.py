@@ -1,8 +1,8 @@
 """What a task found, and whether its inputs have changed since."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
@@ -37,6 +37,7 @@ class Result:
     """Whether its workbooks alone gave it, and no program varied them first."""
     to_fill: Sequence[Path] = ()
     """The workbooks of a blank study."""
+    checksums: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.stamps = {path: saved for path in self.files if (saved := stamp(path))}

@@ -7,9 +7,8 @@ from popgrp._documents.report import Report
 from popgrp._projection.engine.run import project
 from popgrp._projection.reports.chapter import chapter
 from popgrp._projection.reports.comparison import ComparedProjections, comparison
-from popgrp._projection.reports.output.sizes import detail_needed
 from popgrp._projection.reports.reporter import Reporter
-from popgrp._projection.tasks.compare import labels_of
+from popgrp._projection.tasks.compare import detail_to_compare, labels_of
 from popgrp._projection.tasks.run import reporter_for
 from popgrp._projection.tasks.scenario import inputs_of
 from popgrp._workbooks.reading.opening import WorkbookCache
@@ -22,7 +21,7 @@ class Views:
         cache, self._workbooks = WorkbookCache(), labels_of(paths)
         inputs = [inputs_of(path, cache) for path in paths]
         self._projections = [
-            project(one, "summary" if detail_needed(one, False) == "summary" else "population")
+            project(one, "population" if len(paths) == 1 else detail_to_compare(one))
             for one in inputs
         ]
         if len(paths) == 1:

@@ -184,3 +184,17 @@ def test_the_blank_template_says_what_to_fill_in(tmp_path):
     )
     with pytest.raises(popgrp.InputError, match="no pupils on the sheet Rolls"):
         popgrp.school_places(tmp_path / "s/schools.xlsx")
+
+
+@pytest.mark.parametrize("again", [["Town", "Primary school"], [None, "Reception to Year 6"]])
+def test_capacity_under_another_name_is_counted_once(tmp_path, again):
+    capacity = [["Group", "Phase", "Value"], ["Town", "Primary", 650], [*again, 650]]
+    result = forecast(tmp_path, sheets(Capacity=capacity))
+    assert set(result.places().places) == {650}
+    assert [one.place.cell for one in result.problems if "repeats" in one.cause] == ["C3"]
+
+
+def test_births_for_the_whole_area_are_held_against_its_reception(tmp_path):
+    births = [["Group", *map(flow_year, range(2013, 2020))], [None, *[5] * 7]]
+    problems = forecast(tmp_path, sheets(Births=births)).problems
+    assert [one for one in problems if "became a Reception of 90" in one.cause]

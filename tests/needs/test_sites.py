@@ -11,6 +11,8 @@ import popgrp
 from popgrp._documents.charts.maps import class_edges
 from popgrp._numerics.geometry import to_national_grid
 from popgrp._projection import default_occupants
+from popgrp._projection.tasks.what_if import WhatIf
+from popgrp._projection.tasks.what_if.changes import Changes, PlanLine
 from popgrp._uncertainty.model.known import find_known
 
 from books import write_scenario
@@ -231,6 +233,55 @@ def test_changed_targets_replace_only_their_own_groups(tmp_path):
     projection = town.project(tmp_path, books)
     assert built(projection, "West") == pytest.approx([30, 30])
     assert built(projection, "East") == pytest.approx([30, 70])
+
+
+def test_each_groups_changed_target_starts_in_its_own_year(tmp_path):
+    plan = {"Targets": [["Measure", "Group", "Continue", 2021]]}
+    plan["Targets"] += [["Dwellings", group, "yes", 30] for group in ("West", "East")]
+    books = town.books(["West", "East"], 2023, inputs=[["Constraints", "plan"]], plan=plan)
+    books["scenario"]["Changed targets"] = [
+        ["Measure", "Group", "Continue", 2022, 2023],
+        ["Dwellings", "West", "yes", 50],
+        ["Dwellings", "East", "yes", None, 70],
+    ]
+    projection = town.project(tmp_path, books)
+    assert built(projection, "West") == pytest.approx([30, 50, 50])
+    assert built(projection, "East") == pytest.approx([30, 30, 70])
+
+
+SITES_AND_SUM = [["Mill", 100, 120, 140], ["Quay", 50, 60, 75], ["Borough", 150, 180, 215]]
+
+
+@pytest.mark.parametrize("total", [[150, 180, 215], [135, 162, 193.5]], ids=["gross", "net"])
+def test_a_total_with_no_name_is_found_whatever_lapses(tmp_path, total):
+    lines = [["Site", "2020/21", "2021/22", "2022/23", "Lapse"]]
+    lines += [[*line, 0.1] for line in SITES_AND_SUM[:2]] + [[None, *total]]
+    projection = town.project(tmp_path, with_sites(tmp_path, lines, ["West"], groups=["West"]))
+    assert built(projection, "West") == pytest.approx([135, 162, 193.5])
+
+
+def test_a_sum_among_sites_is_warned_of_wherever_they_are_typed(tmp_path):
+    what_if = WhatIf(write_scenario(tmp_path / "asked", town.books(last=2023)))
+    plan = [PlanLine("Town", s, "", dict(enumerate(homes, 2021))) for s, *homes in SITES_AND_SUM]
+    assert "'Borough' equals the sum" in what_if.trial(Changes(2021, plan=plan)).cautions[0]
+    books = town.books(last=2023)
+    books["scenario"]["Changed targets"] = [["Measure", "Site", 2021, 2022, 2023]]
+    books["scenario"]["Changed targets"] += [["Dwellings", *line] for line in SITES_AND_SUM]
+    problems = town.project(tmp_path, books).problems
+    assert [one.place.cell for one in problems if "equals the sum" in one.cause] == ["C4"]
+
+
+def test_one_groups_migration_total_leaves_the_others_inherited(tmp_path):
+    books = town.books(["West", "East"])
+    books["arrivals"] = {"Rates": [["Age", "Value"], [30, 0.1]]}
+    totals = [["Input", "Group", "Value"], ["UK in", "West", 50], ["UK in", "East", 60]]
+    books["original"] = books["scenario"] | {"Migration totals": totals}
+    books["scenario"] = {
+        "Settings": [["Setting", "Value"], ["Based on", "original"]],
+        "Migration totals": [totals[0], ["UK in", "West", 5]],
+    }
+    projection = town.project(tmp_path, books)
+    assert [measure(projection, "uk in", g)[0] for g in ("West", "East")] == pytest.approx([5, 60])
 
 
 @pytest.mark.parametrize(("use", "arrivals"), [("yes", 50), ("no", 2)])

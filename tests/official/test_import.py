@@ -91,6 +91,15 @@ def test_a_blank_among_the_components_is_reported(tmp_path):
     paths = [write_csv(tmp_path / f"{name}.csv", lines) for name, lines in files.items()]
     (problem,) = import_files(paths, tmp_path / "out", last_year=2021).problems
     assert "no figure for the births of North in 2019" in problem.cause
+    (tmp_path / "notes.pdf").write_bytes(b"%PDF-1.4")
+    with_another = import_files([*paths, tmp_path / "notes.pdf"], tmp_path / "two", last_year=2021)
+    assert problem in with_another.problems
+
+
+def test_headship_cannot_recover_by_a_year_that_is_past(tmp_path):
+    path = write_csv(tmp_path / "people.csv", estimates(2020, {"North": 7}))
+    with pytest.raises(popgrp.InputError, match="cannot recover by 2015"):
+        import_files([path], tmp_path / "out", recovery=(2001, 2015))
 
 
 def test_every_line_of_figures_names_its_source(cambridge):

@@ -276,6 +276,14 @@ def test_a_result_that_excel_has_saved_is_listed_and_never_cleared(user, folder)
     assert len(list(folder.glob("results/scenario/*.xlsx"))) == 2
 
 
+def test_a_csv_file_that_was_edited_is_never_cleared(user, folder):
+    popgrp.run(folder / "scenario.xlsx", csv=True, html=True)
+    edited = folder / "results/scenario/summary.csv"
+    edited.write_bytes(edited.read_bytes().replace(b"2021", b"2012", 1))
+    user.post("/results/clear", result=user.state.archive.results()[0].number)
+    assert list(edited.parent.iterdir()) == [edited]
+
+
 @pytest.mark.parametrize("task", ["/run", "/compare"])
 def test_any_place_and_period_can_be_shown_and_taken_to_word(user, folder, task):
     chosen = ["housing.xlsx", "scenario.xlsx"][: 1 + (task == "/compare")]

@@ -11,10 +11,10 @@ from typing import Annotated
 import typer
 
 from popgrp._cli.commands.models import MODELS, module_of
-from popgrp._cli.terminal import say, show_written, suggest_running
+from popgrp._cli.terminal import say, show_written, suggest_running, warn
 from popgrp._files.starting import fill
 
-_USUAL_YEARS, _MOST_YEARS = 25, 300
+_USUAL_YEARS, _USUAL_TOP_AGE = 25, 90
 
 FolderArgument = Annotated[
     Path, typer.Argument(metavar="DIR", help="The folder to write to.", readable=False)
@@ -48,7 +48,7 @@ def new(
     ] = None,
     top_age: Annotated[
         int, typer.Option(metavar="A", min=1, max=130, help="The oldest age, which is open-ended.")
-    ] = 90,
+    ] = _USUAL_TOP_AGE,
     model: ModelOption = _PROJECTION,
 ) -> None:
     """Write blank workbooks to fill in, fitted to your Groups and years."""
@@ -57,15 +57,19 @@ def new(
         write = module_of(model, "task").write_template
         given = {"groups": names, "base_year": base_year}
         taken = {key: given[key] for key in signature(write).parameters if given.get(key)}
+        given |= {"last_year": last_year, "top_age": top_age != _USUAL_TOP_AGE}
+        for key in (key for key, value in given.items() if value and key not in taken):
+            warn(f"--{key.replace('_', '-')} has no effect on this model. Type it in the workbook.")
         _start_model(folder, model, partial(write, **taken))
         return
-    base_year = base_year or date.today().year - 2
-    last_year = base_year + _USUAL_YEARS if last_year is None else last_year
-    if not base_year < last_year <= base_year + _MOST_YEARS:
-        message = f"It must be 1 to {_MOST_YEARS} years after the base year, {base_year}."
-        raise typer.BadParameter(message, param_hint="--last-year")
+    from popgrp._projection.reading.settings import MOST_YEARS
     from popgrp._projection.templates import write_templates
 
+    base_year = base_year or date.today().year - 2
+    last_year = base_year + _USUAL_YEARS if last_year is None else last_year
+    if not base_year < last_year <= base_year + MOST_YEARS:
+        message = f"It must be 1 to {MOST_YEARS} years after the base year, {base_year}."
+        raise typer.BadParameter(message, param_hint="--last-year")
     frame = names or ["My area"], base_year, last_year, top_age
     files = fill(folder, lambda draft: write_templates(draft, *frame))
     say(f"Wrote {len(files)} files to {folder}. Start with the About sheet of scenario.xlsx.")
@@ -96,13 +100,12 @@ def _names(groups: str) -> list[str]:
     import csv
 
     from popgrp._workbooks import labels
-    from popgrp._workbooks.reading.groups import EVERY_GROUP
+    from popgrp._workbooks.reading.groups import can_name_groups
 
     # Quotes let a name hold a comma, as in "Bristol, City of".
     typed = next(csv.reader([" ".join(groups.split())], skipinitialspace=True), [])
     names = [labels.text(name) for name in typed]
-    keys = {labels.key(name) for name in names}
-    if not names or len(keys) < len(names) or keys & {*EVERY_GROUP}:
+    if not can_name_groups(names):
         message = (
             "Give each Group a different name, other than All or Total, with commas between them."
         )

@@ -34,11 +34,12 @@ from popgrp._projection.engine.measures import (
     POPULATION_TOPIC,
     WEIGHT_HEADINGS,
 )
+from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._workbooks import boundaries
 from popgrp._workbooks.cells.refusals import Refused
 from popgrp._workbooks.templates import FormLine
 
-USUAL_YEARS, MOST_YEARS = 25, 300
+USUAL_YEARS = 25
 BOUNDARIES = "inputs/boundaries.geojson"
 _MIX = "Derived: Housing mix"
 
@@ -124,6 +125,14 @@ def _choose_years(study: Evidence, usual: int | None) -> None:
             f"The plan cannot run from {plan[0]} to {plan[1]}, as the projection runs from "
             f"{study.base_year} to {last}.",
             "Give years within those. For an earlier start, add estimates by age for that year.",
+        )
+    if (recovery := study.options.recovery) and recovery[1] <= study.latest_year:
+        study.problems.error(
+            Place("--recovery"),
+            f"Headship cannot recover by {recovery[1]}, as the estimates run to "
+            f"{study.latest_year}.",
+            f"Give the year to return to and then a later one, such as {recovery[0]}-"
+            f"{study.latest_year + 10}.",
         )
     study.problems.raise_if_errors()
 

@@ -149,10 +149,12 @@ def _read(
                 for kind in dict.fromkeys(kind for _, kinds in own for kind in kinds)
             }
         group.series[measure] = group.kinds[measure].get(figures.TOTAL, {})
-        for table, kinds in (
-            own if measure in (*_HOUSING, *_COMPONENTS) and not faults.errors else ()
-        ):
-            _report_blanks(study, group, table, kinds.get(figures.TOTAL, {}))
+        for table, kinds in own if measure in (*_HOUSING, *_COMPONENTS) else ():
+            # A year with a faulty cell is blank too, but has been reported.
+            table_faults = Problems()
+            atlas.kinds(table, group.area, table_faults)
+            if not table_faults.errors:
+                _report_blanks(study, group, table, kinds.get(figures.TOTAL, {}))
     # Some series list births at every age, with none above 0. Our sheet would read the mother's.
     for year, births in group[figures.BIRTHS].items():
         by_sex = births.cells.sum(axis=1, keepdims=True)

@@ -33,6 +33,7 @@ from popgrp._workbooks.templates import Form, FormLine
 NATIONAL_PROJECTION = "ONS's national population projection (the open data workbook)"
 COMPONENTS = "ONS's latest series of components of change (table MYEB3)"
 CONVERGING_YEARS = 10
+_NO_BABIES = "students having no babies"
 _PANDEMIC = {2020, 2021}
 _LASTING_CHANGE, _BAD_WINTERS, _FIRST_DOUBT = 0.02, 0.03, 0.3
 """Standard deviations of the log of a level: its yearly step, its passing swings, and at first."""
@@ -122,7 +123,7 @@ class Vital:
         pattern *= shortfall ** np.interp(AGES, (20, 30, 37), (2.0, 1.0, -0.5))
         return (
             pattern,
-            f"What the women and the children of {year} imply, students having no babies",
+            f"What the women and the children of {year} imply, {_NO_BABIES}",
         )
 
     def counts(self, group: Group) -> YearlyFigures:
@@ -310,7 +311,7 @@ class Vital:
                 if only
                 else " The pandemic's years are left out."
             )
-        if towns := [g for g in study.groups if self.pattern(g)[1].startswith("What")]:
+        if towns := [g for g in study.groups if _NO_BABIES in self.pattern(g)[1]]:
             text += (
                 f" Students are taken to have no babies{study.some(towns)}, so mothers are older."
             )

@@ -1,6 +1,7 @@
 """The `Factors` of a scenario and of those that it is based on, all of which hold."""
 
 from dataclasses import replace
+from itertools import chain
 
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Problems, suggestion
@@ -52,10 +53,10 @@ def read_factors(
 def read_migration_totals(
     layers: list[Layer], inputs: list[Input], base: BasePopulation, problems: Problems
 ) -> dict[str, Rows]:
-    """By flow, from the nearest workbook that has totals for it."""
+    """By flow. Each Group has those of the nearest workbook that has totals for it."""
     book = replace(layouts.SCENARIO, sheets=(layouts.SCENARIO[layouts.MIGRATION_TOTALS],))
     flows = {name_key(each.name): each.name for each in inputs if each.book is layouts.FLOW}
-    found: dict[str, Rows] = {}
+    found: dict[str, dict[tuple[int, ...], list[Row]]] = {}
     for layer in layers:
         rows = read_book(layer.workbook, book, base, problems).sheets[layouts.MIGRATION_TOTALS]
         for row in rows:
@@ -69,5 +70,9 @@ def read_migration_totals(
                 cause = "This total is for several Groups, and each would get the whole of it."
                 problems.error(row.place, cause, "Give each Group a line of its own.")
         for kind in (kind for kind in rows.kinds if name_key(kind) in flows):
-            found.setdefault(flows[name_key(kind)], rows.of(kind))
-    return found
+            by_group: dict[tuple[int, ...], list[Row]] = {}
+            for row in rows.of(kind):
+                by_group.setdefault(row.area.groups, []).append(row)
+            flow = flows[name_key(kind)]
+            found[flow] = by_group | found.get(flow, {})
+    return {flow: Rows(base.dimensions, chain(*own.values())) for flow, own in found.items()}

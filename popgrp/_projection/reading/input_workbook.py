@@ -77,7 +77,7 @@ def _read_sheet(
         if layout.kind == "quantity" and not layout.is_addition:
             _check_for_totals(rows, problems)
             totals.check_quantities(rows, problems)
-        if layout.name == "Targets":
+        if layout.name in ("Targets", layouts.CHANGED_TARGETS):
             totals.check_sites(rows, problems)
             _check_blank_groups(table, rows, base, problems)
     paired = layout in layouts.MOVES.sheets

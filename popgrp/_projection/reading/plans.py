@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
+from popgrp._numerics.dimensions import Area
 from popgrp._numerics.geometry import Boundaries
 from popgrp._numerics.rows import Row
 from popgrp._problems import Problems, listed
@@ -98,10 +99,21 @@ def with_changed_targets(
     for layer in reversed(layers):
         rows = read_book(layer.workbook, book, base, problems).sheets[layouts.CHANGED_TARGETS]
         for _, alike in groupby(rows, lambda row: row.kind):
-            changed = list(alike)
-            start = max(min(min(row.values) for row in changed), scenario.base_year + 1)
-            scenario = variations.replacing_targets(scenario, changed, start)
+            scenario = _changed(scenario, list(alike))
     return scenario
+
+
+def _changed(scenario: ScenarioInputs, rows: list[Row]) -> ScenarioInputs:
+    """Each area's targets end in the first year that is typed for that area."""
+    starts: dict[Area, int] = {}
+    for row in rows:
+        first = max(min(row.values), scenario.base_year + 1)
+        starts[row.area] = min(first, starts.get(row.area, first))
+    *earlier, last = sorted(set(starts.values()))
+    for start in earlier:
+        begun = [row for row in rows if starts[row.area] <= start]
+        scenario = variations.making_way_for(scenario, begun, start)
+    return variations.replacing_targets(scenario, rows, last)
 
 
 def note_homes_without_occupants(scenario: ScenarioInputs, problems: Problems) -> None:

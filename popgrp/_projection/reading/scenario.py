@@ -212,19 +212,25 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
         _check_targets(scenario.targets, named, problems)
         if settings[layouts.MATCH_HOUSEHOLDS] == "yes":
             scenario = with_households(scenario, plans.households, problems)
-        note_homes_without_occupants(scenario, problems)
-        check_workbooks(inputs, workbooks, sheets, problems)
-        review_base(scenario, base, problems)
-        report_unused(scenario, inputs, base.was_split, problems)
-        report_empty(
-            [
-                each
-                for each in inputs
-                if _is_empty(each, workbooks.get(each.name), sheets[each.name])
-            ],
-            problems,
-        )
+        _review(scenario, inputs, workbooks, sheets, base, problems)
     return scenario
+
+
+def _review(
+    scenario: ScenarioInputs,
+    inputs: list[Input],
+    workbooks: dict[str, Workbook | None],
+    sheets: dict[str, RowsBySheet],
+    base: BasePopulation,
+    problems: Problems,
+) -> None:
+    """Warn of what was read without fault, but looks misplaced or has no effect."""
+    note_homes_without_occupants(scenario, problems)
+    check_workbooks(inputs, workbooks, sheets, problems)
+    review_base(scenario, base, problems)
+    report_unused(scenario, inputs, base.was_split, problems)
+    empty = [one for one in inputs if _is_empty(one, workbooks.get(one.name), sheets[one.name])]
+    report_empty(empty, problems)
 
 
 def _read_other(files: InputFiles) -> ScenarioInputs | None:

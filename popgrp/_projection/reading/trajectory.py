@@ -138,15 +138,17 @@ class _Sites:
         for number, line in lines.items():
             if readings[number].is_site and (homes := self._homes(line)) and not line.faulty:
                 read.append(self._row(line, labels.display_text(line.cell("Site")), homes))
-        totals = self._totals(read, lines)
+        typed, read = read, [self._less_lapse(row, lines[row.line]) for row in read]
+        totals = self._totals([typed, read] if typed != read else [read], lines)
         self._report_summaries(lines, readings, totals)
         placed = (self._placed(row, lines[row.line]) for row in read if row.line not in totals)
         return self._without_overlaps([row for row in placed if row], lines)
 
-    def _totals(self, read: list[Row], lines: dict[int, Line]) -> set[int]:
-        """The lines that add up others, though their names do not say so."""
+    def _totals(self, readings: list[list[Row]], lines: dict[int, Line]) -> set[int]:
+        """The lines that add up others, before or after lapses, without saying so."""
         totals = set()
-        for row, parts in totals_among_rows(read) if read else ():
+        found = {s[0].line: s for rows in readings if rows for s in totals_among_rows(rows)}
+        for row, parts in found.values():
             # A line with a place of its own is a site, whatever it happens to equal.
             line = lines[row.line]
             if line.cell("Site") == "" or says_total(row.site) or self._lacks_place(line):
@@ -218,7 +220,7 @@ class _Sites:
                 )
         return [row for row in rows if row.area.groups not in holding]
 
-    def _row(self, line: Line, name: str, homes: dict[int, tuple[float, int]]) -> Row:
+    def _less_lapse(self, row: Row, line: Line) -> Row:
         lapse = line.read("Lapse", line.figure, None)
         if lapse is not None and not 0 <= lapse <= 1:
             line.refuse(
@@ -227,10 +229,12 @@ class _Sites:
                 "Type 10% or 0.1.",
             )
         kept = 1 - (self.lapse if lapse is None else lapse)
-        # Every year of the table is a target, though it be of no homes. Demolitions do not lapse.
-        values = dict.fromkeys(self.table.years, 0.0) | {
-            y: n * (kept if n > 0 else 1) for y, (n, _) in homes.items()
-        }
+        # Demolitions do not lapse.
+        return row._replace(values={y: n * (kept if n > 0 else 1) for y, n in row.values.items()})
+
+    def _row(self, line: Line, name: str, homes: dict[int, tuple[float, int]]) -> Row:
+        # Every year of the table is a target, though it be of no homes.
+        values = dict.fromkeys(self.table.years, 0.0) | {y: n for y, (n, _) in homes.items()}
         columns = self.table.years | {year: col for year, (_, col) in homes.items()}
         cells = {year: cell_name(line.number, columns[year]) for year in sorted(values)}
         place = self.table.sheet.place(line.number, homes[min(homes)][1])

@@ -11,7 +11,9 @@ from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, ScenarioInput
 from popgrp._projection.engine.measures import JOBS, TARGETABLE
 from popgrp._projection.engine.occupants import new_homes
 
-_SAYS_MODEL = re.compile(r"\bmodel (?:schedule|pattern)\b|\bmodelled\b", re.IGNORECASE)
+_SAYS_MODEL = re.compile(
+    r"(?<!not )(?<!not a )\b(?:model (?:schedule|pattern)|modelled)\b", re.IGNORECASE
+)
 _SHOWN_AS = {
     FERTILITY: (results.BIRTHS, FERTILITY),
     MORTALITY: (results.DEATHS, MORTALITY, "Life expectancy"),

@@ -13,6 +13,7 @@ from popgrp._documents.workbook.writer import write_workbook
 from popgrp._files import AnyPath
 from popgrp._problems import InputError, Place, Problem, Problems
 from popgrp._progress import Progress, silent
+from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.results import Detail, ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._projection.reports.chapter import chapter
@@ -85,8 +86,7 @@ def compare_scenarios(
         with _collected(problems, workbook):
             share = partial(_share, progress, done, len(paths))
             earlier = projections[-1] if projections else None
-            detail: Detail = "population" if each.base.size <= _MOST_CELLS else "summary"
-            projections.append(project(each, detail, share, earlier=earlier))
+            projections.append(project(each, detail_to_compare(each), share, earlier=earlier))
             problems.extend(_from(workbook, problem) for problem in projections[-1].problems)
     problems.raise_if_errors()
     compared = ComparedProjections(projections, workbooks, plan)
@@ -106,6 +106,10 @@ def compare_scenarios(
         sources=list(map(located, paths)),
         is_as_read=all(map(is_as_read, inputs)),
     )
+
+
+def detail_to_compare(scenario: ScenarioInputs) -> Detail:
+    return "population" if scenario.base.size <= _MOST_CELLS else "summary"
 
 
 def labels_of(paths: Sequence[Path]) -> list[str]:

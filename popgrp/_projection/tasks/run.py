@@ -1,7 +1,6 @@
 """Run scenarios and write their results."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -15,6 +14,7 @@ from popgrp._documents.parquet_files import write_parquet
 from popgrp._documents.report import notes_on
 from popgrp._documents.word import write_word
 from popgrp._files import AnyPath
+from popgrp._files.names import portable
 from popgrp._numerics.rows import Rows
 from popgrp._problems import InputError, Place, Problem
 from popgrp._progress import Progress, silent
@@ -42,7 +42,6 @@ _FILES = [
     WORD,
     *(f"{name}.{kind}" for kind in _TABLE_FORMATS for name in TABLES),
 ]
-_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 
 
 def run(
@@ -140,12 +139,6 @@ def reporter_for(results: ProjectionResults) -> tuple[Reporter, list[Problem]]:
         cause = f"The reporter cannot show the population without the targets. {error.cause}"
         problems = [Problem(error.place, cause, "The other results are not affected.", "warning")]
         return Reporter(results, None, problems), problems
-
-
-def portable(name: str) -> str:
-    """The nearest file name that every system allows."""
-    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", name)[:80].strip(". ") or "scenario"
-    return f"_{name}" if _DEVICES.match(name) else name
 
 
 def _write(

@@ -7,10 +7,9 @@ from pathlib import Path, PureWindowsPath
 from flask import abort, request
 from werkzeug.datastructures import FileStorage
 
-from popgrp._files.ownership import unused
+from popgrp._files.names import portable, unused
 from popgrp._official.reading.publications import STATED
 from popgrp._problems import listed, refusal
-from popgrp._projection.tasks.run import portable
 from popgrp._web import fields
 from popgrp._web.folder import ADDED, DOWNLOADS
 from popgrp._web.state import state

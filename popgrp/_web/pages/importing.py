@@ -7,6 +7,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from popgrp._documents.report import Report, Section, text_columns
+from popgrp._files.names import portable
 from popgrp._official.geography.areas import LEVELS, WARD, level, rank
 from popgrp._official.geography.atlas import Atlas
 from popgrp._official.reading.publications import STATED
@@ -14,7 +15,6 @@ from popgrp._official.scenarios.report import REPORT
 from popgrp._official.task import Imported, import_files
 from popgrp._official.task import read as read_all
 from popgrp._problems import InputError, Problems, listed, refusal
-from popgrp._projection.tasks.run import portable
 from popgrp._web import fields
 from popgrp._web.folder import ADDED, DOWNLOADS, Folder
 from popgrp._web.jobs import Job

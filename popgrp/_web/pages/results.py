@@ -9,8 +9,8 @@ from flask import Blueprint, abort, redirect, render_template, request, send_fil
 from flask.typing import ResponseReturnValue
 
 from popgrp._documents.word import write_word
+from popgrp._files.names import portable
 from popgrp._problems import refusal
-from popgrp._projection.tasks.run import portable
 from popgrp._web.jobs import Job
 from popgrp._web.result import Result
 from popgrp._web.state import state

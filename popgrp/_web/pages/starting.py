@@ -19,7 +19,7 @@ from popgrp._web.pages.results import started
 from popgrp._web.result import Result
 from popgrp._web.state import state
 from popgrp._workbooks import labels
-from popgrp._workbooks.reading.groups import EVERY_GROUP
+from popgrp._workbooks.reading.groups import can_name_groups
 
 pages = Blueprint("starting", __name__)
 
@@ -41,8 +41,7 @@ def example() -> ResponseReturnValue:
 def blank() -> ResponseReturnValue:
     typed = request.form.get("groups", "").splitlines()
     groups = [labels.text(name) for name in typed if name.strip()]
-    keys = {labels.key(name) for name in groups}
-    if not groups or len(keys) < len(groups) or keys & {*EVERY_GROUP}:
+    if not can_name_groups(groups):
         cause = "Each Group needs a different name, other than All or Total."
         raise refusal(cause, "Type one name on each line.")
     first = fields.whole("base_year", "the base year", 1800, 2998)

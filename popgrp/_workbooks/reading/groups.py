@@ -1,6 +1,6 @@
 """The Groups, and the names and codes by which sheets call them."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 from popgrp._numerics.dimensions import ALL, Area
 from popgrp._problems import Place, Problems, listed
@@ -12,6 +12,12 @@ from popgrp._workbooks.reading.tables import Line, Table, did_you_mean
 MOST_GROUPS = 50_000
 EVERY_GROUP = ("", "all", "all groups", "all areas", "total", "grand total")
 _MOST_GUESSES = 20
+
+
+def can_name_groups(names: Sequence[str]) -> bool:
+    """Whether there are some, all different, and none that stands for every Group."""
+    keys = set(map(labels.key, names))
+    return 0 < len(keys) == len(names) and keys.isdisjoint(EVERY_GROUP)
 
 
 class Groups:

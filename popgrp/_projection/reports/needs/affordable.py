@@ -58,13 +58,16 @@ def _lines(subject: Subject) -> tuple[list[str], dict[str, Floats]]:
         lambda: [a.workings(rows, year, scenario.plan_from) for year in years],
     )
     by_place = summaries.between(subject.projection, subject.first, subject.last)[a.FORMING]
-    forming = by_place[1:, None, groups]
+    by_group = by_place[1:, : len(scenario.dimensions.groups)]
+    forming = by_group[:, None, groups]
     workings = [list(year.values()) for year in every]
     typed = {m: np.array([[w.typed[m][groups] for w in y] for y in workings]) for m in a.FIGURES}
     parts = {name: np.nan_to_num(typed[name]) for name in a.NUMBERS}
     parts[_BACKLOG] = np.array([[one.backlog[groups] for one in year] for year in workings])
     parts[_UNABLE] = forming * np.array([[one.unable[groups] for one in y] for y in workings])
-    parts[_NEED] = parts[_BACKLOG] + parts[_UNABLE] + parts[a.FALLING] - parts[a.RELETS]
+    parts[_NEED] = np.array(
+        [[w.need(f)[groups] for w in y] for y, f in zip(workings, by_group, strict=True)]
+    )
     named = [tenure for tenure in every[0] if tenure]
     lines = {}
     for name, part in parts.items():

@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._files.ownership import is_taken
+from popgrp._files.names import is_taken
 from popgrp._numerics.dimensions import ALL
-from popgrp._problems import InputError, listed, refusal
+from popgrp._problems import InputError, Problems, listed, refusal
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.measures import CONVERTED
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
+from popgrp._projection.reading import totals
 from popgrp._projection.tasks.scenario import inputs_of
 from popgrp._projection.tasks.what_if.cautions import cautions
 from popgrp._projection.tasks.what_if.changes import Changes
@@ -67,8 +68,10 @@ class WhatIf:
     def trial(self, changes: Changes) -> WhatIfResult:
         self._refuse_conflict(changes)
         projection = project(changes.applied_to(self.scenario), "summary", earlier=self.original)
-        said = changes.described(self.scenario), cautions(self.original, projection, changes)
-        return WhatIfResult(projection, *map(list, said))
+        totals.check_sites(changes.targets(self.scenario), sums := Problems())
+        doubts = [f"{one.cause} {one.remedy}" for one in sums]
+        doubts += cautions(self.original, projection, changes)
+        return WhatIfResult(projection, list(changes.described(self.scenario)), doubts)
 
     def _refuse_conflict(self, changes: Changes) -> None:
         parts = {group: n for group, n in changes.figures.items() if group != ALL}
