@@ -3,6 +3,7 @@
 tools/regenerate.py calls this. The pictures of sheets need LibreOffice, pdftoppm and ImageMagick.
 """
 
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ import openpyxl
 import pandas
 from openpyxl.worksheet.header_footer import HeaderFooterItem
 
-from popgrp import load_scenario, project, simulate
+from popgrp import load_scenario, project, run, simulate
 from popgrp._course import write_course
 from popgrp._documents.charts import Chart, Range, Series, svg
 from popgrp._numerics.arrays import Floats
@@ -33,7 +34,8 @@ _SHEETS = {
 def charts(course: Path) -> dict[str, str]:
     # A dark page would hide the words of a transparent chart.
     paper = '<rect width="100%" height="100%" fill="#FFFFFF"/>'
-    return {name: svg(c).replace(">", f">{paper}", 1) + "\n" for name, c in _charts(course)}
+    drawn = {name: svg(chart) for name, chart in _charts(course)} | {"wards": _map(course)}
+    return {name: each.replace(">", f">{paper}", 1) + "\n" for name, each in drawn.items()}
 
 
 def _charts(course: Path) -> Iterator[tuple[str, Chart]]:
@@ -119,6 +121,19 @@ def _charts(course: Path) -> Iterator[tuple[str, Chart]]:
     low, high = np.percentile([runs.runs(year=year) for year in _PLAN], (10, 90), axis=1)
     fan = paths("Wyndshire's population", "All", {"The scenario": "trend"})
     yield "fan", fan._replace(ranges=[Range("80% of runs", low, high)])
+    sooner = project(course / "lesson-12-solution/needs.xlsx")
+    need = sooner.table("Affordable need by year").query("Group == 'All'")
+    tenures = {name: need[name].to_numpy() for name in ("Rented", "Shared ownership")}
+    title = "Affordable need, with the backlog cleared in five years"
+    yield "affordable", lines(title, "Homes a year", tenures, _PLAN[1:])
+
+
+def _map(course: Path) -> str:
+    """Taken from the page of results, so that it is the map which the learner sees."""
+    with tempfile.TemporaryDirectory() as folder:
+        run(course / "lesson-11-solution/sites.xlsx", folder, html=True)
+        page = Path(folder, "reporter.html").read_text("utf-8")
+    return str(re.findall(r'<svg [^>]*aria-label="Map: Children.*?</svg>', page)[0])
 
 
 def _migrant(course: Path) -> Chart:

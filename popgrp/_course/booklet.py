@@ -17,6 +17,7 @@ section + section { border-top: 3px solid #12436d; margin-top: 3em; break-before
 table { border-collapse: collapse; margin: 1em 0 }
 th, td { border-bottom: 1px solid #ccc; padding: .3em .7em; text-align: left }
 pre, code { background: #f3f5f7 }
+:not(pre) > code { display: inline-block } /* A path must not break at its hyphen. */
 pre { padding: .7em; overflow: auto }
 img { max-width: 100%% }
 </style>

@@ -1,4 +1,4 @@
-"""The workbooks of lessons 2 to 10, each as it starts and as it is when `solved`."""
+"""The workbooks of lessons 2 to 12, each as it starts and as it is when `solved`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -7,11 +7,13 @@ import numpy as np
 
 from popgrp._numerics import model_schedules
 from popgrp._projection import layouts
+from popgrp._projection.engine import affordable
 from popgrp._projection.engine.measures import COMMUTING
-from popgrp._projection.example import components, forecasts, moves, plans, scenarios
+from popgrp._projection.example import components, forecasts, moves, needs, plans, scenarios, wards
 from popgrp._projection.example.county import (
     BASE_YEAR,
     DISTRICTS,
+    ELDENBRIDGE,
     FLOWS,
     LAST_YEAR,
     LATEST_YEAR,
@@ -38,14 +40,15 @@ Lines = Sequence[FormLine]
 _PURPOSE = "A workbook of the course. Its lesson says what to type here."
 _ON_TREND = {"Based on": "../trend.xlsx"}
 _NO_ESTIMATES = {"Input": "Constraints: Estimates", "Workbook": "none"}
+_UNUSED = ("official/", "county/affordable-need", "wards/housing", "wards/district-projection")
 _STANDARD_METHOD = 801
 """Millhaven's homes a year, as lesson 6 works them out."""
 
 
 def shared(county: County) -> Forms:
-    """The example's trend and plans, and for lesson 2 its latest people and bare rates."""
+    """The example's trend, plans and mix, and for lesson 2 its latest people and bare rates."""
     forms = components.workbooks(county) | forecasts.workbooks(county) | plans.workbooks()
-    forms |= moves.workbooks(county)
+    forms |= moves.workbooks(county) | needs.workbooks()
     used = ("Population", "Fertility", "Mortality", *FLOWS)
     latest = {}
     for name in map(components.file_name, used):
@@ -56,8 +59,19 @@ def shared(county: County) -> Forms:
             sheets["Base"] = lines(people, Group=DISTRICTS, Sex=SEXES, Age=AGE_LABELS)
         purpose = f"Made-up figures for a projection from {LATEST_YEAR}."
         latest[f"latest/{name}"] = replace(form, lines=sheets, purpose=purpose)
-    kept = {name: form for name, form in forms.items() if not name.startswith("official/")}
+    kept = {name: form for name, form in forms.items() if not name.startswith(_UNUSED)}
     return {"trend": scenarios.of_districts()["trend"], **kept, **latest}
+
+
+def shared_by_wards(county: County) -> Forms:
+    """The example's wards and their trend, for lesson 11."""
+    forms = {n: form for n, form in wards.workbooks(county).items() if not n.startswith(_UNUSED)}
+    # The county's scenarios can constrain the wards only if they are within a Group of its own.
+    groups: list[FormLine] = [{"Group": ward, "Within": ELDENBRIDGE} for ward in wards.WARDS]
+    people = forms["wards/population"]
+    forms["wards/population"] = replace(people, lines={**people.lines, "Groups": groups})
+    trends = scenarios.of_wards()
+    return forms | {name: trends[name] for name in ("ward-births-and-deaths", "ward-migration")}
 
 
 def _scenario(
@@ -209,6 +223,42 @@ def _uncertainty(county: County, solved: bool) -> Forms:
     return {"ranges": _with_sheets(form, Uncertainty=spreads if solved else [])}
 
 
+def _sites(county: County, solved: bool) -> Forms:
+    settings = {
+        "Based on": "../ward-migration.xlsx",
+        "Last year": str(PLAN[9]),
+        "Plan from": str(LATEST_YEAR),
+    }
+    typed = [
+        input_line("Trajectory", "../wards/trajectory"),
+        input_line("Constraints: District", "../trend"),
+    ]
+    inputs = [*inputs_in("../wards", "Households"), *(typed if solved else [])]
+    lapse = {"Based on": "sites.xlsx", "Lapse rate": "0.2" if solved else ""}
+    return {
+        "sites": _scenario("Eldenbridge, site by site", settings, inputs),
+        "lapse": _scenario("Some homes are not built", lapse),
+    }
+
+
+def _needs(county: County, solved: bool) -> Forms:
+    form = needs.workbooks()["county/affordable-need"]
+    figures = [
+        {**line, "Value": 5} if solved and line["Measure"] == affordable.YEARS else line
+        for line in form.lines["Figures"]
+    ]
+    typed: list[FormLine] = [
+        {**input_line("Derived: Housing mix", "../county/housing-mix"), "Applies to": "Households"},
+        input_line("Affordable need", "affordable-need"),
+    ]
+    inputs = [input_line("Constraints: Housing", "../plans/housing"), *(typed if solved else [])]
+    return {
+        "needs": _scenario("Needs under the housing plan", _ON_TREND, inputs),
+        "affordable-need": _with_sheets(form, Figures=figures),
+    }
+
+
+WARD_FRAME = Frame(wards.WARDS, BASE_YEAR, LAST_YEAR)
 _THE_PAST = Frame(DISTRICTS, BASE_YEAR, LATEST_YEAR)
 _THE_PLAN = Frame(DISTRICTS, LATEST_YEAR, LAST_YEAR)
 LESSONS: tuple[tuple[Callable[[County, bool], Forms], Frame], ...] = (
@@ -221,5 +271,7 @@ LESSONS: tuple[tuple[Callable[[County, bool], Forms], Frame], ...] = (
     (_comparing, _THE_PLAN),
     (_moves, _THE_PLAN),
     (_uncertainty, _THE_PLAN),
+    (_sites, Frame(wards.WARDS, LATEST_YEAR, PLAN[9])),
+    (_needs, _THE_PLAN),
 )
 """Each lesson's function, with the Groups and years that its blank sheets offer."""

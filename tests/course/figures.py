@@ -9,6 +9,7 @@ import pytest
 from course.following import Run, tables
 
 DISTRICTS = ELDENBRIDGE, MILLHAVEN, THORNMOOR = "Eldenbridge", "Millhaven", "Thornmoor"
+WARDS = "College", "Old Town", "Tanyard", "Meadowside", "Beacon Hill"
 
 
 def by_hand(course, first, more):
@@ -153,7 +154,81 @@ def uncertainty(course, *simulations):
     assert together < min(history, apart)
     children, old = (simulations[0].runs(f"aged {ages}") for ages in ("0-15", "65+"))
     assert children.std() / children.mean() > old.std() / old.mean()
-    yield from (pytest.approx(end, abs=1000) for ends in ranges for end in ends)
+    yield from (pytest.approx(end, abs=1000) for end in ranges[0])
+    homes = simulations[0].runs("dwellings") - simulations[0].runs("dwellings", year=2025)
+    yield from (pytest.approx(end, abs=25) for end in np.percentile(homes / 20, (10, 90)))
+    yield from (pytest.approx(end, abs=1000) for ends in ranges[1:] for end in ends)
+
+
+def sites(course, past, listed, held, lapsed):
+    def gain(run, group="All", measure="population"):
+        return run.change(measure, group, to=2035)
+
+    def children(run, ward):
+        start, end = (run.people(year).query("age < 16") for year in (2025, 2035))
+        return end.value[end.group == ward].sum() - start.value[start.group == ward].sum()
+
+    def lowest_factor(run):
+        factors = run.projection.table("Factors on derived rates").set_index("Group")[2035]
+        assert factors.idxmin() == "College"
+        return factors.min()
+
+    yield from (gain(past, "Meadowside"), gain(past))
+    trajectory = tables(course / "wards/trajectory.xlsx", "Reference")["Trajectory"]
+    homes = [line["Total"] for line in trajectory if line.get("Ward") == "Meadowside"]
+    total = sum(line["Total"] for line in trajectory if "Ward" in line)
+    assert gain(listed, "Meadowside", "dwellings") == pytest.approx(sum(homes))
+    assert [gain(run, measure="dwellings") for run in (listed, held)] == pytest.approx([total] * 2)
+    yield from (*homes, sum(homes), total, gain(listed))
+    yield listed.projection.table("Sites").query("Group == 'Meadowside'").Residents.sum()
+    yield gain(listed, "Meadowside")
+    district = gain(Run(course / "trend.xlsx"), ELDENBRIDGE)
+    assert [gain(held), gain(lapsed)] == pytest.approx([district] * 2)
+    assert any("rates of Households" in str(problem) for problem in held.projection.problems)
+    assert all(gain(held, ward) > 0 for ward in WARDS)
+    yield from (district, lowest_factor(held))
+    yield from (children(held, "Meadowside"), -children(held, "Beacon Hill"))
+    yield from (100 * (1 - gain(lapsed, measure="dwellings") / total), total * 0.8)
+    assert [ward for ward in WARDS if gain(lapsed, ward) < gain(held, ward)] == ["Meadowside"]
+    yield from (gain(held, "Meadowside") - gain(lapsed, "Meadowside"), lowest_factor(lapsed))
+
+
+def needs(course, plan, schools, written, sooner):
+    mix = plan.projection.table("Housing mix by tenure").query("Group == 'All'").set_index("Tenure")
+    yield from (plan.change("households"), 100 * mix.loc["All tenures", "3 bedrooms"], 3)
+    yield from (100 * mix.loc["Social rent", ["1 bedroom", "2 bedrooms"]].sum(), 1, 2)
+    clear, *figures = tables(course / "lesson-12/affordable-need.xlsx", "Measure")["Figures"]
+    current, committed, unable, falling, relets = (
+        line["Value"]
+        for line in figures
+        if (line["Group"], line["Type"]) == (ELDENBRIDGE, "Rented")
+    )
+    working = plan.projection.table("Affordable need working")
+    rented = {
+        line[0]: figure
+        for line, figure in working[working.Group == ELDENBRIDGE][["Line", "Rented"]].to_numpy()
+    }
+    backlog, forming = (current - committed) / clear["Value"], rented["E"]
+    need = backlog + forming * unable + falling - relets
+    assert rented["J"] == pytest.approx(need)
+    yield from (backlog, current, committed, clear["Value"])
+    yield from (forming * unable, forming, 100 * unable, falling, -relets, need)
+    before, after = (
+        run.projection.table("Affordable need by year").query("Group == 'All'")["All tenures"].array
+        for run in (written, sooner)
+    )
+    yield from (before[0], before.mean(), plan.yearly("dwellings"))
+    (short,) = (line for line in schools["Summary"] if line["Runs short in"] != "Never")
+    assert (short["Group"], short["Phase"]) == (ELDENBRIDGE, "Secondary")
+    assert short["In forms of entry"] == pytest.approx(short["Largest shortfall"] / (30 * 5))
+    rolls = [line["2025-26"] for line in schools["Rolls"] if line["Group"] == ELDENBRIDGE]
+    assert rolls[0] < rolls[5] > max(rolls[7:])
+    yield from (short["Largest shortfall"], 30, 5, short["In forms of entry"])
+    signs = {"Current need": 1, "Committed supply": -1}
+    waiting = sum(signs.get(line["Measure"], 0) * line["Value"] for line in figures)
+    assert after[0] == pytest.approx(before[0] - waiting / 10 + waiting / 5)
+    assert after[0] > plan.change("dwellings", to=2026)
+    yield from (waiting, waiting / 10, waiting / 5, after[0], after.mean())
 
 
 LESSONS = (
@@ -167,4 +242,6 @@ LESSONS = (
     comparing,
     moves,
     uncertainty,
+    sites,
+    needs,
 )

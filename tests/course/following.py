@@ -35,8 +35,8 @@ class Run:
     def __call__(self, measure, year, group="All"):
         return self._summary[measure, year, group]
 
-    def change(self, measure, group="All"):
-        return self(measure, 2045, group) - self(measure, 2025, group)
+    def change(self, measure, group="All", to=2045):
+        return self(measure, to, group) - self(measure, 2025, group)
 
     def yearly(self, measure, group="All"):
         return self.change(measure, group) / 20
@@ -67,7 +67,7 @@ def follow(text, folder):
 
 
 def carry_out(command):
-    """The real command line reads it, but reports are written only for a comparison."""
+    """The real command line reads it, but a plain run writes no reports, to save time."""
     program, name, *words = shlex.split(command)
     assert program == "popgrp"
     given = typer.main.get_command(app).commands[name].make_context(name, [*words]).params
@@ -75,13 +75,17 @@ def carry_out(command):
         return popgrp.check(*words)
     if name == "simulate":
         return simulate(popgrp.load_scenario(words[0]), given["runs"], given["seed"])
-    if name == "run":
+    if name == "run" and len(words) == 1:
         try:
             return Run(Path(*words).resolve())
         except popgrp.InputError as refusal:
             return refusal.problems
     result = CliRunner().invoke(app, [name, *words], catch_exceptions=False)
     assert result.exit_code == 0, result.output
+    if name == "run":
+        return Run(Path(words[0]).resolve())
+    if name == "schools":
+        return tables(Path(words[0]).parent / "results/schools/school-places.xlsx", "Group")
     if name == "compare":
         return tables(
             Path(words[0]).parent / "results/comparison.xlsx", "Scenario", "Place", "Group"

@@ -62,7 +62,8 @@ def test_every_name_is_in_a_workbook_or_is_a_file(desk, outcomes):
         popgrp.write_reports(
             outcomes(number)[run].projection, desk / f"lesson-{number:02}/results" / name
         )
-    outcomes(8)
+    for number in (8, 11, 12):
+        outcomes(number)
     simulating = ["simulate", str(desk / "lesson-10/ranges.xlsx"), "--runs", "20", "--workers", "1"]
     assert CliRunner().invoke(app, simulating).exit_code == 0
     files = list(desk.rglob("*"))
