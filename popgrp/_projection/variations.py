@@ -11,6 +11,7 @@ from popgrp._problems import Place, figure
 from popgrp._projection import default_occupants
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.trajectories import add_up_sites
+from popgrp._projection.matched_households import with_households_freed
 from popgrp._provenance import Entry
 
 IN_MEMORY = "Changed in Python"
@@ -49,7 +50,7 @@ def replacing_targets(
     targets = Rows(dimensions, [*making_way_for(scenario, rows, start).targets, *rows])
     if more := default_occupants.rows_for(rows, occupants, dimensions):
         occupants = Rows(dimensions, [*occupants, *more])
-    return replace(scenario, targets=targets, occupants=occupants)
+    return with_households_freed(replace(scenario, targets=targets, occupants=occupants))
 
 
 def making_way_for(

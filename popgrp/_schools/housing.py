@@ -16,7 +16,7 @@ from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import InputError, Place, Problems, listed, suggestion
 from popgrp._projection import variations
 from popgrp._projection.engine.inputs import ScenarioInputs
-from popgrp._projection.engine.measures import DWELLINGS
+from popgrp._projection.engine.measures import DWELLINGS, HOUSEHOLDS
 from popgrp._projection.engine.results import BIRTHS, ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._projection.engine.trajectories import completions
@@ -104,6 +104,9 @@ def _baseline(
     past, dimensions = range(first, inputs.latest), scenario.dimensions
     if not past or DWELLINGS not in results.summary:
         return replace(scenario, targets=Rows(dimensions)), words
+    # Where households are counted, no target can differ from them.
+    counts = next(one.counts for one in scenario.forecasts if one.name == HOUSEHOLDS)
+    start = max([start, *(max(row.values) + 1 for row in counts if not row.projected_by)])
     place = variations.place_for(scenario, "Past building")
     stock = results.summary[DWELLINGS][[y - results.years[0] for y in (past[0] - 1, past[-1])]]
     pace = (stock[1] - stock[0]) / len(past)

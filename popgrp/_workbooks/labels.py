@@ -282,7 +282,7 @@ def _year_of_date(day: date, cell: Cell) -> int:
 @lru_cache(maxsize=1 << 14, typed=True)
 def looks_like_year(cell: Cell) -> bool:
     """Whether a heading was meant as a year, even one that `year` refuses."""
-    if isinstance(cell, Fault) or (isinstance(cell, float) and not 1000 <= cell < 100_000):
+    if isinstance(cell, Fault) or (isinstance(cell, float) and not 1000 <= abs(cell) < 100_000):
         return False
     typed = key(cell)
     forms = (_date, _short_date, _YEARS.fullmatch, _MEANT_AS_YEAR.fullmatch)

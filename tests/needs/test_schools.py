@@ -123,6 +123,18 @@ def test_more_homes_add_their_children_and_the_scenario_gives_the_births(tmp_pat
     assert rolls[2026, 0] == pytest.approx(0.9 * 120)
 
 
+def test_rolls_may_end_before_the_scenarios_households_are_last_counted(tmp_path):
+    plan = {"Targets": [["Measure", "Continue", 2025], ["Dwellings", "yes", 10]]}
+    books = town.books(last=2030, inputs=[["Constraints", "plan"]], plan=plan)
+    books["scenario"]["Settings"][1][1] = 2015
+    books["heads"]["Counts"] = [[2015, 2024], [710, 800]]
+    write_scenario(tmp_path / "study", books)
+    result = forecast(
+        tmp_path, sheets(Settings=[["Setting", "Value"], ["Scenario", "study/scenario"]])
+    )
+    assert rolls_of(result)["Town"][2023, 2] == pytest.approx(90 * 1.21)
+
+
 def test_homes_count_when_they_come_through_a_districts_scenario(tmp_path):
     with_scenario(tmp_path, 0, 100)
     wards = town.books(last=2030, inputs=[["Constraints: District", "../study/scenario"]])

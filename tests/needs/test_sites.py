@@ -8,7 +8,7 @@ import pytest
 from needs import town
 
 import popgrp
-from popgrp._documents.charts.maps import class_edges
+from popgrp._documents.charts.maps import Map, class_edges, map_svg
 from popgrp._numerics.geometry import to_national_grid
 from popgrp._projection import default_occupants
 from popgrp._projection.tasks.what_if import WhatIf
@@ -218,6 +218,39 @@ def test_wards_sum_to_another_scenario_at_every_age(tmp_path):
     assert measure(wards, "households") == pytest.approx([1136, 1236, 1336])
     assert any("district/plan" in item for item in wards.table("Audit").Item)
     town.assert_every_cell_balances(wards)
+
+
+def test_a_wards_homes_keep_their_people_however_far_the_district_is_from_the_trend(tmp_path):
+    """The district adds 250 people, or 125 a ward. West's 80 homes need 200, which is 75 more.
+
+    Those come from both wards, in proportion to their 200 and 125 arrivals.
+    """
+    books = under_a_district(tmp_path, [["Match households", "yes"]])
+    asked = WhatIf(write_scenario(tmp_path, books))
+    trial = popgrp.Projection(asked.trial(Changes(2021, figures={"West": 80})).projection)
+    assert built(trial, "West")[0] == pytest.approx(80)
+    assert measure(trial, "net migration", "West")[0] == pytest.approx(200 - 75 * 200 / 325)
+    assert measure(trial, "net migration")[0] == pytest.approx(250)
+    town.assert_every_cell_balances(trial)
+
+
+def test_headship_that_drifts_to_fill_the_homes_is_given_in_all(tmp_path):
+    books = under_a_district(tmp_path)
+    books["scenario"]["Changed targets"] = [
+        ["Measure", "Continue", 2021],
+        ["Dwellings", "yes", 300],
+    ]
+    # The 2,840 adults, 80 who come of age and 500 arrivals would head 1,710 households.
+    (cause,) = (p.cause for p in town.project(tmp_path, books).problems if "By 2022" in p.cause)
+    assert f"multiplied by {2020 / 1710:.3f} in" in cause
+
+
+def test_an_area_far_beyond_the_others_has_a_colour_of_its_own():
+    ring = [np.array([[0, 0], [0, 9], [9, 9], [9, 0]], float)]
+    shares = np.array([*np.linspace(-0.06, 0.028, 20), 0.96])
+    drawn = map_svg(Map("", ["A"] * 21, [ring] * 21, shares, [""] * 21))
+    *_, mild, extreme = re.findall(r'fill="(#\w+)"><title>', drawn)
+    assert extreme == "#051D3D" != mild
 
 
 def test_a_circle_of_scenarios_is_refused(tmp_path):

@@ -263,6 +263,34 @@ def test_traffords_wards_sum_to_their_district_on_a_map(tmp_path):
     assert page.count('class="place"') == 21
 
 
+def test_every_scenario_of_traffords_wards_runs_and_has_the_districts_homes(tmp_path):
+    names = ("trafford/*202[24]*", "geography/trafford_ward*", "*/snpp2018_table2*", "*/LT_125*")
+    files = published(*names, "census/*ts041*")
+    imported = import_files(files, tmp_path, areas=["Trafford"], level="ward", last_year=2027)
+    assert "Official projection, by ward" in imported.scenarios
+    for path in imported.scenarios.values():
+        wards, district = summary(path), summary(tmp_path / "district" / path.name)
+        assert wards.population[2027] == pytest.approx(district.population[2027])
+    wards = summary(imported.scenario)
+    assert wards.dwellings[2024] == pytest.approx(102_935)
+    # The wards' own trend is the district's, so little is left to adjust.
+    assert abs(wards.adjustment[2026]) < 150
+
+
+def test_homes_go_on_being_built_until_the_latest_estimate(tmp_path):
+    files = published("2020", "2023", "to 2019", "additions 2021", "*/LT_125*")
+    imported = import_files(files, tmp_path, areas=["Cambridge"], last_year=2025)
+    built = summary(imported.scenario).dwellings.diff()
+    assert 300 < built[2022] < 1200 and 300 < built[2023] < 1200
+
+
+def test_published_years_before_the_base_reach_a_simulation(tmp_path):
+    imported = import_files(published("2020", "to 2019"), tmp_path, areas=["Cambridge"])
+    ranges = popgrp.simulate(imported.scenario, 40, workers=1)
+    assert not [one for one in ranges.problems if "history of only" in one.cause]
+    assert ranges.runs().min() > 0.6 * summary(imported.scenario, 2021).population[2020]
+
+
 def test_a_new_councils_placeholder_zeros_give_way_to_its_old_districts(tmp_path):
     imported = import_files(published("2015", "stock"), tmp_path / "new", areas=["East Suffolk"])
     parts = (total("stock", f.DWELLINGS, code, 2015) for code in ("E07000205", "E07000206"))

@@ -45,6 +45,17 @@ def test_a_typed_spread_is_the_range_that_holds_eight_runs_in_ten(tmp_path):
     assert np.corrcoef([north, before, south])[0, 1:] == pytest.approx([0.6, 0.3], abs=0.03)
 
 
+def test_runs_keep_the_rates_that_gave_the_totals_of_departures(tmp_path):
+    totals = [["Input", "Group", "Value"], ["UK out", "North", 5000]]
+    some = books(Migration_totals=totals, Uncertainty=spreads(["UK in", 0.5, 1, 0]))
+    some["out"]["Rates"] = [["Group", "Value"], ["North", 0.01]]
+    result, own = run(tmp_path, some, 20), popgrp.project(load(tmp_path, some)).summary()
+    own = own.query("group == 'North' and measure == 'population' and year == 2029").value.item()
+    by_hand = 5000 * result.runs(year=2029, group="North") / own
+    np.testing.assert_allclose(result.runs("uk out", group="North"), by_hand)
+    assert np.ptp(by_hand) > 100
+
+
 def test_each_run_balances_and_totals_come_from_simulated_totals(tmp_path):
     result = run(tmp_path, books(Uncertainty=spreads(["UK in", 0.3, 1, 0])))
     north, south = (result.runs(group=group) for group in ("North", "South"))

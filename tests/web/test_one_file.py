@@ -207,7 +207,9 @@ def test_a_copy_of_a_folder_takes_an_edited_workbook(open_tab, folder, tmp_path)
     page.locator("#a-folder").set_input_files(folder)
     expect(page.get_by_role("row", name="housing.xlsx")).to_contain_text("Ready")
     edited = write_book(
-        tmp_path / "homes.xlsx", {"Targets": [["Measure", 2023], ["Dwellings", "tbc"]]}
+        tmp_path / "homes (1).xlsx", {"Targets": [["Measure", 2023], ["Dwellings", "tbc"]]}
     )
+    page.once("dialog", lambda asked: asked.accept("1"))
     page.locator("#some-files").set_input_files(edited)
+    expect(page.locator("main")).to_contain_text("Replaced homes.xlsx.")
     expect(page.get_by_role("row", name="housing.xlsx")).to_contain_text("1 error")

@@ -18,7 +18,7 @@ _FALLS = ("#FDD9AE", "#F9B264", "#E58429", "#B55A0A", "#7F3B08", "#552604", "#33
 _RISES = ("#DDEAF6", "#AECFEA", "#6BACD8", "#3080BD", "#14559A", "#0A3468", "#051D3D")
 """Orange and blue, each from light to dark, which every kind of colour blindness leaves apart."""
 _UNKNOWN = "#CCCCCC"
-_MOST_NAMED = 25
+_MOST_NAMED, _FAR = 25, (0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 2.0, 5.0)
 
 
 class Map(NamedTuple):
@@ -35,8 +35,7 @@ def map_svg(shown: Map) -> str:
     points = np.concatenate([ring for rings in shown.shapes for ring in rings])
     corner, size = points.min(axis=0), np.maximum(np.ptp(points, axis=0), 1.0)
     scale = min((_WIDTH - _KEY_WIDTH - 12) / size[0], _TALLEST / size[1])
-    edges = class_edges(shown.shares)
-    colours = _colours(edges, shown.shares)
+    edges, colours = _with_extremes(class_edges(shown.shares), shown.shares)
     areas, labels = [], list[str]()
     for name, rings, share, detail in zip(*shown[1:], strict=True):
         placed = [(r - corner - (0, size[1])) * (scale, -scale) + (4, _TOP) for r in rings]
@@ -75,6 +74,19 @@ def class_edges(shares: Floats) -> list[float]:
     # Growth and decline never share a colour.
     edges |= {0.0} if known.min() < 0 <= known.max() else set()
     return sorted(edges or {math.floor(low / step) * step})
+
+
+def _with_extremes(edges: list[float], shares: Floats) -> tuple[list[float], list[str]]:
+    """The edges and the colours. An area far beyond the others gets the darkest of its kind."""
+    colours, known = _colours(edges, shares), shares[np.isfinite(shares)]
+    span = max(edges[-1] - edges[0], 0.01)
+    for sign, shades in ((1, _RISES), (-1, _FALLS)) if len(known) else ():
+        last, furthest = sign * edges[-(sign > 0)], float((sign * known).max())
+        far = next((edge for edge in _FAR if edge >= max(last, 0) + span), math.inf)
+        if furthest >= far and shades[-1] not in colours:
+            edges = sorted([*edges, sign * far])
+            colours = [*colours, shades[-1]] if sign > 0 else [shades[-1], *colours]
+    return edges, colours
 
 
 def _colours(edges: list[float], shares: Floats) -> list[str]:

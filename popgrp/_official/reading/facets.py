@@ -75,7 +75,7 @@ def age_in(cell: Cell) -> AgeRange | None:
 @lru_cache(maxsize=2048, typed=True)
 def year_in(cell: Cell) -> int | None:
     """The year that a whole cell gives. A span counts as the year that it ends in."""
-    if isinstance(cell, float) and not 1000 <= cell < 1e8:
+    if isinstance(cell, float) and not 1000 <= abs(cell) < 1e8:
         return None
     # A financial year such as 2001-02 is not the date that `labels.year` fears it may be.
     year, rest = _split_year(words(cell))

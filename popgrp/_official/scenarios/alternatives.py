@@ -7,7 +7,13 @@ from popgrp._official.geography import areas
 from popgrp._official.scenarios import forecast, housing, labour, official, recovery, small_areas
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence
-from popgrp._official.scenarios.workbooks import DISTRICT, MAIN, ImportedWorkbooks, removed
+from popgrp._official.scenarios.workbooks import (
+    DISTRICT,
+    ESTIMATES,
+    MAIN,
+    ImportedWorkbooks,
+    removed,
+)
 from popgrp._problems import year_ranges
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import MIGRATION
@@ -171,6 +177,12 @@ def under_the_district(path: str) -> list[FormLine]:
     return [{"Input": "Constraints: District", "Workbook": f"{DISTRICT}/{path}.xlsx"}]
 
 
+def name_under_district(model: ImportedWorkbooks, path: str) -> str:
+    assert model.district is not None
+    level = areas.level(model.study.groups[0].code)
+    return f"{model.district.name(path)}, by {level if level == 'ward' else level.upper()}"
+
+
 def of_small_areas(model: ImportedWorkbooks, district: ImportedWorkbooks) -> None:
     """One for each of the district's, to which it sums."""
     study = model.study
@@ -184,6 +196,8 @@ def of_small_areas(model: ImportedWorkbooks, district: ImportedWorkbooks) -> Non
             f"The areas sum to {DISTRICT}/{path}.xlsx, which is the one to edit. {form.purpose}"
         )
         sheets = {"Factors": stopped} if path == _NATURAL[0] else {}
-        model.scenario(
-            path, district.name(path), purpose, under_the_district(path), settings, sheets
-        )
+        inputs = under_the_district(path)
+        # An official projection has its own figures for years that have since been estimated.
+        if study.history and own.get(layouts.OFFICIAL) == "yes":
+            inputs += removed(ESTIMATES)
+        model.scenario(path, name_under_district(model, path), purpose, inputs, settings, sheets)

@@ -9,9 +9,11 @@ from popgrp._official.scenarios import housing
 from popgrp._official.scenarios.headship import has_headship, heads
 from popgrp._official.scenarios.lines import VALUE, lines_of
 from popgrp._official.scenarios.study import Group
+from popgrp._problems import year_ranges
 from popgrp._projection.engine.measures import SECOND_HOMES, VACANT
 from popgrp._workbooks.templates import FormLine
 
+MOST_YEARS_BUILT_ON = 3
 _NATIONAL_PACE = 1.008
 """The yearly growth of homes, where the estimates of people have run out."""
 
@@ -78,7 +80,24 @@ def anchor(group: Group, years: range) -> Anchor:
         # Only the years up to its base are estimates.
         year = nearest_year(projected, min(next(iter(projected.values())).vintage, years[-1]))
         known, basis = {year: projected[year]}, "base year of the household projection"
+    known |= _built_since(group, known, years[-1], occupied)
     return Anchor(_from_first_year(group, known, years), vacant, second, basis)
+
+
+def _built_since(group: Group, known: YearlyFigures, last: int, occupied: float) -> YearlyFigures:
+    """The households of a few years after the homes' figures end, at the recent pace of building.
+
+    Left to the rates, they would leap with any revision to the ages in those years' estimates.
+    """
+    added, latest = housing.recent_additions(group), max(known, default=0)
+    if not added or not 0 < last - latest <= MOST_YEARS_BUILT_ON:
+        return {}
+    pace = occupied * sum(one.total for one in added.values()) / len(added)
+    source = f"Those of {latest}, with homes added at their mean pace in {year_ranges(added)}"
+    return {
+        year: total(known[latest].total + pace * (year - latest), source)
+        for year in range(latest + 1, last + 1)
+    }
 
 
 def as_projected(group: Group, years: range) -> Anchor:

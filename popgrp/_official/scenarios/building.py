@@ -13,10 +13,11 @@ from popgrp._official.scenarios import (
     vital,
 )
 from popgrp._official.scenarios.households import households
+from popgrp._official.scenarios.lines import lines_of
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.moves import Moves
 from popgrp._official.scenarios.other_change import OtherChange
-from popgrp._official.scenarios.study import Evidence
+from popgrp._official.scenarios.study import Evidence, Group
 from popgrp._official.scenarios.workbooks import (
     ESTIMATES,
     MAIN,
@@ -35,11 +36,12 @@ from popgrp._projection.engine.measures import (
     WEIGHT_HEADINGS,
 )
 from popgrp._projection.reading.settings import MOST_YEARS
+from popgrp._projection.simulation_layouts import PAST
 from popgrp._workbooks import boundaries
 from popgrp._workbooks.cells.refusals import Refused
 from popgrp._workbooks.templates import FormLine
 
-USUAL_YEARS = 25
+USUAL_YEARS, _MOST_PAST_YEARS = 25, 25
 BOUNDARIES = "inputs/boundaries.geojson"
 _MIX = "Derived: Housing mix"
 
@@ -48,6 +50,10 @@ def build(
     study: Evidence, district: ImportedWorkbooks | None, outlines: dict[str, bytes]
 ) -> ImportedWorkbooks:
     model = ImportedWorkbooks(study, district=district, boundaries=_boundaries(study, outlines))
+    if district and district.migration:
+        whole, years = district.migration.moves[0], district.migration.years()
+        other = OtherChange(district.migration).net if study.options.other_change else 0.0
+        study.district_net = whole.net(years) + other
     national = [
         one
         for one in nation.projections(study.tables)
@@ -181,6 +187,8 @@ def _trend(model: ImportedWorkbooks, estimated: bool, has_national: bool) -> Non
         inputs += alternatives.under_the_district(MAIN)
         settings[layouts.MATCH_HOUSEHOLDS] = "yes"
     sheets = {layouts.MIGRATION_TOTALS: migration.totals(nets=small_areas.nets(migration))}
+    if past := _past_totals(study, first_year):
+        sheets[PAST.name] = past
     if not estimated and official.projected(study) and not model.district:
         followed, changes = official.following(model, first_year)
         purpose = "No estimates were given, so this follows the official projection."
@@ -193,7 +201,7 @@ def _trend(model: ImportedWorkbooks, estimated: bool, has_national: bool) -> Non
     name = f"Trend of {years[0] - 1} to {years[-1]}" if study.trend_years else "No migration trend"
     purpose = f"The latest trend that the files show, from the estimates for {study.latest_year}."
     if model.district:
-        name = model.district.name(MAIN)
+        name = alternatives.name_under_district(model, MAIN)
         purpose = "The district's trend, shared between its areas by their own ages and trends."
     model.scenario(MAIN, name, purpose, inputs, settings, sheets)
     if model.district:
@@ -220,6 +228,20 @@ def _trend(model: ImportedWorkbooks, estimated: bool, has_national: bool) -> Non
             list({line["Input"]: line for line in flows}.values()),
         )
     alternatives.write(model)
+
+
+def _past_totals(study: Evidence, last: int) -> list[FormLine]:
+    """The published years before the base, from which `simulate` learns how much each swings."""
+    measures = {"Births": figures.BIRTHS, "Deaths": figures.DEATHS, **{f: f for f in figures.FLOWS}}
+
+    def lines(group: Group, name: str, measure: str) -> list[FormLine]:
+        own = figures.within(group[measure], range(last - _MOST_PAST_YEARS, last + 1))
+        totals = {year: figures.total(one.total, one.source) for year, one in own.items()}
+        return lines_of(totals, Measure=name, Group=group.name) if totals else []
+
+    found = [line for g in study.groups for pair in measures.items() for line in lines(g, *pair)]
+    people = (line for g in study.groups for line in lines(g, "Population", POPULATION))
+    return [*found, *people] if found and not study.is_local else []
 
 
 def other_flows(

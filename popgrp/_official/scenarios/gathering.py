@@ -306,7 +306,7 @@ def _district(study: Evidence, chooser: Chooser, faults: Problems) -> Evidence |
         return None
     district = copy(study)
     district.__dict__.pop("title", None)
-    district.groups = _groups(atlas, [council])
+    district.groups, district.assumptions = _groups(atlas, [council]), list(study.assumptions)
     study.whole = whole = district.groups[0]
     _read(
         district

@@ -3,13 +3,20 @@
 from popgrp._official import figures as f
 from popgrp._official.figures import YearlyFigures
 from popgrp._official.scenarios import housing, schedules
-from popgrp._official.scenarios.anchors import Anchor, anchor, as_projected, conversion_lines
+from popgrp._official.scenarios.anchors import (
+    MOST_YEARS_BUILT_ON,
+    Anchor,
+    anchor,
+    as_projected,
+    conversion_lines,
+)
 from popgrp._official.scenarios.headship import (
     CARE_FROM,
     MODEL_RATES,
     communal,
     excluded_lines,
     has_headship,
+    overall_rates,
     pattern,
     published_lines,
 )
@@ -30,8 +37,17 @@ def households(study: Evidence, years: range, official: bool = False) -> Form:
     }
     has_types = any(has_headship(group) for group in study.groups)
     patterns = {group: pattern(group) for group in study.groups if not has_headship(group)}
+    # Small areas borrow whatever their district has and they lack.
+    whole = (
+        study.whole
+        if study.whole not in study.groups and study.whole and study.whole.by_age
+        else None
+    )
+    usual = _single_pattern(whole, study.latest_year) if whole else MODEL_RATES
     is_shared = not has_types and all(one is MODEL_RATES for one in patterns.values())
-    sheets["Rates"] += lines_of(MODEL_RATES) if is_shared else []
+    patterns = {group: usual if one is MODEL_RATES else one for group, one in patterns.items()}
+    sheets["Rates"] += _rate_lines(usual, years[0]) if is_shared else []
+    homes = anchor(whole, years) if whole else None
     anchors = {}
     for group in study.groups:
         if group not in patterns:
@@ -39,14 +55,12 @@ def households(study: Evidence, years: range, official: bool = False) -> Form:
                 sheets[sheet] += lines
         elif not is_shared:
             kind = {"Type": "Households"} if has_types else {}
-            rates = (
-                patterns[group]
-                if VALUE in patterns[group]
-                else held(patterns[group], years[0], 9999)
-            )
-            sheets["Rates"] += lines_of(rates, 5, True, Group=group.name, **kind)
+            sheets["Rates"] += _rate_lines(patterns[group], years[0], Group=group.name, **kind)
         sheets["Excluded"] += excluded_lines(communal(group, years[0], study.last_year), group.name)
-        anchors[group] = one = (as_projected if official else anchor)(group, years)
+        one = (as_projected if official else anchor)(group, years)
+        if homes and one.vacant.source == schedules.MODEL:
+            one = one._replace(vacant=homes.vacant, second_homes=homes.second_homes)
+        anchors[group] = one
         sheets["Counts"] += lines_of(one.households, Group=group.name)
         sheets["Conversion"] += conversion_lines(one, Group=group.name)
     purpose = (
@@ -57,11 +71,21 @@ def households(study: Evidence, years: range, official: bool = False) -> Form:
     return Form(layouts.HOUSEHOLDS, f"{study.title}: Households", sheets, purpose)
 
 
+def _single_pattern(group: Group, year: int) -> YearlyFigures:
+    return {VALUE: overall_rates(group, year)} if has_headship(group) else pattern(group)
+
+
+def _rate_lines(rates: YearlyFigures, first: int, **keys: str) -> list[FormLine]:
+    return lines_of(rates if VALUE in rates else held(rates, first, 9999), 5, True, **keys)
+
+
 def _explain(
     study: Evidence, anchors: dict[Group, Anchor], patterns: dict[Group, YearlyFigures]
 ) -> str:
     modelled = [group for group, one in patterns.items() if one is MODEL_RATES]
     text = "Headship rates by age are the area's own, from the files."
+    if study.whole and any(pattern(group) is MODEL_RATES for group in patterns):
+        text = "Headship rates by age are the district's, where an area has none of its own."
     if modelled:
         text = (
             f"Headship rates{study.some(modelled)} are a model schedule: England's of 2018, with "
@@ -72,7 +96,10 @@ def _explain(
         ] = "replaces the model headship rates"
     bases = list(dict.fromkeys(one.basis for one in anchors.values() if one.basis))
     text += f" They are scaled to the {listed(bases, joint='or')}." if bases else ""
-    if loose := [group for group, one in anchors.items() if not one.basis]:
+    loose = [group for group, one in anchors.items() if not one.basis]
+    if loose and study.district_net is not None:
+        text += " They are scaled to the district's households."
+    elif loose:
         text += (
             f" No total scales them{study.some(loose)}, so households and dwellings are only a "
             "rough guide."
@@ -96,6 +123,8 @@ def _explain(
     if any(housing.stock(group) or group[f.ADDITIONS] for group in study.groups):
         study.assume(
             "Housing years from April to March stand for the years to the following June, and the "
-            "stock for that at mid-year. Net additions roll the stock forward."
+            "stock for that at mid-year. Net additions roll the stock forward. If they end up to "
+            f"{MOST_YEARS_BUILT_ON} years before the latest estimate, they go on at their mean "
+            "pace."
         )
     return text

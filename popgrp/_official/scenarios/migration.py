@@ -150,7 +150,9 @@ class Migration:
             for moves in self.moves
             if year not in moves.group["UK in"] and year not in moves.group["UK net"]
         }
-        if not study.trend_years and unpublished:
+        if study.district_net is not None:
+            text = "Net migration is the district's, shared between its areas."
+        elif not study.trend_years and unpublished:
             text = "The estimates show no trend, so as many people arrive as leave."
         else:
             net = sum(moves.net(years) for moves in self.moves)

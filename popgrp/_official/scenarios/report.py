@@ -78,7 +78,14 @@ def revised(study: Evidence) -> list[str]:
 
 
 def assumed(model: ImportedWorkbooks) -> tuple[str, ...]:
-    return (*model.study.assumptions, *revised(model.study))
+    own = model.study.assumptions
+    if model.district:
+        whole = model.district.study
+        own = [
+            *whole.assumptions,
+            *(f"For its areas: {one}" for one in own if one not in whole.assumptions),
+        ]
+    return (*own, *revised(model.study))
 
 
 def listing(tables: Iterable[Listing]) -> Section:

@@ -26,9 +26,10 @@ def nets(migration: Migration) -> dict[Moves, dict[int, float]] | None:
     natural = np.array(
         [m.births.events(m.group, year) - m.deaths.events(m.group, year) for m in every]
     )
-    growth = ratio(
-        sum(moves.net(migration.years()) for moves in every) + natural.sum(), sizes.sum()
-    )
+    net = study.district_net
+    if net is None:
+        net = sum(moves.net(migration.years()) for moves in every)
+    growth = ratio(net + natural.sum(), sizes.sum())
     # Only estimates that rest on the same census are compared.
     gained, years = np.zeros(len(every)), 0
     for key in set.intersection(*(set(moves.group.editions) for moves in every)):

@@ -66,6 +66,8 @@ class Evidence:
     options: Options
     whole: Group | None = None
     """The district that the Groups make up, if they are its wards or smaller areas."""
+    district_net: float | None = None
+    """The yearly net migration of that district's own trend, if the Groups are to sum to it."""
     country: Group | None = None
     last_year: int = 0
     revisions: list[Revision] = field(default_factory=list)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from popgrp._official import figures
 from popgrp._official.figures import YearlyFigures, nearest_year, single_ages
@@ -12,10 +12,12 @@ from popgrp._official.scenarios.lines import VALUE, lines_of
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.study import Evidence, Group
 from popgrp._projection import layouts
+from popgrp._projection.simulation_layouts import PAST, UNCERTAINTY
 from popgrp._workbooks.templates import Form, FormLine, Frame
 
 MAIN, DISTRICT = "scenario", "district"
 ESTIMATES = "Constraints: Estimates"
+_SCENARIO = replace(layouts.SCENARIO, sheets=(*layouts.SCENARIO.sheets, UNCERTAINTY, PAST))
 Sheets = Mapping[str, Sequence[FormLine]]
 
 
@@ -35,7 +37,7 @@ class ImportedWorkbooks:
 
     @property
     def scenarios(self) -> dict[str, Form]:
-        return {path: form for path, form in self.forms.items() if form.book is layouts.SCENARIO}
+        return {path: form for path, form in self.forms.items() if form.book.name == _SCENARIO.name}
 
     def name(self, path: str) -> str:
         return str(self.forms[path].lines["Settings"][0]["Value"])
@@ -72,7 +74,8 @@ class ImportedWorkbooks:
         )
         title = f"{self.study.title}: {name}"
         own = {"Settings": lines, "Inputs": inputs, **(sheets or {})}
-        self.forms[path] = Form(layouts.SCENARIO, title, own, purpose, steps)
+        book = _SCENARIO if PAST.name in own else layouts.SCENARIO
+        self.forms[path] = Form(book, title, own, purpose, steps)
 
     def constraints(self, title: str, sheets: Sheets, purpose: str) -> Form:
         return Form(layouts.CONSTRAINTS, f"{self.study.title}: {title}", sheets, purpose)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ class Shock(NamedTuple):
     factors: Mapping[str, Floats]
     """By run and Group. They act as `Factors` do."""
     chance: Chance | None = None
+    to_total: Mapping[str, Floats] = MappingProxyType({})
+    """By Group, what scaled a flow to its migration totals in the scenario's own run."""
 
 
 NO_SHOCK = Shock({})
@@ -51,6 +54,8 @@ class Assumptions:
     """For moves alone: 0 from a Group to itself, and otherwise 1."""
     rates_with_differentials: Floats
     """Times `possible_moves` too."""
+    to_total: Floats | None = None
+    """In a simulation, what scales the rates in place of the `levels`."""
 
     @property
     def is_moves(self) -> bool:
@@ -66,7 +71,8 @@ def assume(model: Model, component: Component, year: int, shock: Shock) -> Assum
     if component.name not in shock.factors:
         return assumed
     factors = np.expand_dims(shock.factors[component.name], tuple(range(2, assumed.rates.ndim + 1)))
-    return replace(assumed, factors=assumed.factors * factors)
+    to_total = shock.to_total.get(component.name)
+    return replace(assumed, factors=assumed.factors * factors, to_total=to_total)
 
 
 def _assume(model: Model, component: Component, year: int) -> Assumptions:

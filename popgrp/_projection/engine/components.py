@@ -60,13 +60,18 @@ def expected_events(model: Model, start: State, assumptions: Assumptions, people
             rates = _scaled_to_levels(rates, assumptions, model.dimensions.top_age)
         else:
             # A flow's level is its total.
-            to_total = ratio(assumptions.levels, by_group(initial)[..., None, None], 1.0)
-            rates = rates * np.nan_to_num(to_total, nan=1.0)
+            given = assumptions.to_total
+            rates = rates * (to_total(assumptions, initial) if given is None else given)
         initial = np.where(np.isnan(assumptions.levels), initial, rates * at_risk)
     fallbacks = {"the Profile": assumptions.profile, "the population at risk": at_risk}
     counted = assumptions.counts.meet(initial, fallbacks, assumptions.possible_moves)
     events = schedules.times(counted.cells, assumptions.factors)
     return Events(assumptions, at_risk, before_levels, rates, initial, counted, events, events)
+
+
+def to_total(flow: Assumptions, initial: Floats) -> Floats:
+    """By run and Group, what brings a flow's migrants to its migration total."""
+    return np.nan_to_num(ratio(flow.levels, by_group(initial)[..., None, None], 1.0), nan=1.0)
 
 
 def respread_in_new_towns(flow: Events, people: Floats, sign: int) -> Events:

@@ -72,6 +72,15 @@ class Estimates:
     def strength(self) -> Floats:
         return strengths(self.fit.rows)[self.fit.chosen]
 
+    @property
+    def are_projected(self) -> bool:
+        """Whether the year's rows are all the figures of other scenarios."""
+        rows = self.fit.rows
+        projected = rows.remember(
+            "projected", lambda: np.array([r.projected_by != "" for r in rows])
+        )
+        return bool(len(self.fit) and self.steady is None and projected[self.fit.chosen].all())
+
     def asked_of(self, population: Floats) -> Floats:
         """P + strength × (value - special population - P), where P is each row's present sum."""
         if not len(self.fit):

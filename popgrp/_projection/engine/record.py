@@ -84,7 +84,7 @@ def _people_in_new_homes(model: Model, year: ProjectedYear) -> Floats:
     That is how many more people there are than if those homes had not been built.
     """
     number, second = year.state.year, year.second_pass
-    before = second.provisional.population
+    before = second.before_targets.population
     people = occupants.arriving(model.new_homes, number, model.group_sizes)
     if people is None:
         return np.zeros((1, 3, len(model.group_sizes)))

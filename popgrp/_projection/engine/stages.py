@@ -62,6 +62,7 @@ class Pass:
     flows: Sequence[Events]
     moves: Events | None
     provisional: Migration
+    before_targets: Migration
     drawing: DrawnMoves | None
     after_targets: Migration
     estimates: EstimatesFit

@@ -67,15 +67,15 @@ def one_pass(women: Floats, year: YearInputs) -> Pass:
     cohort = grow_older(year.start.population, babies)
     deaths, survivors = die(cohort, year)
     flows, moves, provisional = migrate(survivors, year)
-    housed = move_into_new_homes(provisional, year)
+    before_targets = follow_another_scenario(provisional, year)
+    housed = move_into_new_homes(before_targets, year)
     drawing = draw_on_other_groups(
         year.model, housed, year.targets, lambda trial: meet_targets(trial, year)
     )
     after_targets = meet_targets(drawing.migration if drawing else housed, year)
     final, estimates = meet_population_constraints(after_targets, year)
-    return Pass(
-        births, babies, deaths, flows, moves, provisional, drawing, after_targets, estimates, final
-    )
+    stages = provisional, before_targets, drawing, after_targets, estimates, final
+    return Pass(births, babies, deaths, flows, moves, *stages)
 
 
 def give_birth(women: Floats, year: YearInputs) -> tuple[Events, Floats]:
@@ -132,6 +132,18 @@ def migrate(survivors: Floats, year: YearInputs) -> tuple[list[Events], Events |
     by_pair = capped_moves.events if capped_moves else None
     provisional = Migration(population, [f.events for f in flows], by_pair, year.model, year.flows)
     return flows, capped_moves, provisional
+
+
+def follow_another_scenario(migration: Migration, year: YearInputs) -> Migration:
+    """Meet another scenario's population before any targets, as well as after them.
+
+    Otherwise the whole gap between the wards' trend and their district's would be closed after a
+    ward's homes were filled, and would empty them.
+    """
+    if not (year.estimates.are_projected and any(one.by_migration for one in year.targets)):
+        return migration
+    met = meet_population_constraints(migration, year)[0]
+    return replace(met, provisional_flows=met.flows, adjustments=())
 
 
 def move_into_new_homes(migration: Migration, year: YearInputs) -> Migration:

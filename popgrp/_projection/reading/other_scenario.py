@@ -1,7 +1,7 @@
 """Another scenario's population as a constraint on this one."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,11 @@ from popgrp._numerics.dimensions import Area
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import InputError, Place, Problems, listed
 from popgrp._projection.engine.inputs import ScenarioInputs
-from popgrp._projection.engine.measures import FORECAST_OF, HOUSEHOLDS
+from popgrp._projection.engine.measures import HOUSEHOLDS
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._projection.layouts import MATCH_HOUSEHOLDS
+from popgrp._projection.matched_households import first_housing_target, with_households_freed
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.kept import kept_by
 from popgrp._workbooks.cells import Workbook
@@ -76,20 +77,22 @@ def as_constraint(
     people: Floats = np.add.reduceat(results.population[first:], range(top + 1), axis=-1)
     other = results.scenario
     is_led = bool(other.targets) or any(row.projected_by == "targets" for row in other.estimates)
+    led_by: Literal["targets", "trend"] = "targets" if is_led else "trend"
     for group, area in areas.items():
         for (sex, age), values in zip(
             np.ndindex(2, top + 1), people[:, group].reshape(len(years), -1).T.tolist(), strict=True
         ):
             by_year = dict(zip(years, values, strict=True))
-            row = Row(place, area, by_year, {}, sex, age, age if age < top else None)
-            found.population.append(row._replace(projected_by="targets" if is_led else "trend"))
+            oldest = age if age < top else None
+            found.population.append(
+                Row(place, area, by_year, {}, sex, age, oldest, projected_by=led_by)
+            )
         if HOUSEHOLDS in results.summary:
             heads = dict(
                 zip(results.years, results.summary[HOUSEHOLDS][:, group].tolist(), strict=True)
             )
-            found.households.append(
-                Row(place, area, {y: n for y, n in heads.items() if y >= base_year}, {})
-            )
+            by_year = {y: n for y, n in heads.items() if y >= base_year}
+            found.households.append(Row(place, area, by_year, {}, projected_by=led_by))
     return found
 
 
@@ -101,20 +104,17 @@ def with_households(
     if not forecast or not rows:
         return scenario
     counted = max((9999 if r.continues else max(r.values) for r in forecast.counts), default=0)
-    homes = [row for row in scenario.targets if FORECAST_OF.get(row.kind) == HOUSEHOLDS]
-    targeted = min((max(min(row.values), scenario.base_year + 1) for row in homes), default=9999)
-    if homes:
+    if targeted := first_housing_target(scenario):
         cause = f"From {targeted} the housing targets decide the households, so they may not match."
         problems.note(scenario.provenance.place_of(MATCH_HOUSEHOLDS), cause, "")
     kept = (
-        row._replace(values={y: n for y, n in row.values.items() if counted < y < targeted})
-        for row in rows
+        row._replace(values={y: n for y, n in row.values.items() if y > counted}) for row in rows
     )
     counts = Rows(scenario.dimensions, [*forecast.counts, *(row for row in kept if row.values)])
     forecasts = (
         replace(one, counts=counts) if one is forecast else one for one in scenario.forecasts
     )
-    return replace(scenario, forecasts=tuple(forecasts))
+    return with_households_freed(replace(scenario, forecasts=tuple(forecasts)))
 
 
 def _matched(other: ScenarioInputs, base: BasePopulation) -> dict[int, Area]:

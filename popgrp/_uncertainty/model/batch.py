@@ -113,7 +113,8 @@ def _shocks(
                 return expected
             return by_chance(chance, expected, plan.chance_in_total[name])
 
-        yield Shock({name: factors[name] for name in names if year > last_fixed[name]}, draw_events)
+        varying = {name: factors[name] for name in names if year > last_fixed[name]}
+        yield Shock(varying, draw_events, plan.to_total[year])
 
 
 def _misses(checks: Checks, runs: int) -> Iterator[tuple[AskedRow, Miss]]:

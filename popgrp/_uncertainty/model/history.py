@@ -16,7 +16,7 @@ from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Row, Rows
 from popgrp._projection.engine.components import Events
-from popgrp._projection.engine.inputs import FERTILITY, MORTALITY, ScenarioInputs
+from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.measures import POPULATION_TOPIC
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import POPULATION
@@ -35,13 +35,13 @@ class Standard(NamedTuple):
     """By Group, where the assumption is a number of people and not a rate. Otherwise NaN."""
 
     @classmethod
-    def of(cls, events: Events) -> "Standard":
+    def of(cls, events: Events, is_inward: bool) -> "Standard":
         assumptions, training = events.assumptions, events.assumptions.component.training
         assumed = _total(ratio(events.uncapped, assumptions.factors))
         counted = np.broadcast_to(assumptions.counts.fit.cells.covered, events.uncapped.shape)
         fixed = _total(events.uncapped * counted) >= _NEARLY_ALL * _total(events.uncapped)
         fixed |= bool(training and training.carry == "counts")
-        if assumptions.component.name not in (FERTILITY, MORTALITY):
+        if is_inward:
             fixed |= ~np.isnan(assumptions.levels[:, 0, 0])
         return cls(events.rates, np.where(fixed, assumed, np.nan))
 
@@ -79,8 +79,9 @@ class History:
         self._model, self._past, self._known = model, past, known
         counted = (year for row in past if row.kind != POPULATION for year in row.values)
         self.first_year = min([scenario.base_year + 1, *counted])
+        inward = [flow.component for flow in scenario.flows if flow.sign > 0]
         self._standards = {
-            one.assumptions.component.name: Standard.of(one)
+            one.assumptions.component.name: Standard.of(one, one.assumptions.component in inward)
             for one in following.second_pass.components
         }
         groups = len(scenario.dimensions.groups)

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
+from popgrp._projection.engine.components import to_total
 from popgrp._projection.engine.estimates import SteadyMigrants
 from popgrp._projection.engine.inputs import FERTILITY, MORTALITY
 from popgrp._projection.engine.model import Model
@@ -47,6 +48,9 @@ class SimulationPlan:
     fitted: tuple[FittedLevels, ...]
     typed: TypedSpreads
     chance_in_total: Mapping[str, Floats]
+    to_total: Mapping[int, Mapping[str, Floats]]
+    """By year and out-flow. Runs keep the rates that gave its totals, so that fewer people lose
+    fewer. With the totals themselves, a run of bad years would empty a city."""
 
     @property
     def years(self) -> range:
@@ -83,9 +87,17 @@ def make_plan(
     history = History(model, given.past, known.year, following)
     names = tuple(measures(model, following))
     central = np.full((len(scenario.projected_years) + 1, len(names), len(scenario.places)), np.nan)
-    states = {}
+    states, scaled = {}, {}
     for figures, year in zip(central, each_year(model, scenario.last_year, planner), strict=True):
         history.add(year)
+        if isinstance(year, ProjectedYear):
+            scaled[year.state.year] = {
+                one.assumptions.component.name: to_total(
+                    one.assumptions, one.rates_before_levels * one.at_risk
+                )
+                for flow, one in zip(scenario.flows, year.second_pass.flows, strict=True)
+                if flow.sign < 0 and flow.component.levels
+            }
         for name, values in measures(model, year).items():
             figures[names.index(name)] = values[0]
         if year.state.year in known.last_fixed.values():
@@ -107,6 +119,7 @@ def make_plan(
         fitted,
         typed,
         _chance_in_total(levels, fitted, typed),
+        scaled,
     )
 
 

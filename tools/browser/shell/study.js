@@ -112,16 +112,31 @@ const study = {
 
   async replace(loose) {
     if (this.folder) throw new Refusal(`Save your workbooks in the folder ${this.name}, and they will be seen.`);
-    const changes = new Map();
+    const [changes, said] = [new Map(), []];
     for (const [name, content] of loose) {
-      const alike = [...this.files.keys()].filter((path) => path.split("/").pop() === name);
-      const path = alike.length < 2 ? (alike[0] ?? name) : prompt(`Which does ${name} replace?\n${alike.join("\n")}`, alike[0]);
-      if (alike.length < 2 || alike.includes(path)) changes.set(path, content);
+      const path = this.placeOf(name);
+      if (path) changes.set(path, content);
+      const added = `Added ${name}, which is new. It has no effect unless it is a scenario, or one names it.`;
+      said.push(!path ? `Left out ${name}.` : this.files.has(path) ? `Replaced ${path}.` : added);
     }
     await this.inTurn(() => this.take(changes));
-    await engine.call("say", `Taken in: ${[...changes.keys()].join(", ") || "nothing"}.`);
+    await engine.call("say", said.join(" "));
     this.show();
     home.replace(home.address());
+  },
+
+  /** The file that a loose one is to replace, or its own name if it is new, or null. */
+  placeOf(name) {
+    const called = (wanted) => [...this.files.keys()].filter((path) => path.split("/").pop() === wanted);
+    const same = called(name);
+    if (same.length === 1) return same[0];
+    // A browser numbers a second download, as in "fertility (1).xlsx".
+    const alike = same.length ? same : called(name.replace(/ ?\(\d+\)(\.\w+)$/, "$1"));
+    if (!alike.length) return name;
+    const choices = alike.map((path, at) => `${at + 1}. ${path}`);
+    if (!same.length) choices.push(`${alike.length + 1}. None: add it as a new file`);
+    const typed = prompt(`Which does ${name} replace? Type its number.\n${choices.join("\n")}`)?.trim();
+    return [...alike, same.length ? null : name][Number(typed) - 1] ?? alike.find((path) => path === typed) ?? null;
   },
 
   async keep() {

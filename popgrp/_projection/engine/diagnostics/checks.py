@@ -106,6 +106,8 @@ def _estimates(year: ProjectedYear) -> Checks:
         year.inputs.estimates.special,
     )
     before = fit.cells.sum(second.after_targets.population) + special
+    if second.before_targets is not second.provisional:
+        before -= fit.cells.sum(second.before_targets.population - second.provisional.population)
     reached = fit.cells.sum(second.final.population) + special
     figures = second.estimates.asked + special, before, reached - before, reached
     how = ("Migration",) * len(fit)
@@ -117,18 +119,18 @@ def _estimates(year: ProjectedYear) -> Checks:
 def _targets(year: ProjectedYear, targets: Targets, log: YearLog) -> Checks:
     second, fit, groups = year.second_pass, targets.fit, targets.groups_by_row
     if targets.forecast is None:
-        net, stages = year.inputs.model.net, (second.provisional, second.final)
+        net, stages = year.inputs.model.net, (second.before_targets, second.final)
         before, reached = (net([by_group(flow) for flow in stage.flows]) for stage in stages)
         rescaled = np.zeros(len(fit), dtype=np.bool_)
     else:
         initial, final = year.initial_derived[targets.forecast], year.derived[targets.forecast]
         last_level = year.inputs.start.levels[targets.measure]
-        unmet = second.provisional if targets.by_migration else second.final
+        unmet = second.before_targets if targets.by_migration else second.final
         before = initial.levels(unmet.population)[targets.measure] - last_level
         reached = year.state.levels[targets.measure] - last_level
         changed = (initial.scaling.factor != final.scaling.factor).any(axis=(0, 1, 3, 4))
         rescaled = groups.any(np.broadcast_to(changed, groups.extent))[0]
-    moved = by_group(second.after_targets.population) - by_group(second.provisional.population)
+    moved = by_group(second.after_targets.population) - by_group(second.before_targets.population)
     moved *= targets.by_migration
     if not log.errors:
         _report_missed(targets, targets.groups_by_target.sum(reached), log)

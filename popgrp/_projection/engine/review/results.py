@@ -34,6 +34,7 @@ class Review:
         self._lumps = np.zeros(model.dimensions.shape, np.bool_)
         self._odd_sexes, self._odd_sizes = np.zeros((2, len(self._lumps)), np.bool_)
         self._last_look = model.scenario.base_year
+        self._rescaled: dict[str, tuple[Floats, Place]] = {}
 
     def copy_for(self, model: Model) -> "Review":
         review = copy(self)
@@ -46,6 +47,7 @@ class Review:
             _components(year, {name: values[:, :groups] for name, values in summary.items()}, log)
             _growth(year, log)
             self._steps.review(year, log)
+            self._rescaled_in_all(year, log)
         if self._has_real_ages:
             self._ages(year, log)
             if HOUSEHOLDS in year.derived:
@@ -62,6 +64,27 @@ class Review:
                     f" add up to {figure(rates.max())}, which is more than one for each person.",
                     "Check the rates and shares, and any counts, targets or factors that scale "
                     "them.",
+                )
+
+    def _rescaled_in_all(self, year: ProjectedYear, log: YearLog) -> None:
+        """Each year's change to the rates looks small, where a constraint undoes a target."""
+        for one in (one for one in year.rescalings if one.targets.by_migration):
+            name, targets = str(one.targets.forecast), one.targets
+            factors = one.by_group[0] * (self._rescaled[name][0] if name in self._rescaled else 1)
+            furthest = targets.target_of_group[np.abs(factors - 1).argmax()]
+            self._rescaled = self._rescaled | {name: (factors, targets.place_of_target(furthest))}
+        is_last, groups = log.year == self._model.scenario.last_year, self._model.dimensions.groups
+        for name, (factors, place) in self._rescaled.items() if is_last else ():
+            odd = np.flatnonzero(rules.DRIFT.is_broken(factors))
+            odd = odd[np.argsort(-np.abs(factors[odd] - 1), kind="stable")]
+            if where := listed([f"{factors[group]:.3f} in {groups[group]}" for group in odd], 3):
+                rules.DRIFT.warn(
+                    log,
+                    place,
+                    f"By {log.year} the rates of {name} have been multiplied by {where}, to meet "
+                    "targets with the people that the population constraints allow.",
+                    "Check that the constraints and the targets tell the same story. For wards, "
+                    "give their district as many homes as they have.",
                 )
 
     def _ages(self, year: Year, log: YearLog) -> None:

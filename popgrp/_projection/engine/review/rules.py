@@ -171,10 +171,16 @@ RESCALING = Rule(
     0.5,
     2.0,
 )
+DRIFT = Rule(
+    "The factor on headship or activity rates by the last year, where constraints undo targets",
+    "Beyond it, the homes or jobs have not brought the people who would fill them",
+    0.97,
+    1.03,
+)
 
 RULES = (
     *(WRONG_WORKBOOK, TOTAL_AMONG_PARTS, MOTHERS, HEADS, WORKERS, OLD_HEADS, OLD_WORKERS),
     *(*TERMS.values(), *CONVERSIONS.values(), ODD_RATE, ODD_YEAR, LUMP, HOUSEHOLD_SIZE),
     *(RATE_PER_PERSON, FERTILITY, LIFE_EXPECTANCY, BOYS, SEX_RATIO, OLD_SEX_RATIO, GROWTH),
-    *(VITAL_STEP, FLOW_STEP, NET_STEP, MIGRANTS, RESCALING),
+    *(VITAL_STEP, FLOW_STEP, NET_STEP, MIGRANTS, RESCALING, DRIFT),
 )

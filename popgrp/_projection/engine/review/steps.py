@@ -71,7 +71,8 @@ class Steps:
         people = by_group(year.state.population)[0]
         net = model.net([by_group(flow)[0] for flow in second.final.flows])
         nearest = self._nearest(NET_MIGRATION, net, _groups_under(year.inputs.estimates.fit))
-        explained = any(model.factors[flow.component.name] for flow in model.scenario.flows)
+        factors = (model.factors[flow.component.name] for flow in model.scenario.flows)
+        explained = any(rows.at(log.year).has_value.any() for rows in factors)
         odd = rules.NET_STEP.is_broken(100 * ratio(net - nearest, people)) & (not explained)
         for targets in year.inputs.targets:
             odd &= (targets.row_of_group < 0) | (not targets.by_migration)
@@ -81,7 +82,9 @@ class Steps:
                 second.flows[0].assumptions.component.place,
                 f"Net migration in {model.dimensions.groups[group]} steps from "
                 f"{figure(self._known[NET_MIGRATION][-2][group])} in {log.year - 1}, which met "
-                f"the estimates, to {figure(net[group])} in {log.year}.",
+                f"the estimates, to {figure(net[group])} in {log.year}. Against the nearest recent "
+                f"year, that is {100 * (net - nearest)[group] / people[group]:+.1f} for every 100 "
+                "residents.",
                 "To continue what the estimates imply, fill in Train from and Train to for the "
                 "flows on Inputs. Otherwise check their rates and the last estimate.",
             )

@@ -19,14 +19,10 @@ _MOST_CHILDREN = 15.0
 def validate(model: Model, years: range, problems: Problems) -> None:
     scenario = model.scenario
     _special(model, problems)
+    sheets = [scenario.transitions, *(rows for one in scenario.components for rows in one.sheets)]
     trained = scenario.mortality.training.last + 1 if scenario.mortality.training else 0
-    for check, sheets in (
-        (_fertility, (scenario.fertility.rates, scenario.fertility.levels)),
-        (_transitions, (scenario.transitions,)),
-        (_death_rates, scenario.mortality.sheets),
-        (_flows, [rows for flow in scenario.flows for rows in flow.component.sheets]),
-    ):
-        last_change = max(years[0], trained, *(rows.first_year_like(years[-1]) for rows in sheets))
+    last_change = max(years[0], trained, *(rows.first_year_like(years[-1]) for rows in sheets))
+    for check in (_fertility, _transitions, _death_rates, _flows):
         for year in years[: last_change - years[0] + 1]:
             log = YearLog(year)
             check(model, log)

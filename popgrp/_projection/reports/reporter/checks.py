@@ -10,12 +10,14 @@ from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.tolerances import badly_missed, missed
 from popgrp._problems import Problem, cause_with_repeats, figure, listed
+from popgrp._projection.engine.measures import DWELLINGS
 from popgrp._projection.engine.results import ADJUSTMENT, POPULATION, ProjectionResults
 from popgrp._projection.reports import summaries
 from popgrp._projection.reports.reporter.figures import MOST_PLACES, ReportFigures
 
 LOOK, NOTE, FINE = "Look", "Note", "Fine"
 _FAST, _MUCH_ADJUSTED, _SMALL = 0.05, 0.02, 1000
+_FAST_BUILDING, _LARGE = 0.04, 20_000
 _ASKED = {"Count": "Counts", "Estimate": "Population constraints", "Target": "Targets"}
 
 
@@ -119,6 +121,17 @@ def _sizes(projection: ProjectionResults) -> Iterator[Finding]:
         _FAST,
         "Ask whether so quick a change could happen.",
     )
+    if DWELLINGS in projection.summary and (is_large := people[:-1] > _LARGE).any():
+        homes = projection.summary[DWELLINGS][:, :groups]
+        yield _yearly_share(
+            projection,
+            "Speed of building",
+            f"In Groups of over {_LARGE:,} people, the dwellings change",
+            ratio(np.diff(homes, axis=0), homes[:-1]) * is_large,
+            _FAST_BUILDING,
+            "If no plan explains it, look for a revision to the estimates in that year, and count "
+            "the households up to it.",
+        )
     if adjustment[1:].any():
         yield _yearly_share(
             projection,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from popgrp._documents.workbook.style import flow_year
 from popgrp._problems import listed, year_ranges
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.reports.summaries import label
@@ -24,6 +25,13 @@ def cautions(
             f"This scenario meets a target for {asked[0].kind.lower()} by changing rates, so your "
             "figure does not change the population, beyond any occupants of its homes."
         )
+    for group in dict.fromkeys(line.group for line in changes.plan):
+        first = min(year for line in changes.plan if line.group == group for year in line.homes)
+        if first > changes.start:
+            yield (
+                f"No homes are built in {group} before {flow_year(first)}, as its lines are blank "
+                "until then. Add a line for any other homes."
+            )
     groups = {group for row in asked for group in row.area.groups}
     wider = (
         label(row.area)
