@@ -41,7 +41,7 @@ class Job(NamedTuple):
     name: str
     arguments: list[object]
     """Python's. With -c, the program prints its own time."""
-    times: int = 5
+    times: int = 7
     fresh: str = ""
     """A folder to remove before each try."""
 
@@ -64,13 +64,12 @@ def jobs(data: Path) -> Iterator[Job]:
     yield Job(
         "`import` of one district",
         command("import", *files, "--area", "Cambridge", "--out", "new"),
-        3,
-        "new",
+        fresh="new",
     )
-    yield Job("`run` on Trafford's wards", command("run", "wards/scenario.xlsx"), 3)
-    yield Job("`run` on 33 constrained Groups", command("run", "33/scenario.xlsx"), 3)
-    yield Job("`example`", command("example", "new"), 3, "new")
-    yield Job("`run` on 330 Groups with moves", command("run", "moves/scenario.xlsx"), 1)
+    yield Job("`run` on Trafford's wards", command("run", "wards/scenario.xlsx"))
+    yield Job("`run` on 33 constrained Groups", command("run", "33/scenario.xlsx"))
+    yield Job("`example`", command("example", "new"), fresh="new")
+    yield Job("`run` on 330 Groups with moves", command("run", "moves/scenario.xlsx"), 2)
 
 
 def _cost(job: Job, code: Path, folder: Path) -> Cost:

@@ -221,16 +221,15 @@ def test_wards_sum_to_another_scenario_at_every_age(tmp_path):
 
 
 def test_a_wards_homes_keep_their_people_however_far_the_district_is_from_the_trend(tmp_path):
-    """The district adds 250 people, or 125 a ward. West's 80 homes need 200, which is 75 more.
-
-    Those come from both wards, in proportion to their 200 and 125 arrivals.
+    """The district adds 210 people, or 105 a ward. West's 80 homes need 180, with its 20 who come
+    of age. The 75 more are taken from both wards, in proportion to their 180 and 105 arrivals.
     """
     books = under_a_district(tmp_path, [["Match households", "yes"]])
     asked = WhatIf(write_scenario(tmp_path, books))
     trial = popgrp.Projection(asked.trial(Changes(2021, figures={"West": 80})).projection)
     assert built(trial, "West")[0] == pytest.approx(80)
-    assert measure(trial, "net migration", "West")[0] == pytest.approx(200 - 75 * 200 / 325)
-    assert measure(trial, "net migration")[0] == pytest.approx(250)
+    assert measure(trial, "net migration", "West")[0] == pytest.approx(180 - 75 * 180 / 285)
+    assert measure(trial, "net migration")[0] == pytest.approx(210)
     town.assert_every_cell_balances(trial)
 
 
@@ -240,9 +239,9 @@ def test_headship_that_drifts_to_fill_the_homes_is_given_in_all(tmp_path):
         ["Measure", "Continue", 2021],
         ["Dwellings", "yes", 300],
     ]
-    # The 2,840 adults, 80 who come of age and 500 arrivals would head 1,710 households.
+    # The 2,840 adults, 80 who come of age and 420 arrivals would head 1,670 households.
     (cause,) = (p.cause for p in town.project(tmp_path, books).problems if "By 2022" in p.cause)
-    assert f"multiplied by {2020 / 1710:.3f} in" in cause
+    assert f"multiplied by {2020 / 1670:.3f} in" in cause
 
 
 def test_an_area_far_beyond_the_others_has_a_colour_of_its_own():

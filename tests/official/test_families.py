@@ -271,8 +271,8 @@ def test_every_scenario_of_traffords_wards_runs_and_has_the_districts_homes(tmp_
     for path in imported.scenarios.values():
         wards, district = summary(path), summary(tmp_path / "district" / path.name)
         assert wards.population[2027] == pytest.approx(district.population[2027])
-    wards = summary(imported.scenario)
-    assert wards.dwellings[2024] == pytest.approx(102_935)
+    wards, district = summary(imported.scenario), summary(tmp_path / "district/scenario.xlsx")
+    assert wards.dwellings.tolist() == pytest.approx(district.dwellings.tolist())
     # The wards' own trend is the district's, so little is left to adjust.
     assert abs(wards.adjustment[2026]) < 150
 
