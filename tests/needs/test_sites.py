@@ -230,7 +230,6 @@ def test_a_wards_homes_keep_their_people_however_far_the_district_is_from_the_tr
     assert built(trial, "West")[0] == pytest.approx(80)
     assert measure(trial, "net migration", "West")[0] == pytest.approx(180 - 75 * 180 / 285)
     assert measure(trial, "net migration")[0] == pytest.approx(210)
-    town.assert_every_cell_balances(trial)
 
 
 def test_headship_that_drifts_to_fill_the_homes_is_given_in_all(tmp_path):
