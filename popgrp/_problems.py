@@ -177,6 +177,11 @@ def listed(items: Sequence[str], most: int = 6, joint: str = "and") -> str:
     return f" {joint} ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
+def flow_year(year: int) -> str:
+    """The twelve months that end in `year`: 2022-23."""
+    return f"{year - 1}-{year % 100:02}"
+
+
 def year_ranges(years: Iterable[int]) -> str:
     """Years, or ages, with each unbroken run shortened: 2022 to 2025 and 2030."""
     runs: list[list[int]] = []

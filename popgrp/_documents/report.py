@@ -14,8 +14,9 @@ import numpy as np
 from popgrp._documents.charts.chart import Chart, ChartKind, Look, Range, Series
 from popgrp._documents.charts.maps import Map
 from popgrp._documents.long_tables import Label, as_array, combinations
-from popgrp._documents.workbook.style import WHOLE, YEAR, flow_year
+from popgrp._documents.workbook.style import WHOLE, YEAR
 from popgrp._numerics.arrays import Floats
+from popgrp._problems import flow_year
 
 NOT_KNOWN, NOTE = "n/a", "Note"
 ROUNDING = "Figures are stored in full and shown rounded, so they may not quite add up."

@@ -7,10 +7,10 @@ import numpy as np
 from popgrp._documents.audit import audit_section, warning_findings
 from popgrp._documents.long_tables import Columns, as_array, combinations
 from popgrp._documents.report import MOST_BARS, ROUNDING, Column, Report, Section, figure_columns
-from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, flow_year
+from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES
 from popgrp._input_output.model import Impact
 from popgrp._numerics.arrays import Floats, ratio
-from popgrp._problems import fold
+from popgrp._problems import flow_year, fold
 
 _KINDS = "Direct jobs meet the extra demand itself. Indirect jobs are at suppliers, and at theirs."
 

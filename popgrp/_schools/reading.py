@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import ALL, Area
 from popgrp._numerics.rows import EVERY_YEAR, Row
-from popgrp._problems import Place, Problems, figure, listed, year_ranges
+from popgrp._problems import Place, Problems, figure, flow_year, listed, year_ranges
 from popgrp._projection import layouts
 from popgrp._provenance import Entry, Provenance
 from popgrp._schools import sheets

@@ -14,8 +14,9 @@ from popgrp._documents.report import (
     format_number,
     text_columns,
 )
-from popgrp._documents.workbook.style import ONE_PLACE, PALETTE, PER_CENT, flow_year
+from popgrp._documents.workbook.style import ONE_PLACE, PALETTE, PER_CENT
 from popgrp._numerics.arrays import Floats
+from popgrp._problems import flow_year
 from popgrp._schools.model import BASES, BIRTH_TO_RECEPTION, PHASES, YEAR_GROUPS
 from popgrp._schools.results import Phase, RollForecast
 

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.rows import Row
-from popgrp._problems import Place, Problem, Problems, fold
+from popgrp._problems import Place, Problem, Problems, flow_year, fold
 from popgrp._provenance import Provenance
 from popgrp._schools import housing, model
 from popgrp._schools.model import BIRTH_TO_RECEPTION, FORM_OF_ENTRY, PHASES, YEAR_GROUPS

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from popgrp._documents.workbook.style import flow_year
-from popgrp._problems import Problem, Problems, fold
+from popgrp._problems import Problem, Problems, flow_year, fold
 from popgrp._projection.engine import run
 from popgrp._projection.reading.scenario import read_scenario
 from popgrp._schools.reading import read_schools

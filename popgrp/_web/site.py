@@ -9,8 +9,7 @@ from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 
 from popgrp._documents import page
-from popgrp._documents.workbook.style import flow_year
-from popgrp._problems import InputError, cause_with_repeats, listed
+from popgrp._problems import InputError, cause_with_repeats, flow_year, listed
 from popgrp._version import __version__
 from popgrp._web.guards import MOST_BYTES, guard
 from popgrp._web.jobs import explained

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import popgrp
 from benchmarks import schools as benchmark
 from popgrp._cli import app
-from popgrp._documents.workbook.style import flow_year
+from popgrp._problems import flow_year
 
 from books import write_book, write_scenario
 from support import shared

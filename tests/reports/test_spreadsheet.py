@@ -12,7 +12,8 @@ from python_calamine import CalamineWorkbook
 from popgrp._documents.report import Column, Report, Section
 from popgrp._documents.text import plain
 from popgrp._documents.workbook import stream, writer
-from popgrp._documents.workbook.style import StyledWorkbook, flow_year
+from popgrp._documents.workbook.style import StyledWorkbook
+from popgrp._problems import flow_year
 
 from support import libreoffice
 

@@ -33,11 +33,6 @@ _A4, _LINE, _PADDING = 9, 13.0, 3
 _LONGEST_SHEET_NAME = 31
 
 
-def flow_year(year: int) -> str:
-    """The twelve months that end in `year`: 2022-23."""
-    return f"{year - 1}-{year % 100:02}"
-
-
 def width_for(texts: Iterable[str], least: float = 8, most: float = 60) -> float:
     """A column width that fits the longest of `texts`."""
     return min(max(least, max(map(len, texts), default=0) * 1.1 + 2), most)

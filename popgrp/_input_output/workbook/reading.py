@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._input_output.model import Impact
 from popgrp._input_output.workbook import sheets
 from popgrp._input_output.workbook.economy import Sectors, read_economy
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import ALL
 from popgrp._numerics.rows import EVERY_YEAR, Row
-from popgrp._problems import Problems, figure, year_ranges
+from popgrp._problems import Problems, figure, flow_year, year_ranges
 from popgrp._projection import layouts
 from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._workbooks.cells.sheet import Lines

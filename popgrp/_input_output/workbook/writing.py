@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._input_output.model import Impact
 from popgrp._input_output.workbook import sheets
+from popgrp._problems import flow_year
 from popgrp._projection import layouts
 from popgrp._projection.engine.measures import JOBS
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form

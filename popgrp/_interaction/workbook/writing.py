@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations, permutations
 from pathlib import Path
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._interaction.model.inputs import AgeRate, InteractionResults
 from popgrp._interaction.model.wilson import BOTH, POWER
 from popgrp._interaction.workbook import sheets
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import SEXES
+from popgrp._problems import flow_year
 from popgrp._projection import layouts
 from popgrp._workbooks import schema
 from popgrp._workbooks.templates import Form, FormLine, Frame, write_form

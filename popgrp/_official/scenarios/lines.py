@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._official.figures import PublishedFigure, YearlyFigures, credit, nearest_year, total
+from popgrp._problems import flow_year
 from popgrp._workbooks.templates import FormLine
 
 SEXES = ("Male", "Female")

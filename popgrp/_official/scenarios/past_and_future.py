@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from popgrp._documents.report import Column, Section, figure_columns
-from popgrp._documents.workbook.style import YEAR, flow_year
+from popgrp._documents.workbook.style import YEAR
 from popgrp._official.figures import FLOWS, sign
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.study import TREND_YEARS
+from popgrp._problems import flow_year
 from popgrp._projection.engine.measures import NET_MIGRATION
 from popgrp._projection.engine.results import BIRTHS, DEATHS, ProjectionResults
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from popgrp._documents.workbook.style import flow_year
+from popgrp._problems import flow_year
 from popgrp._projection import layouts
 from popgrp._projection.example.components import file_name
 from popgrp._projection.example.county import BASE_YEAR, FLOWS, LAST_YEAR, LATEST_YEAR, PAST, PLAN

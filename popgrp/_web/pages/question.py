@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from flask import abort, request
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.dimensions import ALL
-from popgrp._problems import refusal, suggestion
+from popgrp._problems import flow_year, refusal, suggestion
 from popgrp._projection import default_occupants
 from popgrp._projection.engine.inputs import FERTILITY
 from popgrp._projection.engine.measures import DWELLINGS

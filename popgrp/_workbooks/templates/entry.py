@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from popgrp._documents.workbook import style
-from popgrp._problems import cell_name, listed
+from popgrp._problems import cell_name, flow_year, listed
 from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.schema import PER, Layout, LayoutColumn
 from popgrp._workbooks.templates.form import Frame
@@ -26,7 +26,7 @@ def _lists(frame: Frame) -> dict[str, Sequence[str]]:
     return {
         "Group names": ["All", *frame.groups],
         "Ages and bands": ["All", *frame.bands, *frame.ages[:-1]],
-        "Years of flows": [style.flow_year(year) for year in years],
+        "Years of flows": [flow_year(year) for year in years],
     }
 
 

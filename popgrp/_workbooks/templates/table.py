@@ -8,7 +8,7 @@ import numpy as np
 
 from popgrp._documents.long_tables import Values
 from popgrp._documents.workbook import stream, style
-from popgrp._problems import cell_name
+from popgrp._problems import cell_name, flow_year
 from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
 from popgrp._workbooks.templates.form import Form, FormLine, Frame, columns_of, has_values
@@ -195,7 +195,7 @@ def _is_value(column: LayoutColumn | int) -> bool:
 def _heading(column: LayoutColumn | int, layout: Layout) -> str:
     if isinstance(column, LayoutColumn):
         return column.heading
-    return style.flow_year(column) if layout.flow_years else str(column)
+    return flow_year(column) if layout.flow_years else str(column)
 
 
 def _number_format(

@@ -13,9 +13,10 @@ from popgrp._documents.report import (
     text_columns,
     years_column,
 )
-from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, flow_year
+from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import by_group
+from popgrp._problems import flow_year
 from popgrp._projection.engine.occupants import new_homes, shares_of
 from popgrp._projection.reports.needs.subject import Need, Subject
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from popgrp._documents.long_tables import as_array
 from popgrp._documents.report import Column, Section
-from popgrp._documents.workbook.style import ONE_PLACE, flow_year
+from popgrp._documents.workbook.style import ONE_PLACE
+from popgrp._problems import flow_year
 from popgrp._projection.engine.results import POPULATION, Checks, ProjectionResults
 
 _SHEETS = {

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from popgrp._documents.report import Column, Section, figure_columns
-from popgrp._documents.workbook.style import ONE_PLACE, flow_year
+from popgrp._documents.workbook.style import ONE_PLACE
+from popgrp._problems import flow_year
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.reports.summaries import plan_period
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._documents.report import Section, text_columns
-from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.tolerances import badly_missed, missed
-from popgrp._problems import Problem, cause_with_repeats, figure, listed
+from popgrp._problems import Problem, cause_with_repeats, figure, flow_year, listed
 from popgrp._projection.engine.measures import DWELLINGS
 from popgrp._projection.engine.results import ADJUSTMENT, POPULATION, ProjectionResults
 from popgrp._projection.reports import summaries

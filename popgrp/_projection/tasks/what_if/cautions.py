@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from popgrp._documents.workbook.style import flow_year
-from popgrp._problems import listed, year_ranges
+from popgrp._problems import flow_year, listed, year_ranges
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.reports.summaries import label
 from popgrp._projection.tasks.what_if.changes import ARRIVALS, DEPARTURES, Changes

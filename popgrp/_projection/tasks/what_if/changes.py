@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from popgrp._documents.workbook.style import flow_year
 from popgrp._numerics.dimensions import ALL, Area
 from popgrp._numerics.rows import Row, Rows
-from popgrp._problems import Place, listed
+from popgrp._problems import Place, flow_year, listed
 from popgrp._projection import layouts, variations
 from popgrp._projection.engine.inputs import FERTILITY, ScenarioInputs
 from popgrp._projection.engine.measures import DWELLINGS
