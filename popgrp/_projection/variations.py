@@ -46,8 +46,12 @@ def with_targets(
 def replacing_targets(
     scenario: ScenarioInputs, rows: Sequence[Row], start: int | None
 ) -> ScenarioInputs:
+    return adding_targets(making_way_for(scenario, rows, start), rows)
+
+
+def adding_targets(scenario: ScenarioInputs, rows: Sequence[Row]) -> ScenarioInputs:
     dimensions, occupants = scenario.dimensions, scenario.occupants
-    targets = Rows(dimensions, [*making_way_for(scenario, rows, start).targets, *rows])
+    targets = Rows(dimensions, [*scenario.targets, *rows])
     if more := default_occupants.rows_for(rows, occupants, dimensions):
         occupants = Rows(dimensions, [*occupants, *more])
     return with_households_freed(replace(scenario, targets=targets, occupants=occupants))

@@ -15,7 +15,7 @@ from popgrp._projection.tasks.what_if import WhatIf
 from popgrp._projection.tasks.what_if.changes import Changes, PlanLine
 from popgrp._uncertainty.model.known import find_known
 
-from books import write_scenario
+from books import write_book, write_scenario
 from projecting import measure
 
 OCCUPANTS = [
@@ -196,6 +196,9 @@ def test_longitude_and_latitude_reach_the_national_grid():
     assert to_national_grid(degrees)[0] == pytest.approx([651_409.8, 313_177.4], abs=5)
 
 
+BASED = [["Setting", "Value"], ["Based on", "scenario"]]
+
+
 def under_a_district(folder, settings=()):
     plan = {"Targets": [["Measure", "Continue", 2021], ["Dwellings", "yes", 100]]}
     district = town.books(["Borough"], inputs=[["Constraints", "plan"]], plan=plan)
@@ -222,14 +225,46 @@ def test_wards_sum_to_another_scenario_at_every_age(tmp_path):
 
 def test_a_wards_homes_keep_their_people_however_far_the_district_is_from_the_trend(tmp_path):
     """The district adds 210 people, or 105 a ward. West's 80 homes need 180, with its 20 who come
-    of age. The 75 more are taken from both wards, in proportion to their 180 and 105 arrivals.
+    of age. The 75 more are taken from both wards alike, as the Profile has it.
     """
     books = under_a_district(tmp_path, [["Match households", "yes"]])
     asked = WhatIf(write_scenario(tmp_path, books))
     trial = popgrp.Projection(asked.trial(Changes(2021, figures={"West": 80})).projection)
     assert built(trial, "West")[0] == pytest.approx(80)
-    assert measure(trial, "net migration", "West")[0] == pytest.approx(180 - 75 * 180 / 285)
+    assert measure(trial, "net migration", "West")[0] == pytest.approx(180 - 75 / 2)
     assert measure(trial, "net migration")[0] == pytest.approx(210)
+
+
+def test_a_wards_target_leaves_the_others_the_districts_headship(tmp_path):
+    books = under_a_district(tmp_path, [["Match households", "yes"]])
+    factors = [["Input", 2021, 2022], ["Households", 1.1, 1.2]]
+    write_book(tmp_path / "district/more", {"Settings": BASED, "Factors": factors})
+    books["scenario"]["Inputs"][-1][1] = "district/more"
+    original = popgrp.load_scenario(write_scenario(tmp_path, books))
+    own = popgrp.project(original)
+    homes = dict(enumerate(built(own, "West"), 2021))
+    same = popgrp.project(original.with_target("Dwellings", homes, group="West", start=2021))
+    assert measure(same, "households") == pytest.approx(measure(own, "households"))
+    assert measure(same, "population", "West") == pytest.approx(measure(own, "population", "West"))
+
+
+def test_changed_targets_for_two_measures_both_stand(tmp_path):
+    books = town.books(last=2023)
+    books["scenario"]["Changed targets"] = [
+        ["Measure", 2021, 2023],
+        ["Net migration", 40],
+        ["Dwellings", None, 90],
+    ]
+    assert built(town.project(tmp_path, books), "Town") == pytest.approx([30, 10, 90])
+
+
+def test_a_wider_target_that_has_to_end_is_warned_of(tmp_path):
+    plan = {"Targets": [["Measure", "Continue", 2021], ["Dwellings", "yes", 60]]}
+    books = town.books(["West", "East"], inputs=[["Constraints", "plan"]], plan=plan)
+    changed = [["Measure", "Group", 2022], ["Net migration", "West", 9]]
+    books["scenario"]["Changed targets"] = changed
+    problems = town.project(tmp_path, books).problems
+    assert [p.place.cell for p in problems if "trend then holds in East" in p.cause] == ["C2"]
 
 
 def test_headship_that_drifts_to_fill_the_homes_is_given_in_all(tmp_path):
@@ -302,17 +337,18 @@ def test_a_sum_among_sites_is_warned_of_wherever_they_are_typed(tmp_path):
     assert [one.place.cell for one in problems if "equals the sum" in one.cause] == ["C4"]
 
 
-def test_one_groups_migration_total_leaves_the_others_inherited(tmp_path):
+def test_one_groups_migration_total_leaves_the_other_groups_and_years(tmp_path):
     books = town.books(["West", "East"])
     books["arrivals"] = {"Rates": [["Age", "Value"], [30, 0.1]]}
     totals = [["Input", "Group", "Value"], ["UK in", "West", 50], ["UK in", "East", 60]]
     books["original"] = books["scenario"] | {"Migration totals": totals}
     books["scenario"] = {
         "Settings": [["Setting", "Value"], ["Based on", "original"]],
-        "Migration totals": [totals[0], ["UK in", "West", 5]],
+        "Migration totals": [["Input", "Group", 2022], ["UK in", "West", 5]],
     }
     projection = town.project(tmp_path, books)
-    assert [measure(projection, "uk in", g)[0] for g in ("West", "East")] == pytest.approx([5, 60])
+    assert measure(projection, "uk in", "West") == pytest.approx([50, 5])
+    assert measure(projection, "uk in", "East") == pytest.approx([60, 60])
 
 
 @pytest.mark.parametrize(("use", "arrivals"), [("yes", 50), ("no", 2)])

@@ -270,7 +270,8 @@ def test_every_scenario_of_traffords_wards_runs_and_has_the_districts_homes(tmp_
     assert "Official projection, by ward" in imported.scenarios
     for path in imported.scenarios.values():
         wards, district = summary(path), summary(tmp_path / "district" / path.name)
-        assert wards.population[2027] == pytest.approx(district.population[2027])
+        for name in ("population", "dwellings"):
+            assert wards[name][2027] == pytest.approx(district[name][2027])
     wards, district = summary(imported.scenario), summary(tmp_path / "district/scenario.xlsx")
     assert wards.dwellings.tolist() == pytest.approx(district.dwellings.tolist())
     # The wards' own trend is the district's, so little is left to adjust.

@@ -1,7 +1,9 @@
 """The further scenarios of a study, each as a few differences from scenario.xlsx."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from popgrp._numerics.dimensions import ALL
 from popgrp._official import figures
 from popgrp._official.geography import areas
 from popgrp._official.scenarios import forecast, housing, labour, official, recovery, small_areas
@@ -13,12 +15,13 @@ from popgrp._official.scenarios.workbooks import (
     MAIN,
     ImportedWorkbooks,
     removed,
+    slug,
 )
 from popgrp._problems import year_ranges
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import MIGRATION
-from popgrp._projection.engine.measures import JOBS, NET_MIGRATION
-from popgrp._workbooks.templates import FormLine
+from popgrp._projection.engine.measures import HOUSEHOLDS, JOBS, NET_MIGRATION
+from popgrp._workbooks.templates import Form, FormLine
 
 RECOVERY_TO, RECOVERY_YEARS = 2001, 10
 _NATURAL = ("natural-change", "Natural change only")
@@ -177,6 +180,13 @@ def under_the_district(path: str) -> list[FormLine]:
     return [{"Input": "Constraints: District", "Workbook": f"{DISTRICT}/{path}.xlsx"}]
 
 
+def _with_vacancy_of(district: Form, model: ImportedWorkbooks) -> Form:
+    """The areas' households, with as many dwellings for each as one district scenario has."""
+    form = model.forms[f"inputs/{slug(HOUSEHOLDS)}"]
+    conversion = [{**line, "Group": ALL} for line in district.lines["Conversion"]]
+    return replace(form, lines={**form.lines, "Conversion": conversion})
+
+
 def name_under_district(model: ImportedWorkbooks, path: str) -> str:
     assert model.district is not None
     level = areas.level(model.study.groups[0].code)
@@ -200,4 +210,6 @@ def of_small_areas(model: ImportedWorkbooks, district: ImportedWorkbooks) -> Non
         # An official projection has its own figures for years that have since been estimated.
         if study.history and own.get(layouts.OFFICIAL) == "yes":
             inputs += removed(ESTIMATES)
+        if its_own := district.forms.get(f"{path}/{slug(HOUSEHOLDS)}"):
+            inputs += model.add(path, {HOUSEHOLDS: _with_vacancy_of(its_own, model)})
         model.scenario(path, name_under_district(model, path), purpose, inputs, settings, sheets)

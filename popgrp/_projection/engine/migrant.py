@@ -62,6 +62,8 @@ class Migration:
     """For each flow."""
     adjustments: tuple["Adjustment", ...] = ()
     """The changes made to the flows so far, in order."""
+    patterns: Sequence[Floats] | None = None
+    """For aims in people, the flows as they were before another scenario's population was met."""
 
     @property
     def flows(self) -> Sequence[Floats]:
@@ -132,7 +134,8 @@ def representative_migrant(
     `newcomers` are by run and set, and above zero only where a set has too few people.
     """
     sets, parts, no_migrants, borrowed = aim.sets, {}, {}, {}
-    for index, (weight, flow) in enumerate(zip(weights, migration.flows, strict=True)):
+    flows = migration.flows if aim.derived_levels else migration.patterns or migration.flows
+    for index, (weight, flow) in enumerate(zip(weights, flows, strict=True)):
         if not weight:
             continue
         if aim.profile is not None:

@@ -143,7 +143,7 @@ def follow_another_scenario(migration: Migration, year: YearInputs) -> Migration
     if not (year.estimates.are_projected and any(one.by_migration for one in year.targets)):
         return migration
     met = meet_population_constraints(migration, year)[0]
-    return replace(met, provisional_flows=met.flows, adjustments=())
+    return replace(met, provisional_flows=met.flows, adjustments=(), patterns=migration.flows)
 
 
 def move_into_new_homes(migration: Migration, year: YearInputs) -> Migration:

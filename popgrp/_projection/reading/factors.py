@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import chain
+from math import isnan
 
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Problems, suggestion
@@ -51,9 +52,13 @@ def read_factors(
 
 
 def read_migration_totals(
-    layers: list[Layer], inputs: list[Input], base: BasePopulation, problems: Problems
+    layers: list[Layer],
+    inputs: list[Input],
+    base: BasePopulation,
+    base_year: int,
+    problems: Problems,
 ) -> dict[str, Rows]:
-    """By flow. Each Group has those of the nearest workbook that has totals for it."""
+    """By flow. A Group's totals are those of the nearest workbook, from its first year for them."""
     book = replace(layouts.SCENARIO, sheets=(layouts.SCENARIO[layouts.MIGRATION_TOTALS],))
     flows = {name_key(each.name): each.name for each in inputs if each.book is layouts.FLOW}
     found: dict[str, dict[tuple[int, ...], list[Row]]] = {}
@@ -73,6 +78,17 @@ def read_migration_totals(
             by_group: dict[tuple[int, ...], list[Row]] = {}
             for row in rows.of(kind):
                 by_group.setdefault(row.area.groups, []).append(row)
-            flow = flows[name_key(kind)]
-            found[flow] = by_group | found.get(flow, {})
+            nearer = found.setdefault(flows[name_key(kind)], {})
+            for group, own in by_group.items():
+                inherited = Rows(base.dimensions, own[:1])
+                nearer[group] = [
+                    _after(inherited, r, base_year) for r in nearer.get(group, ())
+                ] or own
     return {flow: Rows(base.dimensions, chain(*own.values())) for flow, own in found.items()}
+
+
+def _after(inherited: Rows, row: Row, base_year: int) -> Row:
+    """The row, with the inherited totals of the years before its first."""
+    earlier = {year: inherited.at(year).value[0] for year in range(base_year + 1, min(row.values))}
+    known = {year: float(total) for year, total in earlier.items() if not isnan(total)}
+    return row._replace(values={**known, **row.values}) if known else row

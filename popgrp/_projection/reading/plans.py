@@ -99,21 +99,32 @@ def with_changed_targets(
     for layer in reversed(layers):
         rows = read_book(layer.workbook, book, base, problems).sheets[layouts.CHANGED_TARGETS]
         for _, alike in groupby(rows, lambda row: row.kind):
-            scenario = _changed(scenario, list(alike))
+            scenario = _made_way(scenario, list(alike), problems)
+        # Only now, or one measure's lines would end another's on the same sheet.
+        scenario = variations.adding_targets(scenario, list(rows)) if rows else scenario
     return scenario
 
 
-def _changed(scenario: ScenarioInputs, rows: list[Row]) -> ScenarioInputs:
+def _made_way(scenario: ScenarioInputs, rows: list[Row], problems: Problems) -> ScenarioInputs:
     """Each area's targets end in the first year that is typed for that area."""
     starts: dict[Area, int] = {}
     for row in rows:
         first = max(min(row.values), scenario.base_year + 1)
         starts[row.area] = min(first, starts.get(row.area, first))
-    *earlier, last = sorted(set(starts.values()))
-    for start in earlier:
+    changed = {group for area in starts for group in area.groups}
+    for old in variations.replaced_targets(scenario, rows, min(starts.values())):
+        runs_on = old.continues or not 0 < max(old.values) < min(starts.values())
+        if runs_on and (rest := sorted(set(old.area.groups) - changed)):
+            problems.warn(
+                rows[0].place,
+                f"This cannot be met beside the target at {old.place}, which therefore ends. The "
+                f"trend then holds in {listed([scenario.dimensions.groups[g] for g in rest])}.",
+                "To keep a target for those Groups, type it here too.",
+            )
+    for start in sorted(set(starts.values())):
         begun = [row for row in rows if starts[row.area] <= start]
         scenario = variations.making_way_for(scenario, begun, start)
-    return variations.replacing_targets(scenario, rows, last)
+    return scenario
 
 
 def note_homes_without_occupants(scenario: ScenarioInputs, problems: Problems) -> None:
