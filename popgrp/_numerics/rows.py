@@ -48,6 +48,8 @@ class Row(NamedTuple):
     """Its `Of type`, or its tenure."""
     projected_by: Literal["", "trend", "targets"] = ""
     """What leads the other scenario that gave its figures, if one did."""
+    inherited: "Row | None" = None
+    """The row in another workbook that gave its values before the first of `cells`."""
 
     @property
     def is_part(self) -> bool:
@@ -62,6 +64,8 @@ class Row(NamedTuple):
     def place_in(self, year: int) -> Place:
         """The cell that gives the row's value in `year`: the last one typed by then."""
         typed = max((y for y in self.cells if y <= year), default=None)
+        if typed is None and self.inherited:
+            return self.inherited.place_in(year)
         return self.place if typed is None else replace(self.place, cell=self.cells[typed])
 
 

@@ -351,6 +351,23 @@ def test_one_groups_migration_total_leaves_the_other_groups_and_years(tmp_path):
     assert measure(projection, "uk in", "East") == pytest.approx([60, 60])
 
 
+@pytest.mark.parametrize(("unmet", "book"), [(2021, "original"), (2022, "middle"), (2023, "scen")])
+def test_a_migration_total_is_traced_to_the_workbook_that_gave_it(tmp_path, unmet, book):
+    books, years = town.books(last=2023), (2021, 2022, 2023)
+    books["arrivals"] = {"Rates": [["Age", *years], [30, *(0.1 * (y < unmet) for y in years)]]}
+    books["original"] = books["scenario"] | {"Migration totals": [["Input", 2021], ["UK in", 50]]}
+    for name, base, year in (("middle", "original", 2022), ("scenario", "middle", 2023)):
+        books[name] = {
+            "Settings": [["Setting", "Value"], ["Based on", base]],
+            "Migration totals": [["Input", year], ["UK in", year - 2000]],
+        }
+    with pytest.raises(popgrp.InputError) as refusal:
+        town.project(tmp_path, books)
+    place = refusal.value.problems[0].place
+    assert place.workbook.startswith(book)
+    assert (place.sheet, place.cell) == ("Migration totals", "B2")
+
+
 @pytest.mark.parametrize(("use", "arrivals"), [("yes", 50), ("no", 2)])
 def test_migration_totals_set_a_flows_level(tmp_path, use, arrivals):
     books = town.books(settings=[["Use migration totals", use]])

@@ -91,4 +91,7 @@ def _after(inherited: Rows, row: Row, base_year: int) -> Row:
     """The row, with the inherited totals of the years before its first."""
     earlier = {year: inherited.at(year).value[0] for year in range(base_year + 1, min(row.values))}
     known = {year: float(total) for year, total in earlier.items() if not isnan(total)}
-    return row._replace(values={**known, **row.values}) if known else row
+    if not known:
+        return row
+    source = _after(inherited, row.inherited, base_year) if row.inherited else inherited[0]
+    return row._replace(values={**known, **row.values}, inherited=source)
