@@ -1,6 +1,6 @@
 """Households that are matched to another scenario's give way to housing targets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from popgrp._numerics.arrays import ratio
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import InputError
-from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.engine.inputs import Forecast, ScenarioInputs
 from popgrp._projection.engine.measures import FORECAST_OF, HOUSEHOLDS
 from popgrp._projection.engine.run import project
 
@@ -18,30 +18,33 @@ def first_housing_target(scenario: ScenarioInputs) -> int | None:
     return min((max(min(row.values), scenario.base_year + 1) for row in homes), default=None)
 
 
-def with_households_freed(scenario: ScenarioInputs) -> ScenarioInputs:
-    """From the first housing target on, the other scenario's households are no longer counted.
+def with_households_matched(scenario: ScenarioInputs) -> ScenarioInputs:
+    """The other scenario's households are counted, until the first housing target.
 
-    Its headship is kept, as the factors that would have matched them if there were no such targets.
+    From then on its headship is kept, as the factors that would have matched them if there were no
+    such targets. Those are found afresh at each call, so the order of changes does not matter.
     """
-    first = first_housing_target(scenario)
     forecast = next((one for one in scenario.forecasts if one.name == HOUSEHOLDS), None)
-    if not first or not forecast:
+    if not forecast or not forecast.matched:
         return scenario
-    if not (matched := [r for r in forecast.counts if r.projected_by and max(r.values) >= first]):
-        return scenario
+    typed = scenario.factors.where(lambda row: not row.projected_by)
+    counted = _counting(replace(scenario, factors=typed), forecast, forecast.matched)
+    first = first_housing_target(scenario)
+    if not first or not (later := [row for row in forecast.matched if max(row.values) >= first]):
+        return counted
     ended = (
-        row._replace(values={y: n for y, n in row.values.items() if y < first})
-        if row.projected_by
-        else row
-        for row in forecast.counts
+        row._replace(values={year: n for year, n in row.values.items() if year < first})
+        for row in forecast.matched
     )
-    freed = replace(forecast, counts=Rows(scenario.dimensions, (r for r in ended if r.values)))
-    factors = [*scenario.factors, *_matching_factors(scenario, matched, first)]
-    return replace(
-        scenario,
-        forecasts=tuple(freed if one is forecast else one for one in scenario.forecasts),
-        factors=Rows(scenario.dimensions, factors),
-    )
+    factors = Rows(scenario.dimensions, [*typed, *_matching_factors(counted, later, first)])
+    return _counting(replace(scenario, factors=factors), forecast, ended)
+
+
+def _counting(scenario: ScenarioInputs, forecast: Forecast, rows: Iterable[Row]) -> ScenarioInputs:
+    own = (row for row in forecast.counts if not row.projected_by)
+    counts = Rows(scenario.dimensions, [*own, *(row for row in rows if row.values)])
+    forecasts = (replace(f, counts=counts) if f is forecast else f for f in scenario.forecasts)
+    return replace(scenario, forecasts=tuple(forecasts))
 
 
 def _matching_factors(scenario: ScenarioInputs, matched: list[Row], first: int) -> Iterator[Row]:
@@ -50,10 +53,11 @@ def _matching_factors(scenario: ScenarioInputs, matched: list[Row], first: int) 
         results = project(replace(scenario, targets=others), "summary", reviewed=False)
     except InputError:
         return  # The scenario's own run will say why.
-    scaling = results.derived[HOUSEHOLDS].factor[first - 1 - scenario.base_year :]
-    for row in matched if len(scaling) > 1 else ():
-        own = scaling[:, list(row.area.groups)].sum(axis=1)
-        factors = ratio(own[1:], own[0], 1.0)
-        if np.abs(factors - 1).max() > 1e-9:
-            values = dict(enumerate(factors.tolist(), first))
-            yield row._replace(values=values, kind=HOUSEHOLDS)
+    scaling = results.derived[HOUSEHOLDS].factor
+    for row in matched:
+        # Earlier scaling is the work of the Groups' own counts, which still stand.
+        start = max(first, min(row.values))
+        own = scaling[start - 1 - scenario.base_year :, list(row.area.groups)].sum(axis=1)
+        factors = ratio(own[1:], own[:1], 1.0)
+        if np.abs(factors - 1).max(initial=0) > 1e-9:
+            yield row._replace(values=dict(enumerate(factors.tolist(), start)), kind=HOUSEHOLDS)

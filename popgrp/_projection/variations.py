@@ -11,7 +11,7 @@ from popgrp._problems import Place, figure
 from popgrp._projection import default_occupants
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.trajectories import add_up_sites
-from popgrp._projection.matched_households import with_households_freed
+from popgrp._projection.matched_households import with_households_matched
 from popgrp._provenance import Entry
 
 IN_MEMORY = "Changed in Python"
@@ -27,6 +27,11 @@ def with_setting(scenario: ScenarioInputs, name: str, value: object) -> Scenario
 def is_as_read(scenario: ScenarioInputs) -> bool:
     places = (entry.place for entry in scenario.provenance.settings)
     return all(place.workbook != IN_MEMORY for place in places)
+
+
+def ending_in(scenario: ScenarioInputs, year: int) -> ScenarioInputs:
+    changed = replace(scenario, last_year=year)
+    return with_households_matched(changed) if year > scenario.last_year else changed
 
 
 def with_factors(scenario: ScenarioInputs, rows: Sequence[Row]) -> ScenarioInputs:
@@ -54,7 +59,7 @@ def adding_targets(scenario: ScenarioInputs, rows: Sequence[Row]) -> ScenarioInp
     targets = Rows(dimensions, [*scenario.targets, *rows])
     if more := default_occupants.rows_for(rows, occupants, dimensions):
         occupants = Rows(dimensions, [*occupants, *more])
-    return with_households_freed(replace(scenario, targets=targets, occupants=occupants))
+    return with_households_matched(replace(scenario, targets=targets, occupants=occupants))
 
 
 def making_way_for(

@@ -22,6 +22,7 @@ from popgrp._projection.engine.run import project
 from popgrp._projection.engine.trajectories import completions
 from popgrp._projection.reading.kept import kept_by
 from popgrp._projection.tasks.scenario import inputs_of
+from popgrp._projection.variations import ending_in
 from popgrp._schools.model import YEAR_GROUPS, YOUNGEST
 from popgrp._schools.reading import SchoolInputs
 from popgrp._workbooks import labels
@@ -52,7 +53,7 @@ def outlook(inputs: SchoolInputs, path: Path, named_at: Place, problems: Problem
             cause = f"The scenario ends in {scenario.last_year}, so it was run on."
             problems.warn(named_at, cause, "Check that its targets go on as long as they should.")
         last = max(inputs.years[-1] - 1, scenario.base_year + 1)
-        results = project(replace(scenario, last_year=last), "population")
+        results = project(ending_in(scenario, last), "population")
         other, words = _baseline(inputs, results)
         baseline = project(other, "population", earlier=results) if other else results
     except InputError as refusal:

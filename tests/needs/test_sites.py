@@ -248,6 +248,75 @@ def test_a_wards_target_leaves_the_others_the_districts_headship(tmp_path):
     assert measure(same, "population", "West") == pytest.approx(measure(own, "population", "West"))
 
 
+def under_rising_headship(folder, last):
+    books = under_a_district(folder, [["Match households", "yes"]])
+    factors = [["Input", 2021, 2025], ["Households", 1.0, 1.2]]
+    sheets = {"Settings": [*BASED, ["Last year", 2025]], "Factors": factors}
+    write_book(folder / "district/more", sheets)
+    books["scenario"]["Inputs"][-1][1] = "district/more"
+    books["scenario"]["Settings"][2][1] = last
+    return books
+
+
+@pytest.mark.parametrize(("last", "counts"), [(2023, []), (2025, [["East", 900]])])
+def test_a_wards_own_trend_as_its_target_changes_nothing(tmp_path, last, counts):
+    """Even if the run is then lengthened, or another ward has a count after the target starts."""
+    books = under_rising_headship(tmp_path, last)
+    books["heads"]["Counts"] = [["Group", 2024], *counts]
+    original = popgrp.load_scenario(write_scenario(tmp_path, books))
+    own = popgrp.project(original.with_last_year(2025))
+    homes = dict(enumerate(built(own, "West")[2:], 2023))
+    led = original.with_target("Dwellings", homes, group="West", start=2023)
+    same = popgrp.project(led.with_last_year(2025))
+    assert measure(same, "households") == pytest.approx(measure(own, "households"))
+    assert measure(same, "population", "West") == pytest.approx(measure(own, "population", "West"))
+
+
+def test_a_factor_and_a_wards_target_agree_in_either_order(tmp_path):
+    original = popgrp.load_scenario(write_scenario(tmp_path, under_rising_headship(tmp_path, 2025)))
+
+    def target(scenario):
+        return scenario.with_target("Dwellings", 80, group="West", start=2023)
+
+    def factor(scenario):
+        return scenario.with_factor("Households", {2021: 1, 2025: 1.1}, group="East")
+
+    one, other, without = (
+        measure(popgrp.project(scenario), "households", "East")
+        for scenario in (target(factor(original)), factor(target(original)), target(original))
+    )
+    assert one == pytest.approx(other)
+    assert one[-1] > without[-1] + 1
+
+
+@pytest.mark.parametrize(("group", "warned"), [("All", ["C2"]), ("East", [])])
+def test_a_factor_that_matched_households_undo_is_warned_of(tmp_path, group, warned):
+    books = under_a_district(tmp_path, [["Match households", "yes"]])
+    books["scenario"]["Factors"] = [["Input", "Group", 2021], ["Households", group, 1.1]]
+    problems = town.project(tmp_path, books).problems
+    assert [p.place.cell for p in problems if "cannot change the total" in p.cause] == warned
+
+
+@pytest.mark.parametrize("site", [None, "Mill"])
+def test_a_changed_target_in_the_past_leaves_the_inherited(tmp_path, site):
+    plan = {"Targets": [["Measure", "Continue", 2021], ["Dwellings", "yes", 60]]}
+    books = town.books(inputs=[["Constraints", "plan"]], plan=plan)
+    books["scenario"]["Changed targets"] = [["Measure", "Site", 2019], ["Dwellings", site, 500]]
+    assert built(town.project(tmp_path, books), "Town") == pytest.approx([60, 60])
+
+
+def test_totals_that_an_inherited_setting_sets_aside_are_warned_of(tmp_path):
+    books = town.books(settings=[["Use migration totals", "no"]])
+    books["original"] = books["scenario"] | {"Migration totals": [["Input", 2021], ["UK in", 50]]}
+    books["scenario"] = {
+        "Settings": [["Setting", "Value"], ["Based on", "original"]],
+        "Migration totals": [["Input", 2022], ["UK in", 5]],
+    }
+    problems = town.project(tmp_path, books).problems
+    [place] = (p.place for p in problems if "Use migration totals is no at original" in p.cause)
+    assert (place.workbook[:8], place.cell) == ("scenario", "B2")
+
+
 def test_changed_targets_for_two_measures_both_stand(tmp_path):
     books = town.books(last=2023)
     books["scenario"]["Changed targets"] = [
@@ -258,13 +327,22 @@ def test_changed_targets_for_two_measures_both_stand(tmp_path):
     assert built(town.project(tmp_path, books), "Town") == pytest.approx([30, 10, 90])
 
 
-def test_a_wider_target_that_has_to_end_is_warned_of(tmp_path):
+@pytest.mark.parametrize(
+    ("east", "warned"),
+    [
+        ([], ["C2"]),
+        ([["Net migration", "East", None, 9]], ["C2"]),
+        ([["Net migration", "East", 9]], []),
+        ([["Dwellings", "East", 20]], []),
+    ],
+)
+def test_a_wider_target_that_has_to_end_is_warned_of(tmp_path, east, warned):
     plan = {"Targets": [["Measure", "Continue", 2021], ["Dwellings", "yes", 60]]}
     books = town.books(["West", "East"], inputs=[["Constraints", "plan"]], plan=plan)
-    changed = [["Measure", "Group", 2022], ["Net migration", "West", 9]]
+    changed = [["Measure", "Group", 2022, 2023], ["Net migration", "West", 9], *east]
     books["scenario"]["Changed targets"] = changed
     problems = town.project(tmp_path, books).problems
-    assert [p.place.cell for p in problems if "trend then holds in East" in p.cause] == ["C2"]
+    assert [p.place.cell for p in problems if "trend then holds in East" in p.cause] == warned
 
 
 def test_headship_that_drifts_to_fill_the_homes_is_given_in_all(tmp_path):

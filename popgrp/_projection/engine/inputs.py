@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import Area, Dimensions
 from popgrp._numerics.geometry import Boundaries
-from popgrp._numerics.rows import Rows
+from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Place
 from popgrp._projection.engine.measures import FORECAST_OF, TOPICS
 from popgrp._provenance import Provenance
@@ -99,6 +99,8 @@ class Forecast:
     supply: Rows
     applies_to: str = ""
     """The forecast that its rates multiply, if not the population."""
+    matched: tuple[Row, ...] = ()
+    """Other scenarios' households in full. Those before any housing target are among `counts`."""
 
     @property
     def shortfall(self) -> str:

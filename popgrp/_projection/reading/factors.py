@@ -1,17 +1,17 @@
 """The `Factors` of a scenario and of those that it is based on, all of which hold."""
 
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, takewhile
 from math import isnan
 
 from popgrp._numerics.rows import Row, Rows
-from popgrp._problems import Problems, suggestion
+from popgrp._problems import Place, Problems, suggestion
 from popgrp._projection import layouts
 from popgrp._projection.engine.inputs import MIGRATION
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.input_workbook import read_book
 from popgrp._projection.reading.inputs import Input
-from popgrp._projection.reading.settings import Layer
+from popgrp._projection.reading.settings import Layer, Settings
 from popgrp._provenance import Entry
 from popgrp._workbooks.labels import name_key
 
@@ -55,12 +55,13 @@ def read_migration_totals(
     layers: list[Layer],
     inputs: list[Input],
     base: BasePopulation,
-    base_year: int,
+    settings: Settings,
     problems: Problems,
 ) -> dict[str, Rows]:
     """By flow. A Group's totals are those of the nearest workbook, from its first year for them."""
     book = replace(layouts.SCENARIO, sheets=(layouts.SCENARIO[layouts.MIGRATION_TOTALS],))
     flows = {name_key(each.name): each.name for each in inputs if each.book is layouts.FLOW}
+    base_year = settings.base_year or 9999
     found: dict[str, dict[tuple[int, ...], list[Row]]] = {}
     for layer in layers:
         rows = read_book(layer.workbook, book, base, problems).sheets[layouts.MIGRATION_TOTALS]
@@ -84,7 +85,27 @@ def read_migration_totals(
                 nearer[group] = [
                     _after(inherited, r, base_year) for r in nearer.get(group, ())
                 ] or own
-    return {flow: Rows(base.dimensions, chain(*own.values())) for flow, own in found.items()}
+    totals = {flow: Rows(base.dimensions, chain(*own.values())) for flow, own in found.items()}
+    if settings[layouts.USE_TOTALS] != "no":
+        return totals
+    _warn_of_set_aside(totals, layers, settings.entries[layouts.USE_TOTALS].place, problems)
+    return {}
+
+
+def _warn_of_set_aside(
+    totals: dict[str, Rows], layers: list[Layer], setting: Place, problems: Problems
+) -> None:
+    """Whoever typed totals above the workbook that sets them aside may not know of its setting."""
+    labels = (layer.workbook.label for layer in layers)
+    above = set(takewhile(lambda label: label != setting.workbook, labels))
+    for row in chain(*totals.values()):
+        if row.place.workbook in above:
+            problems.warn(
+                row.place,
+                f"This total has no effect, as {layouts.USE_TOTALS} is no at {setting}.",
+                "Set it to yes in this workbook, which brings back the inherited totals too. Or "
+                "use a factor.",
+            )
 
 
 def _after(inherited: Rows, row: Row, base_year: int) -> Row:

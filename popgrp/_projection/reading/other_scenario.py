@@ -7,14 +7,14 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import Area
-from popgrp._numerics.rows import Row, Rows
+from popgrp._numerics.rows import Row
 from popgrp._problems import InputError, Place, Problems, listed
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.measures import HOUSEHOLDS
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._projection.layouts import MATCH_HOUSEHOLDS
-from popgrp._projection.matched_households import first_housing_target, with_households_freed
+from popgrp._projection.matched_households import first_housing_target, with_households_matched
 from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.kept import kept_by
 from popgrp._workbooks.cells import Workbook
@@ -110,11 +110,17 @@ def with_households(
     kept = (
         row._replace(values={y: n for y, n in row.values.items() if y > counted}) for row in rows
     )
-    counts = Rows(scenario.dimensions, [*forecast.counts, *(row for row in kept if row.values)])
-    forecasts = (
-        replace(one, counts=counts) if one is forecast else one for one in scenario.forecasts
-    )
-    return with_households_freed(replace(scenario, forecasts=tuple(forecasts)))
+    matched = tuple(row for row in kept if row.values)
+    for factor in scenario.factors.of(HOUSEHOLDS):
+        if any(set(factor.area.groups) >= set(row.area.groups) for row in matched):
+            problems.warn(
+                factor.place,
+                "This factor cannot change the total of households while they are matched to the "
+                "other scenario's.",
+                f"Type it in that scenario, or set {MATCH_HOUSEHOLDS} to no.",
+            )
+    forecasts = (replace(f, matched=matched) if f is forecast else f for f in scenario.forecasts)
+    return with_households_matched(replace(scenario, forecasts=tuple(forecasts)))
 
 
 def _matched(other: ScenarioInputs, base: BasePopulation) -> dict[int, Area]:

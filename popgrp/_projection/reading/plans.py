@@ -1,12 +1,12 @@
 """What a scenario is to meet: estimates, targets, trajectories and other scenarios."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import groupby
+from typing import NamedTuple
 
-from popgrp._numerics.dimensions import Area
 from popgrp._numerics.geometry import Boundaries
-from popgrp._numerics.rows import Row
+from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Problems, listed
 from popgrp._projection import default_occupants, layouts, variations
 from popgrp._projection.engine.inputs import ScenarioInputs
@@ -98,33 +98,59 @@ def with_changed_targets(
     book = replace(layouts.SCENARIO, sheets=(layouts.SCENARIO[layouts.CHANGED_TARGETS],))
     for layer in reversed(layers):
         rows = read_book(layer.workbook, book, base, problems).sheets[layouts.CHANGED_TARGETS]
-        for _, alike in groupby(rows, lambda row: row.kind):
-            scenario = _made_way(scenario, list(alike), problems)
+        typed = list(_starts(rows, scenario.base_year))
+        for _, alike in groupby(typed, lambda line: line.row.kind):
+            lines = list(alike)
+            _warn_of_ended(scenario, lines, typed, problems)
+            for start in sorted({line.start for line in lines}):
+                begun = [line.row for line in lines if line.start <= start]
+                scenario = variations.making_way_for(scenario, begun, start)
         # Only now, or one measure's lines would end another's on the same sheet.
         scenario = variations.adding_targets(scenario, list(rows)) if rows else scenario
     return scenario
 
 
-def _made_way(scenario: ScenarioInputs, rows: list[Row], problems: Problems) -> ScenarioInputs:
-    """Each area's targets end in the first year that is typed for that area."""
-    starts: dict[Area, int] = {}
-    for row in rows:
-        first = max(min(row.values), scenario.base_year + 1)
-        starts[row.area] = min(first, starts.get(row.area, first))
-    changed = {group for area in starts for group in area.groups}
-    for old in variations.replaced_targets(scenario, rows, min(starts.values())):
-        runs_on = old.continues or not 0 < max(old.values) < min(starts.values())
-        if runs_on and (rest := sorted(set(old.area.groups) - changed)):
+class _Line(NamedTuple):
+    row: Row
+    start: int
+    """The first projected year that is typed for its measure and area."""
+
+
+def _starts(rows: Rows, base_year: int) -> Iterator[_Line]:
+    """Lines that lie wholly in the past replace nothing."""
+    for _, alike in groupby(rows, lambda row: (row.kind, row.area)):
+        own = list(alike)
+        if any(_runs_into(base_year + 1, row) for row in own):
+            start = max(min(min(row.values) for row in own), base_year + 1)
+            yield from (_Line(row, start) for row in own)
+
+
+def _runs_into(year: int, row: Row) -> bool:
+    return row.continues or not EVERY_YEAR < max(row.values) < year
+
+
+def _warn_of_ended(
+    scenario: ScenarioInputs, lines: list[_Line], typed: list[_Line], problems: Problems
+) -> None:
+    """Name the Groups that lose a target to one measure's `lines`, and get none of `typed`."""
+    rows = [line.row for line in lines]
+    for old in variations.replaced_targets(scenario, rows, min(line.start for line in lines)):
+        groups = set(old.area.groups)
+        rivals = [
+            line
+            for line in typed
+            if groups & set(line.row.area.groups) and scenario.are_rivals(old.kind, line.row.kind)
+        ]
+        ender = min((line for line in rivals if line in lines), key=lambda line: line.start)
+        held = {g for line in rivals if line.start <= ender.start for g in line.row.area.groups}
+        if old.kind != rows[0].kind and _runs_into(ender.start, old) and groups - held:
+            names = [scenario.dimensions.groups[group] for group in sorted(groups - held)]
             problems.warn(
-                rows[0].place,
+                ender.row.place,
                 f"This cannot be met beside the target at {old.place}, which therefore ends. The "
-                f"trend then holds in {listed([scenario.dimensions.groups[g] for g in rest])}.",
-                "To keep a target for those Groups, type it here too.",
+                f"trend then holds in {listed(names)}.",
+                f"To keep a target for those Groups, type it here too, from {ender.start}.",
             )
-    for start in sorted(set(starts.values())):
-        begun = [row for row in rows if starts[row.area] <= start]
-        scenario = variations.making_way_for(scenario, begun, start)
-    return scenario
 
 
 def note_homes_without_occupants(scenario: ScenarioInputs, problems: Problems) -> None:

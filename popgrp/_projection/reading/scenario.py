@@ -131,8 +131,7 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
     unread = any("Population" in faulty[name] for name in constraints)
     kept = (row for name in constraints for row in sheets[name]["Population"])
     estimates = Rows(dimensions, kept if unread else plans.estimates)
-    totals = read_migration_totals(layers, inputs, base, settings.base_year or 9999, problems)
-    for name, rows in totals.items() if settings[layouts.USE_TOTALS] != "no" else ():
+    for name, rows in read_migration_totals(layers, inputs, base, settings, problems).items():
         sheets[name]["Levels"] = rows
     if problems.errors:
         # Targets are judged together, across all their workbooks.

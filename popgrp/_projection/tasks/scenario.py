@@ -12,6 +12,7 @@ from popgrp._problems import Problems, suggestion
 from popgrp._projection import variations
 from popgrp._projection.engine.inputs import MIGRATION, ScenarioInputs
 from popgrp._projection.engine.measures import MEASURES
+from popgrp._projection.matched_households import with_households_matched
 from popgrp._projection.reading.scenario import read_scenario, read_tables
 from popgrp._projection.reading.settings import MOST_YEARS
 from popgrp._workbooks import labels
@@ -100,7 +101,7 @@ class Scenario:
             raise ValueError(
                 f"The last year must be 1 to {MOST_YEARS} years after {self.base_year}."
             )
-        varied = replace(self._inputs, last_year=int(year))
+        varied = variations.ending_in(self._inputs, int(year))
         return Scenario(variations.with_setting(varied, "Last year", int(year)))
 
     def with_factor(
@@ -130,7 +131,7 @@ class Scenario:
         place = variations.place_for(inputs, "Factor")
         kind = one_of(input, [*known, MIGRATION])
         row = Row(place, self._area(group), values, {}, of_sex, youngest, oldest, kind)
-        return Scenario(variations.with_factors(inputs, [row]))
+        return Scenario(with_households_matched(variations.with_factors(inputs, [row])))
 
     def with_target(
         self,

@@ -14,7 +14,7 @@ from popgrp._projection.engine import schedules
 from popgrp._projection.engine.inputs import MIGRATION, Forecast, ScenarioInputs
 from popgrp._projection.engine.measures import FORECAST_OF, MEASURES, TARGETABLE
 from popgrp._projection.engine.trajectories import year_by_year
-from popgrp._projection.matched_households import with_households_freed
+from popgrp._projection.matched_households import with_households_matched
 from popgrp._uncertainty.model.known import KnownYears
 
 ChangeKind = Literal["component", "rates", "conversion", "targets", "new target"]
@@ -97,7 +97,9 @@ def changed(
         lambda row, y: np.nan if y >= first and displaces(scenario, name, area, row) else 1,
     )
     new = Row(place, area, {first: value}, {}, kind=name, continues=True)
-    return with_households_freed(replace(scenario, targets=Rows(scenario.dimensions, [*kept, new])))
+    return with_households_matched(
+        replace(scenario, targets=Rows(scenario.dimensions, [*kept, new]))
+    )
 
 
 def displaces(scenario: ScenarioInputs, measure: str, area: Area, row: Row) -> bool:
