@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import popgrp
 from popgrp._official import figures
+from popgrp._official.reading.facets import year_in
 from popgrp._official.reading.files import read_files
 from popgrp._problems import Problems
 
@@ -215,3 +216,22 @@ def test_a_national_projection_is_not_read_without_its_migrants(tmp_path):
         read([write_book(tmp_path / "a.xlsx", sheets | {"Sheet1": table})])
     whole = write_book(tmp_path / "b.xlsx", sheets | {"Total net migration": table})
     assert len(read([whole])) == 4
+
+
+@pytest.mark.parametrize(
+    ("cell", "year"),
+    [
+        ("2001-02", 2002),
+        ("1999-00", 2000),
+        ("mid-2018 to mid-2019", 2019),
+        ("2018-19p", 2019),
+        ("2018-20", None),
+        ("2018 19 years", None),
+        (1800.0, 1800),
+        (2999.0, 2999),
+        (3000.0, None),
+        (12019.0, None),
+    ],
+)
+def test_the_year_of_a_heading(cell, year):
+    assert year_in(cell) == year

@@ -10,6 +10,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
+import numpy as np
 import openpyxl
 import pytest
 import xlrd
@@ -20,6 +21,7 @@ from hypothesis import strategies as st
 from popgrp._problems import Place, Problems
 from popgrp._workbooks.cells import open_workbook, refusals
 from popgrp._workbooks.cells.sheet import NOT_CALCULATED, TIME, error_value
+from popgrp._workbooks.cells.xls_records import sort_records, unpacked
 
 from support import ROOT, libreoffice, shared
 
@@ -170,6 +172,27 @@ def test_an_xls_formula_without_its_result_is_never_read_as_a_blank(saved, tmp_p
     (tmp_path / "a.xls").write_bytes(content.replace(result, b"\0\0" + result[2:]))
     assert "Open it in Excel and save it again." in read(tmp_path / "a.xls").remedy
     assert read(tmp_path / "a.xls", "Long") == LONG
+
+
+def record(kind, form="", *values):
+    return struct.pack(f"<HH{form}", kind, struct.calcsize(f"<{form}"), *values)
+
+
+def test_the_figures_of_a_chart_are_not_cells_of_its_xls_sheet():
+    number, start, end = 0x203, record(0x809, "HH", 0x600, 0x20), record(0x0A)
+    own, charted = (record(number, "3Hd", 0, 0, 15, value) for value in (1.5, 99.0))
+    # Some programs pad their records, and xlrd knows what to make of those.
+    padded = record(number, "3HdH", 1, 0, 15, 2.5, 0)
+    records = sort_records(own + start + charted + end + padded + end + charted, 0)
+    assert records.doubles.tolist() == [(0, 0, 15, 1.5)]
+    assert records.others == padded + end
+
+
+@seeded
+@given(st.lists(st.integers(-(2**31), 2**31 - 1)))
+def test_packed_xls_numbers_are_those_that_xlrd_gives(bits):
+    expected = [xlrd.sheet.unpack_RK(struct.pack("<i", one)) for one in bits]
+    np.testing.assert_array_equal(unpacked(np.array(bits, "<i4")), expected)
 
 
 def test_a_number_formatted_as_a_date_that_it_cannot_be(tmp_path):

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from popgrp._official.reading.facets import of_heading, words, year_in
 from popgrp._workbooks import labels
@@ -37,6 +37,7 @@ def cell_at(cells: list[Cell], column: int | None) -> Cell:
     return cells[column] if column is not None and column < len(cells) else ""
 
 
+@lru_cache(maxsize=4096)
 def key_of(heading: str) -> str | None:
     keys = (key for key, pattern in KEYS.items() if pattern.fullmatch(heading))
     return next(keys, None) if len(heading) < 70 else None
@@ -117,7 +118,6 @@ def _headings(lines: Lines) -> int | None:
         if len(filled) < 2 or not below:
             continue
         numbers = [cell for cell in filled if _is_number(cell)]
-        years = sum(year_in(cell) is not None for cell in filled)
         is_keyed = any(isinstance(cell, str) and key_of(words(cell)) for cell in filled)
         if (
             len(filled) == 2
@@ -125,7 +125,10 @@ def _headings(lines: Lines) -> int | None:
             and (numbers or not is_keyed or not _are_figures(lines[at + 1][1]))
         ):
             continue
-        if is_keyed or (len(numbers) <= years and _are_figures(lines[at + 1][1])):
+        if is_keyed or (
+            len(numbers) <= sum(year_in(cell) is not None for cell in filled)
+            and _are_figures(lines[at + 1][1])
+        ):
             # A life table has 'Age, Males, Females' above its true headings, which are wider.
             scores[at] = is_keyed, len(filled) + ("." in filled) * len(cells)
         elif numbers and scores and max(scores.values())[0]:

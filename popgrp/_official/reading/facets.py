@@ -22,6 +22,9 @@ _FOOTNOTE = re.compile(
     r"\[.*?\]|\((?:\d{1,2}|[a-z]|number)\)|(?<=[a-z]{4})(?!(?:19|20)\d\d)\d{1,4}\b"
 )
 _YEAR = re.compile(r"\b(?:(?:as at|at|year|mid|\d{1,2} [a-z]{3,9}) )*((?:19|20|21)\d\d)[pr]?\b")
+_SPAN_END = re.compile(r" (?:to )?(?:mid )?(\d{4}|\d\d(?! ?[\d+]| to| and| years))[pr]?\b")
+_RUN_TOGETHER = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_NO_FRACTION, _WORD = re.compile(r"(?<=[0-9])\.0+$"), re.compile(r"[a-z0-9+]+")
 _SEX_AND_AGE = re.compile(r"([mf]|(?:fe)?males?) ?((?:aged? )?\d.*)")
 
 
@@ -49,9 +52,9 @@ def words(cell: Cell) -> str:
     """A heading or a title without its punctuation, capitals or footnote marks."""
     if isinstance(cell, Fault):
         return ""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", labels.text(cell))
-    bare = _FOOTNOTE.sub(" ", re.sub(r"(?<=[0-9])\.0+$", "", labels.key(spaced)))
-    return " ".join(re.findall(r"[a-z0-9+]+", bare.replace("%", " percent ")))
+    spaced = _RUN_TOGETHER.sub(" ", labels.text(cell))
+    bare = _FOOTNOTE.sub(" ", _NO_FRACTION.sub("", labels.key(spaced)))
+    return " ".join(_WORD.findall(bare.replace("%", " percent ")))
 
 
 @lru_cache(maxsize=2048, typed=True)
@@ -75,7 +78,7 @@ def age_in(cell: Cell) -> AgeRange | None:
 @lru_cache(maxsize=2048, typed=True)
 def year_in(cell: Cell) -> int | None:
     """The year that a whole cell gives. A span counts as the year that it ends in."""
-    if isinstance(cell, float) and not 1000 <= abs(cell) < 1e8:
+    if isinstance(cell, float) and not labels.FIRST_YEAR - 1 < abs(cell) < labels.LAST_YEAR + 1:
         return None
     # A financial year such as 2001-02 is not the date that `labels.year` fears it may be.
     year, rest = _split_year(words(cell))
@@ -91,11 +94,8 @@ def _split_year(text: str) -> tuple[int | None, str]:
     if not (match := _YEAR.search(text)):
         return None, text
     year, rest = int(match[1]), text[match.end() :]
-    if span := re.match(
-        rf" (?:to )?(?:mid )?"
-        rf"(?:{year + 1}|{(year + 1) % 100:02}(?! ?[\d+]| to| and| years))[pr]?\b",
-        rest,
-    ):
+    span = _SPAN_END.match(rest)
+    if span and str(year + 1).endswith(span[1]):
         year, rest = year + 1, rest[span.end() :]
     rest = f"{text[: match.start()]}{rest}".strip()
     return (None, text) if _YEAR.search(rest) else (year, "" if rest in ("p", "r") else rest)

@@ -20,6 +20,7 @@ _SAMPLE = 1500
 _VALUE = re.compile(r"obs value|value|observation|count")
 _BOOKKEEPING = re.compile(r".* (?:type|typecode|sortorder)|obs (?:status|conf).*|urn|record .*")
 _REMARKS = re.compile(r"(?:foot)?notes?|sources?|per|strength|continue")
+_SEX_WORDS = re.compile(r"(?:fe)?males?|[mf]|(?:all )?(?:persons|people)|total|all")
 _SEX_CODES = {"0": None, "1": 0, "2": 1}
 _NOMIS_AGE_0, _NOMIS_AGE_90, _NOMIS_ALL_AGES = 101, 191, 200
 _CODE_AND_NAME = re.compile(rf"({areas.CODE.pattern}) ?[: ] ?(.*)|[a-z]+\d*:()(.*)")
@@ -29,7 +30,8 @@ class Shape:
     def __init__(self, block: Block) -> None:
         self.block, self.headings = block, [words(cell) for cell in block.cells]
         self._sample = [cells for _, cells in _sample(block.lines) if len(cells) > 1]
-        self._sampled: dict[int, set[Cell]] = {}
+        self._sampled: dict[int, list[Cell]] = {}
+        self._distinct: dict[int, set[Cell]] = {}
         self.keys: dict[str, int] = {}
         """The columns for code, name, council, council name, destination, sex, age and year."""
         self.names: list[int] = []
@@ -51,23 +53,19 @@ class Shape:
             if (is_joined or follows_figures) and self._holds_numbers(at):
                 self.figures[at] = facets.of_heading(cell)
                 continue
-            values, key = self._values(at), key_of(heading)
             if _REMARKS.fullmatch(heading) or (is_long and _BOOKKEEPING.fullmatch(heading)):
                 continue
-            if (
-                _share(
-                    values, lambda cell: bool(areas.CODE.match(labels.display_text(cell).upper()))
-                )
-                > 0.3
-            ):
+            values, key = self._values(at), key_of(heading)
+            some = _some(values)
+            if _over(0.3, some, _has_code):
                 codes.append(at)
             elif is_long and not _VALUE.fullmatch(heading) and self._is_spelt_out_next(at):
                 continue
-            elif role := self._role(heading, key, values):
+            elif role := self._role(heading, key, values, some):
                 self.keys.setdefault(role, at)
             elif key == "code":
                 continue
-            elif _VALUE.fullmatch(heading) or (not is_long and _share(values, is_number) > 0.3):
+            elif _VALUE.fullmatch(heading) or (not is_long and _over(0.3, some, is_number)):
                 if heading:
                     self.figures[at] = facets.of_heading(self.block.cells[at])
             elif values and not (self.figures and not is_long and not key and codes):
@@ -79,27 +77,23 @@ class Shape:
     def _holds_numbers(self, at: int) -> bool:
         return any(is_number(cell_at(cells, at)) for cells in self._sample[:5])
 
-    def _role(self, heading: str, key: str | None, values: set[Cell]) -> str:
+    def _role(self, heading: str, key: str | None, values: set[Cell], some: list[Cell]) -> str:
         """Year, sex or age, by the heading if the cells bear it out, or else by the cells alone."""
         if not values or (heading and facets.of_heading(heading)[:3] != (None,) * 3):
             return ""
-        texts = {words(cell) for cell in values}
-        if (key == "year" or not heading) and _share(
-            values, lambda c: bool(facets.year_in(c))
-        ) > 0.5:
+        if (key == "year" or not heading) and _over(0.5, some, facets.year_in):
             return "year"
         if key == "year" and "year" not in self.keys:
             return "year"
-        is_coded = heading in ("sex", "gender") and texts <= {*_SEX_CODES}
-        is_sex = _share(values, _is_sex) > 0.5 and any(
-            re.match(r"(?:fe)?male|[mf]$|persons", t) for t in texts
-        )
-        if is_coded or is_sex:
+
+        def any_says(pattern: str) -> bool:
+            return any(re.match(pattern, words(cell)) for cell in values)
+
+        is_coded = heading in ("sex", "gender") and {*map(words, values)} <= {*_SEX_CODES}
+        if is_coded or (_over(0.5, some, _is_sex) and any_says(r"(?:fe)?male|[mf]$|persons")):
             return "sex"
-        is_worded = any(re.match(r"aged? |\d+ \d+$", text) for text in texts)
         if key == "age" or (
-            (is_worded or " age" in f" {heading}")
-            and _share(values, lambda c: bool(_age_of(c))) > 0.6
+            _over(0.6, some, _age_of) and (" age" in f" {heading}" or any_says(r"aged? |\d+ \d+$"))
         ):
             return "age"
         return ""
@@ -112,9 +106,8 @@ class Shape:
             return True
         if any(f"{stem} {ending}" in self.headings for ending in ("name", "label")):
             return True
-        is_code = (
-            _share(self._values(at), lambda cell: is_number(cell) or words(cell) == "all") == 1
-        )
+        some = _some(self._values(at))
+        is_code = bool(some) and all(is_number(cell) or words(cell) == "all" for cell in some)
         is_last = at + 1 >= len(self.headings) or _VALUE.fullmatch(self.headings[at + 1])
         return (
             is_code
@@ -139,6 +132,8 @@ class Shape:
             and re.fullmatch(r"to|.*(?:work|destination).*", self.headings[codes[1]])
         ):
             keys["code"], keys["destination"] = codes
+        elif len(codes) == 1:
+            keys["code"] = codes[0]
         elif codes:
             keys["code"] = max(codes, key=lambda at: (size(at), self._rank(at)))
             councils = [at for at in codes if self._rank(at) == areas.DISTRICT_RANK]
@@ -184,17 +179,20 @@ class Shape:
             if self.headings[at] and at not in keys.values()
         }
 
-    def _values(self, at: int) -> set[Cell]:
+    def _column(self, at: int) -> list[Cell]:
         if at not in self._sampled:
-            self._sampled[at] = {cells[at] for cells in self._sample if at < len(cells)} - {""}
+            self._sampled[at] = [cells[at] if at < len(cells) else "" for cells in self._sample]
         return self._sampled[at]
+
+    def _values(self, at: int) -> set[Cell]:
+        if at not in self._distinct:
+            self._distinct[at] = set(self._column(at)) - {""}
+        return self._distinct[at]
 
     def _follows(self, at: int, other: int) -> bool:
         """Whether a column's label is always the same for the same label in another."""
-        pairs = {
-            (cell_at(c, other), cell_at(c, at)) for c in self._sample if cell_at(c, other) != ""
-        }
-        return len(pairs) <= 1.05 * len({key for key, _ in pairs})
+        pairs = set(zip(self._column(other), self._column(at), strict=True))
+        return len([key for key, _ in pairs if key != ""]) <= 1.05 * len(self._values(other))
 
     def _rank(self, at: int) -> int:
         return max(areas.rank(labels.display_text(cell).upper()[:9]) for cell in self._values(at))
@@ -349,15 +347,30 @@ def _sample(lines: Lines) -> Lines:
     return lines[: _SAMPLE // 3] + lines[_SAMPLE // 3 :: max(1, len(lines) // _SAMPLE) | 1]
 
 
-def _share(values: set[Cell], test: Callable[[Cell], bool]) -> float:
-    some = list(values) if len(values) <= 200 else sorted(values, key=str)[:: len(values) // 100]
-    return sum(map(test, some)) / len(some) if some else 0.0
+def _some(values: set[Cell]) -> list[Cell]:
+    """Enough of a column's different values to judge it by."""
+    return list(values) if len(values) <= 200 else sorted(values, key=str)[:: len(values) // 100]
+
+
+def _over(share: float, cells: list[Cell], test: Callable[[Cell], object]) -> bool:
+    """Whether more than this share of the cells pass. It stops as soon as that is settled."""
+    passed, possible = 0, len(cells)
+    for cell in cells:
+        if test(cell):
+            passed += 1
+        else:
+            possible -= 1
+        if passed / len(cells) > share or possible / len(cells) <= share:
+            return passed / len(cells) > share
+    return False
+
+
+def _has_code(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(areas.CODE.match(labels.text(cell).upper()))
 
 
 def _is_sex(cell: Cell) -> bool:
-    return bool(
-        re.fullmatch(r"(?:fe)?males?|[mf]|(?:all )?(?:persons|people)|total|all", words(cell))
-    )
+    return isinstance(cell, str) and bool(_SEX_WORDS.fullmatch(words(cell)))
 
 
 def _sex(cell: Cell, column: int) -> int | None:

@@ -1,11 +1,12 @@
 """One measure in one file. An area's cells are read, and their faults found, only if asked for."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,12 +70,21 @@ class Reading(NamedTuple):
         return own
 
     @property
+    def kinds(self) -> dict[str, list[str]]:
+        """The full names of each label's categories."""
+        return {
+            label: [f"{self.prefix} {category}".strip() for category in some]
+            for label, some in self.categories.items()
+        }
+
+    @property
     def years(self) -> set[int]:
         typed = {column.year for column in self.columns.values()}
         return set(filter(None, typed | set(map(year_in, self.shape.in_column("year")))))
 
 
-class _Entry(NamedTuple):
+@dataclass(slots=True)
+class _Entry:
     value: float | None
     sheet: Sheet
     line: int
@@ -164,18 +174,13 @@ class PublishedTable:
         return self._read[area][0]
 
     def _kinds(self, area: str, problems: Problems) -> dict[str, YearlyFigures]:
-        found: dict[str, dict[int, _Year]] = {}
+        found: dict[str, dict[int, _Year]] = defaultdict(lambda: defaultdict(dict))
         spoilt: set[int] = set()
         for reading, lines in self.lines.get(area, ()):
             for (kind, year, cell), entry in self._sums(reading, lines, spoilt, problems).items():
-                self._keep(
-                    found.setdefault(kind, {}).setdefault(year, {}),
-                    cell,
-                    entry,
-                    year,
-                    spoilt,
-                    problems,
-                )
+                if cell in (entries := found[kind][year]):
+                    entry = self._agreed(entries[cell], entry, year, spoilt, problems)
+                entries[cell] = entry
         kinds = {
             kind: {
                 year: whole
@@ -188,20 +193,13 @@ class PublishedTable:
             kinds[figures.TOTAL] = self._totals(area, kinds, parts, problems)
         return kinds
 
-    def _keep(
-        self,
-        entries: dict[Any, _Entry],
-        key: object,
-        entry: _Entry,
-        year: int,
-        spoilt: set[int],
-        problems: Problems,
-    ) -> None:
+    def _agreed(
+        self, first: _Entry, entry: _Entry, year: int, spoilt: set[int], problems: Problems
+    ) -> _Entry:
         """A repeat counts once, and must agree."""
-        first = entries.setdefault(key, entry)
         if first.value is None:
-            entries[key] = entry
-        elif entry.value is not None and entry.value != first.value:
+            return entry
+        if entry.value is not None and entry.value != first.value:
             spoilt.add(year)
             problems.error(
                 entry.place(),
@@ -209,40 +207,42 @@ class PublishedTable:
                 f"{first.place()} gives {figure(first.value)} for the same thing.",
                 CORRECT_IT,
             )
+        return first
 
     def _sums(
         self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
     ) -> dict[_Key, _Entry]:
         """The entries of some lines, added up over the labels of each category."""
-        parts: dict[_Key, dict[object, _Entry]] = {}
+        firsts: dict[_Key, tuple[object, _Entry]] = {}
+        several: dict[_Key, dict[object, _Entry]] = {}
         for key, label, entry in self._entries(reading, lines, spoilt, problems):
-            alike = parts.setdefault(key, {})
-            if (label in alike and alike[label].line == entry.line and key[2][1] != ALL_AGES) or (
-                label in alike and alike[label].line == entry.line and not reading.shape.ages
-            ):
-                spoilt.add(key[1])
-                place = entry.sheet.place(reading.shape.block.top, entry.at)
-                problems.error(place, "This heading means the same as an earlier one.", CORRECT_IT)
-            self._keep(alike, label, entry, key[1], spoilt, problems)
-        sums = {}
-        for key, alike in parts.items():
-            first, *others = alike.values()
-            values = [one.value for one in alike.values() if one.value is not None]
-            whole = sum(values) if len(values) == len(alike) else None
-            sums[key] = first._replace(value=whole) if others else first
-        return sums
+            if firsts.setdefault(key, own := (label, entry)) is own:
+                continue
+            alike, (_, year, (_, band)) = several.setdefault(key, dict([firsts[key]])), key
+            if earlier := alike.get(label):
+                if earlier.line == entry.line and (band != ALL_AGES or not reading.shape.ages):
+                    spoilt.add(year)
+                    place = entry.sheet.place(reading.shape.block.top, entry.at)
+                    cause = "This heading means the same as an earlier one."
+                    problems.error(place, cause, CORRECT_IT)
+                entry = self._agreed(earlier, entry, year, spoilt, problems)
+            alike[label] = entry
+        sums = {key: entry for key, (_, entry) in firsts.items()}
+        return sums | {key: _added(*alike.values()) for key, alike in several.items()}
 
     def _entries(
         self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
     ) -> Iterator[tuple[_Key, object, _Entry]]:
         shape, sheet = reading.shape, reading.shape.block.sheet
         columns = [
-            (at, one, label)
+            (at, one.year, one.sex, None if one.age == ALL_AGES else one.age, one.labels, label)
             for at, one in reading.columns.items()
             if self._wants(one.year) and (label := reading.label_in(one)) is not None
         ]
         # Every line of a table of commuters adds, though some pairs repeat.
         adds = "destination" in shape.keys
+        has_parts = reading.dimension is not None or bool(reading.kept.keys() - {""})
+        kinds, scale = reading.kinds, reading.scale
         for number, cells in lines:
             try:
                 line = shape.facets_of(cells)
@@ -255,30 +255,26 @@ class PublishedTable:
                 or not self._wants(line.year)
             ):
                 continue
-            for at, column, label in columns:
-                if not (categories := reading.categories.get(label or own)):
+            its_year, its_cell = line.year or 0, (line.sex, line.age or ALL_AGES)
+            for at, year, sex, age, named, label in columns:
+                if not (categories := kinds.get(label or own)):
                     continue
-                year = column.year or line.year or 0
+                year, typed = year or its_year, cells[at] if at < len(cells) else ""
                 try:
-                    value = self._number(cell_at(cells, at), sheet.decimal_comma)
+                    value = self._number(typed, sheet.decimal_comma)
                 except labels.Unreadable as fault:
                     problems.error(sheet.place(number, at), fault.cause, CORRECT_IT)
                     spoilt.add(year)
                     continue
-                age = column.age if column.age not in (None, ALL_AGES) else line.age
-                cell = line.sex if column.sex is None else column.sex, age or ALL_AGES
-                entry = _Entry(value and value * reading.scale, sheet, number, at)
-                tag = (
-                    number
-                    if adds
-                    else ()
-                    if reading.dimension is None and not reading.kept.keys() - {""}
-                    else (column.labels, line.labels)
-                )
-                for category in categories:
-                    yield (f"{reading.prefix} {category}".strip(), year, cell), tag, entry
+                cell = its_cell[0] if sex is None else sex, age or its_cell[1]
+                entry = _Entry(value and value * scale, sheet, number, at)
+                tag = number if adds else (named, line.labels) if has_parts else ()
+                for kind in categories:
+                    yield (kind, year, cell), tag, entry
 
     def _number(self, cell: Cell, decimal_comma: bool) -> float | None:
+        if type(cell) is float and cell > 0:
+            return cell
         if not isinstance(cell, float) and not (isinstance(cell, str) and cell[-1:].isdigit()):
             if labels.key(cell) in _NOT_APPLICABLE and self.measure in figures.FLOWS:
                 return 0.0
@@ -296,42 +292,35 @@ class PublishedTable:
         self, area: str, kind: str, year: int, entries: _Year, problems: Problems
     ) -> PublishedFigure | None:
         """The finest detail that the entries give, once it is known to be whole."""
-        bands = _finest({band for _, band in entries})
-        given = {sex for sex, band in entries if band in bands}
-        sexes: list[int | None] = [0, 1]
-        if self.measure in _MOTHERS:
-            sexes = [1 if 1 in given else None]
-        elif None in given and not given >= {0, 1}:
-            sexes = [None]
-        wanted = [(sex, band) for sex in sexes for band in bands]
-        if all(key not in entries or entries[key].value is None for key in wanted):
+        bands, sexes, wanted, lacking = _grid(tuple(entries), self.measure)
+        present = list(filter(None, map(entries.get, wanted)))
+        values = [entry.value for entry in present if entry.value is not None]
+        if not values:
             return None
-        subject = f"{self.measure} for {self.names[area] or area} in {year}"
-        first = next(entries[key] for key in wanted if key in entries)
-        if gaps := [key for key in wanted if key not in entries or entries[key].value is None]:
+        first, subject = present[0], f"{self.measure} for {self.names[area] or area} in {year}"
+        if len(values) < len(wanted):
+            gaps = [key for key in wanted if key not in entries or entries[key].value is None]
             ages = [band[0] for sex, band in gaps if sex == gaps[0][0]]
             where = f" aged {year_ranges(ages)}" if len(ages) < len(bands) else ""
             cause = f"Cells are missing from the {subject}: {_SEX_NAMES[gaps[0][0]]}{where}."
             remedy = CORRECT_IT if where else "Add the file for the other sex, or that for persons."
             problems.error(entries.get(gaps[0], first).place(), cause, remedy)
             return None
-        if lacking := _lacking(bands, self.measure):
+        if lacking:
             problems.error(
                 first.place(), f"Cells are missing from the {subject}: ages {lacking}.", CORRECT_IT
             )
             return None
-        cells = np.array([entries[key].value for key in wanted]).reshape(len(sexes), -1)
+        cells = np.array(values).reshape(len(sexes), -1)
         measure = figures.MEASURES[self.measure]
         if measure.unit != "rates" and not _adds_up(
             subject, cells, sexes, entries, measure, problems
         ):
             return None
-        sheets = dict.fromkeys(id(entries[key].sheet) for key in wanted)
-        sources = {
-            id(e.sheet): str(Place(e.sheet.workbook, e.sheet.name))
-            for e in (first, entries[wanted[-1]])
-        }
-        source = _joined([sources[one] for one in sheets if one in sources])
+        last = present[-1]
+        source = _source(first.sheet.workbook, first.sheet.name)
+        if last.sheet is not first.sheet:
+            source = _joined([source, _source(last.sheet.workbook, last.sheet.name)])
         # The file of a census year gives the earlier years as they were before the census.
         is_unrevised = (
             self.vintage in (2011, 2021)
@@ -365,6 +354,27 @@ class PublishedTable:
                 return {}
             totals[year] = added
         return totals
+
+
+def _added(first: _Entry, *others: _Entry) -> _Entry:
+    values = [one.value for one in (first, *others) if one.value is not None]
+    return replace(first, value=sum(values) if len(values) > len(others) else None)
+
+
+@lru_cache(maxsize=256)
+def _grid(
+    given: tuple[_Cell, ...], measure: str
+) -> tuple[list[AgeRange], list[int | None], list[_Cell], str]:
+    """The finest bands and sexes, their cells, and any ages left out. Most years are alike."""
+    bands = _finest({band for _, band in given})
+    named = {sex for sex, band in given if band in bands}
+    sexes: list[int | None] = [0, 1]
+    if measure in _MOTHERS:
+        sexes = [1 if 1 in named else None]
+    elif None in named and not named >= {0, 1}:
+        sexes = [None]
+    cells = [(sex, band) for sex in sexes for band in bands]
+    return bands, sexes, cells, _lacking(bands, measure) if bands else ""
 
 
 def _finest(bands: set[AgeRange]) -> list[AgeRange]:
@@ -419,6 +429,8 @@ def _adds_up(
     measure: figures.Measure,
     problems: Problems,
 ) -> bool:
+    if len(entries) == 1 or not any((sex, ALL_AGES) in entries for sex in (None, *sexes)):
+        return True  # There is no total to check them by.
     sums = {None: cells.sum(), **dict(zip(sexes, cells.sum(axis=1), strict=True))}
     rounded_to = next(
         (unit for unit in (100, 10) if not (cells % unit).any()), int(measure.is_projected)
@@ -435,6 +447,11 @@ def _adds_up(
             )
             return False
     return True
+
+
+@lru_cache(maxsize=256)
+def _source(workbook: str, sheet: str) -> str:
+    return str(Place(workbook, sheet))
 
 
 def _joined(sheets: list[str]) -> str:

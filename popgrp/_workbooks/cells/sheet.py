@@ -85,7 +85,7 @@ def as_cell(value: object) -> Cell:
 
 def filled_lines(rows: Iterable[list[Any]]) -> Lines:
     """Number the rows, and drop blank rows and the blanks that end a row."""
-    lines = [(n, row) for n, row in enumerate(rows) if any(row) or row.count("") < len(row)]
+    lines = [(n, row) for n, row in enumerate(rows) if _is_filled(row)]
     # Nearly every value is a Cell as it stands, so look at each different one only once.
     odd = {value for value in other_than_numbers(lines) if as_cell(value) is not value}
     for _, cells in lines:
@@ -120,4 +120,8 @@ def fill_down(lines: Lines, merges: Iterable[Merge]) -> Lines:
             # Merging can leave old values underneath, where the user cannot see them.
             cells[left : right + 1] = [""] * len(cells[left : right + 1])
             put(cells, left, shown[0] if shown else "")
-    return [line for line in lines if line[1].count("") < len(line[1])]
+    return [line for line in lines if _is_filled(line[1])]
+
+
+def _is_filled(cells: list[Any]) -> bool:
+    return any(cells) or cells.count("") < len(cells)  # A line of zeros is filled too.

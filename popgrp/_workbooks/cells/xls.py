@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 import xlrd
-from xlrd.biffh import XL_MULBLANK, XL_MULRK, XL_WORKSHEET
+from numpy.typing import NDArray
+from xlrd.biffh import XL_WORKSHEET
 from xlrd.compdoc import CompDoc
 
 from popgrp._workbooks.cells.refusals import SAVE_AS_XLSX, Refused, damaged, protected
@@ -28,6 +29,7 @@ from popgrp._workbooks.cells.sheet import (
     fill_down,
     put,
 )
+from popgrp._workbooks.cells.xls_records import sort_records, unpacked
 
 _EXCEL_97 = 80
 _NUMBER, _BLANK = xlrd.XL_CELL_NUMBER, (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
@@ -49,11 +51,12 @@ class Xls:
             raise Refused("is in the format of Excel 95, which is too old.", SAVE_AS_XLSX)
         self._epoch = date(1904, 1, 1) if self._book.datemode else date(1899, 12, 30)
         self.names: list[str] = self._book.sheet_names()
+        self._texts = [as_cell(text) for text in self._book._sharedstrings]
 
     def read(self, name: str) -> tuple[Lines, bool]:
         # A book keeps its position in the file, so each reading needs a book of its own.
         book = copy.copy(self._book)
-        sheet = _Sheet(book, self.names.index(name), self._cell)
+        sheet = _Sheet(book, self.names.index(name), self._texts, self._cell)
         for cells in sheet.rows.values():
             while cells and cells[-1] == "":
                 cells.pop()
@@ -74,25 +77,24 @@ class Xls:
 
 
 class _Sheet(xlrd.sheet.Sheet):  # type: ignore[misc]
-    """xlrd parses the records, but is slow to store cells and to unpack runs of numbers."""
+    """xlrd is slow over the plain cells, so it is given only the other records."""
 
-    def __init__(self, book: Any, number: int, cell_of: Callable[[int, Any], Cell]) -> None:
+    def __init__(
+        self, book: Any, number: int, texts: list[Cell], cell_of: Callable[[int, Any], Cell]
+    ) -> None:
         book._position = book._sh_abs_posn[number]
         book.getbof(XL_WORKSHEET)
-        super().__init__(book, book._position, book.sheet_names()[number], number)
+        records = sort_records(book.mem, book._position)
+        book.mem = records.others
+        super().__init__(book, 0, book.sheet_names()[number], number)
         self.rows: dict[int, list[Cell]] = defaultdict(list)
         self._cell_of, self._kinds = cell_of, book._xf_index_to_xl_type_map
-        next_record, runs = book.get_record_parts, []
-
-        def other_than_runs() -> Any:
-            while (record := next_record())[0] in (XL_MULRK, XL_MULBLANK):
-                if record[0] == XL_MULRK:
-                    runs.append(record[2])
-            return record
-
-        book.get_record_parts = other_than_runs
         self.read(book)
-        self._put_runs(runs)
+        labels, doubles, packed = records.labels, records.doubles, records.packed
+        self._put_each(labels, [texts[at] for at in labels["value"].tolist()])
+        self._put_each(doubles, self._styled(doubles["value"], doubles["style"]))
+        self._put_each(packed, self._styled(unpacked(packed["value"]), packed["style"]))
+        self._put_runs(records.runs)
 
     def put_cell_ragged(
         self, line: int, col: int, kind: int | None, value: Any, style: int
@@ -103,18 +105,30 @@ class _Sheet(xlrd.sheet.Sheet):  # type: ignore[misc]
                 raise damaged()
             put(self.rows[line], col, value if kind == _NUMBER else self._cell_of(kind, value))
 
-    def _put_runs(self, runs: list[bytes]) -> None:
-        """Each has its line and first column, each cell's style and number, and its last column."""
-        packed = np.frombuffer(b"".join(run[4:-2] for run in runs), "<u2,<i4")
-        styles, bits = packed["f0"], packed["f1"]
-        doubles = ((bits & -4).astype(np.int64) << 32).view(np.float64)
-        with np.errstate(invalid="ignore"):
-            numbers = np.where(bits & 2, bits >> 2, doubles) / np.where(bits & 1, 100, 1)
-        values, start = numbers.tolist(), 0
-        for style in np.unique(styles).tolist():
+    def _styled(self, numbers: NDArray[Any], styles: NDArray[Any]) -> list[Cell]:
+        """Only its style shows that a number is a date."""
+        values: list[Cell] = numbers.tolist()
+        for style in np.flatnonzero(np.bincount(styles)).tolist():
             if (kind := self._kinds[style]) != _NUMBER:
                 for at in np.flatnonzero(styles == style).tolist():
                     values[at] = self._cell_of(kind, values[at])
+        return values
+
+    def _put_each(self, records: NDArray[Any], values: list[Cell]) -> None:
+        rows, most = self.rows, self.utter_max_cols
+        lines, cols = records["line"].tolist(), records["col"].tolist()
+        for line, col, value in zip(lines, cols, values, strict=True):
+            if col >= most:
+                raise damaged()
+            if col == len(cells := rows[line]):
+                cells.append(value)
+            else:
+                put(cells, col, value)
+
+    def _put_runs(self, runs: list[bytes]) -> None:
+        """Each has its line and first column, each cell's style and number, and its last column."""
+        packed = np.frombuffer(b"".join([run[4:-2] for run in runs]), "<u2,<i4")
+        values, start = self._styled(unpacked(packed["f1"]), packed["f0"]), 0
         for run in runs:
             line, first, last = struct.unpack("<3H", run[:4] + run[-2:])
             if len(run) != 6 * (last - first + 2) or last >= self.utter_max_cols:
