@@ -10,12 +10,14 @@ import typer
 
 from popgrp._cli.commands import app as app_command
 from popgrp._cli.commands import checking, importing, models, running, starting, uncertainty
+from popgrp._cli.plain_arguments import Command, Group
 from popgrp._cli.terminal import show_problems, warn
 from popgrp._memory import collect_seldom
 from popgrp._problems import InputError
 from popgrp._version import __version__
 
 app = typer.Typer(
+    cls=Group,
     help="Population projections from Excel workbooks. Start with: popgrp example demo",
     add_completion=False,
     no_args_is_help=True,
@@ -26,7 +28,7 @@ app = typer.Typer(
 for module in (starting, importing, app_command, checking, running, uncertainty, models):
     for name, command in module.COMMANDS.items():
         # Left to itself, Click would cut a long description short.
-        app.command(name, short_help=command.__doc__.splitlines()[0])(command)
+        app.command(name, cls=Command, short_help=command.__doc__.splitlines()[0])(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -49,7 +51,9 @@ def main() -> None:
         # A Group's name may have letters that an old Windows code page lacks.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    collect_seldom()
+    collect_seldom(is_brief=True)
+    # Otherwise numpy's idle threads spin for a tenth of a second, on cores that reading could use.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     try:
         app(prog_name="popgrp")
     except InputError as refusal:

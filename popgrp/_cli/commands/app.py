@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from popgrp._cli.terminal import say, warn
+from popgrp._memory import collect_seldom
 
 _EXTRA = """The app needs two more libraries, which come with the extra called app.
 Install popgrp again from its folder, with [app] after the folder's name:
@@ -36,6 +37,7 @@ def app(
 
     from popgrp._web.server import Server
 
+    collect_seldom()
     server = Server(folder, port)
     say(f"popgrp is open at {server.address}")
     say("Leave this window open while you work. To stop, close it or press Ctrl+C.")
