@@ -55,6 +55,12 @@ class Workbook:
                 return Sheet(self.label, name, *self._source.read(name))
         return None
 
+    def expect(self, names: Iterable[str]) -> None:
+        """Say which sheets will soon be asked for, so that work on them can begin."""
+        if isinstance(self._source, Xlsx):
+            for name in names:
+                self._source.begin(name)
+
     def holding(self, names: Iterable[str], problems: Problems) -> "Workbook":
         """A copy that has these sheets in memory, and never returns to the file."""
         sheets = filter(None, (self.sheet(name, problems) for name in names))

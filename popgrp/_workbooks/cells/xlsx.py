@@ -2,19 +2,25 @@
 
 import io
 import posixpath
+from contextlib import suppress
+from functools import partial
 from itertools import chain
+from threading import Lock
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
+from popgrp._threads import Meanwhile, has_threads
 from popgrp._workbooks.cells import xlsx_scan
 from popgrp._workbooks.cells.refusals import check_bytes, check_cells, unpack
-from popgrp._workbooks.cells.sheet import Cell, Lines, as_cell, fill_down, filled_lines, put
+from popgrp._workbooks.cells.sheet import Cell, Lines, Merge, as_cell, fill_down, filled_lines, put
 
 _BOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _COMMON = ("_rels/.rels", _BOOK, _LINKS, "xl/styles.xml", "xl/sharedstrings.xml")
 _PACKED_WIDTH = 100
+_WORTH_BEGINNING = range(50_000, 20_000_000)
+"""In bytes of XML. Larger sheets would take too much memory while they waited to be read."""
 
 
 class Xlsx:
@@ -43,19 +49,40 @@ class Xlsx:
             setting.get("fullCalcOnLoad") in ("1", "true") for setting in book.iterfind("{*}calcPr")
         )
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self._one_at_a_time = Lock()
+        self._begun: dict[str, tuple[Meanwhile[CalamineSheet], list[Merge]]] = {}
+
+    def begin(self, name: str) -> None:
+        """Have calamine parse a large sheet on another core, ready for `read`."""
+        # Any fault is left for `read` to meet and report.
+        with suppress(Exception):
+            size = self._archive.getinfo(self._parts[self._sheets[name]]).file_size
+            if size in _WORTH_BEGINNING and has_threads():
+                merges, awkward = self._scan(name)
+                if not awkward:
+                    self._begun[name] = Meanwhile(partial(self._parse, name)), merges
 
     def read(self, name: str) -> tuple[Lines, bool]:
+        parsing, merges = self._begun.pop(name, (None, []))
+        merges, awkward = (merges, None) if parsing else self._scan(name)
+        if awkward:
+            lines = self._cell_by_cell(name, *awkward)
+        else:
+            sheet = parsing.result() if parsing else self._parse(name)
+            lines = filled_lines(sheet.to_python(skip_empty_area=False))
+        return fill_down(lines, merges) if merges else lines, False
+
+    def _scan(self, name: str) -> tuple[list[Merge], tuple[bytes, bool] | None]:
+        """A sheet's merged cells. Unless it is plain, also what `_cell_by_cell` needs."""
         stored = unpack(self._archive, self._parts[self._sheets[name]])
         xml = xlsx_scan.regular(stored)
-        merges = xlsx_scan.merges(xml)
         placeholders = self._awaits_calculation and xlsx_scan.every_result_is_zero(xml)
-        if xml is stored and not placeholders and xlsx_scan.is_plain(xml):
-            del xml, stored
-            sheet = self._book.get_sheet_by_name(name)
-            lines = filled_lines(sheet.to_python(skip_empty_area=False))
-        else:
-            lines = self._cell_by_cell(name, xml, placeholders)
-        return fill_down(lines, merges) if merges else lines, False
+        is_plain = xml is stored and not placeholders and xlsx_scan.is_plain(xml)
+        return xlsx_scan.merges(xml), None if is_plain else (xml, placeholders)
+
+    def _parse(self, name: str) -> CalamineSheet:
+        with self._one_at_a_time:
+            return self._book.get_sheet_by_name(name)
 
     def _cell_by_cell(self, name: str, xml: bytes, placeholders: bool) -> Lines:
         """Read a sheet that calamine would get wrong, or would need too much memory for."""

@@ -49,7 +49,7 @@ def read_labels(cells: Sequence[Cell], parse: Callable[[Cell], object]) -> tuple
             meanings.append(None)
             refused[index] = why
     which = np.fromiter(map(distinct.__getitem__, cells), np.intp, len(cells))
-    faulty = positions(np.isin(which, list(refused)))
+    faulty = positions(np.isin(which, list(refused))) if refused else []
     return Labels(meanings, which), {at: refused[int(which[at])] for at in faulty}
 
 

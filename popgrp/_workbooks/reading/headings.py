@@ -3,7 +3,7 @@
 import math
 import re
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import zip_longest
 
 from popgrp._problems import nearest
@@ -54,20 +54,20 @@ def is_typo(typed: str, name: str) -> bool:
     return same > 0 and (mistyped or rest[1:] == meant or rest == meant[1:])
 
 
+@lru_cache(maxsize=4096, typed=True)
 def letters(cell: Cell) -> str:
     return "".join(_WORD.findall(name_key(cell)))
 
 
 @lru_cache(maxsize=4096)
-def _misspelt(typed: str, layout_columns: tuple[LayoutColumn, ...]) -> LayoutColumn | None:
+def _misspelt(typed: str, layout: Layout) -> LayoutColumn | None:
     words = [word.removesuffix("s") or word for word in _WORD.findall(typed)]
-    found = {}
-    for column in (one for one in layout_columns if not one.is_addition):
+    found, bare = {}, letters(typed)
+    for column in (one for one in columns_of(layout) if not one.is_addition):
         for name in map(letters, (column.heading, *column.aliases)):
-            others = set(words) - {name}
-            if letters(typed) == name or is_typo(letters(typed), name):
+            if bare == name or is_typo(bare, name):
                 found[column] = 3
-            elif name in words and others <= _PADDING.get(column.holds, set()):
+            elif name in words and set(words) - {name} <= _PADDING.get(column.holds, set()):
                 # 'Area code' is a code, but 'Age group' is an age.
                 found.setdefault(column, 2 if column.holds == "age" else int(words[-1] == name))
         if _OTHER_NAMES.get(typed) == column.heading:
@@ -81,7 +81,7 @@ def misspelt(cell: Cell, layout: Layout) -> LayoutColumn | None:
     if not isinstance(cell, str) or len(cell) > 40 or not cell.lstrip()[:1].isalpha():
         return None
     is_ours = name_key(cell) in known_headings(layout) or name_key(cell) in KEYS
-    return None if is_ours else _misspelt(name_key(cell), columns_of(layout))
+    return None if is_ours else _misspelt(name_key(cell), layout)
 
 
 def resembles(heading: str, columns: list[LayoutColumn]) -> LayoutColumn | None:
@@ -100,7 +100,7 @@ def _evidence(cells: list[Cell], layout: Layout) -> tuple[int, list[int]]:
     """How many of the layout's own headings a line has, and which of its columns head values."""
     known = known_headings(layout)
     found = [known.get(name_key(cell)) if isinstance(cell, str) else None for cell in cells]
-    own = len({column for column in found if column in layout.columns})
+    own = len({column for column in found if column and column in layout.columns})
     if layout.kind == "list":
         return own, []
     return own, [
@@ -122,15 +122,12 @@ def find_headings(sheet: Sheet, layout: Layout) -> int | None:
     """
     scores: dict[int, tuple[int, bool]] = {}
     own_columns, is_list = set(layout.columns), layout.kind == "list"
+    known, meant = known_headings(layout), cache(partial(misspelt, layout=layout))
 
     @cache
     def is_clue(cell: Cell) -> bool:
-        is_known = isinstance(cell, str) and name_key(cell) in known_headings(layout)
-        return (
-            is_known
-            or bool(misspelt(cell, layout))
-            or (not is_list and labels.looks_like_year(cell))
-        )
+        is_known = isinstance(cell, str) and name_key(cell) in known
+        return is_known or bool(meant(cell)) or (not is_list and labels.looks_like_year(cell))
 
     for index, (_, cells) in enumerate(sheet.lines):
         if index > next(iter(scores), index) + _LINES_OF_TITLES:
@@ -139,7 +136,7 @@ def find_headings(sheet: Sheet, layout: Layout) -> int | None:
             continue
         own, values = _evidence(cells, layout)
         has_value = any(name_key(cells[col]) == name_key(VALUE.heading) for col in values)
-        near = {misspelt(cell, layout): col for col, cell in enumerate(cells)}
+        near = {meant(cell): col for col, cell in enumerate(cells) if isinstance(cell, str)}
         values += [near[VALUE]] if VALUE in near else []
         nearly = len(near.keys() & own_columns)
         if own or values or nearly:
@@ -174,6 +171,7 @@ def _fit_together(key: Cell, year: Cell, layout: Layout) -> bool:
     return labels.looks_like_year(year) and name_key(key) in _OVER_YEARS
 
 
+@lru_cache(maxsize=4096, typed=True)
 def any_number(cell: Cell) -> float | None:
     """The figure in a cell, with either kind of decimal mark, if it holds one."""
     for decimal_comma in (False, True):

@@ -86,6 +86,8 @@ class InputFiles:
         key = workbook.path, workbook.label
         if not self.cache.once(key, lambda found: _is_readable(workbook, found), self.problems):
             return None
+        names = (name for layout in book.sheets for name in sheets_called(workbook, layout.name))
+        self.cache.once((*key, "expected"), lambda _: workbook.expect(names), self.problems)
         self._opened.setdefault(workbook.label, (workbook, []))[1].append(book)
         return workbook
 

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from itertools import repeat
 from operator import itemgetter
 from typing import TypeVar
 
@@ -86,17 +87,16 @@ class Table:
         return (Line(self, number, cells, problems) for number, cells in self.lines)
 
     def notes(self) -> list[Entry]:
-        workbook, sheet, shown = (
-            self.sheet.workbook,
-            self.sheet.name,
-            lru_cache(typed=True)(display_text),
-        )
-        return [
-            Entry(name, shown(cells[col]), Place(workbook, sheet, cell_name(number, col)))
-            for col, name in self.remarks.items()
-            for number, cells in self.lines
-            if col < len(cells) and cells[col] != ""
-        ]
+        """Made a column at a time, as an imported sheet has a source on every line."""
+        found: list[Entry] = []
+        for col, name in self.remarks.items():
+            filled = [line for line in self.lines if col < len(line[1]) and line[1][col] != ""]
+            texts = map(lru_cache(typed=True)(display_text), [cells[col] for _, cells in filled])
+            letters = cell_name(0, col)[:-1]
+            addresses = [f"{letters}{number + 1}" for number, _ in filled]
+            places = map(Place, repeat(self.sheet.workbook), repeat(self.sheet.name), addresses)
+            found += map(partial(tuple.__new__, Entry), zip(repeat(name), texts, places))
+        return found
 
 
 @dataclass(slots=True)
@@ -294,7 +294,7 @@ def _add_misspelt_columns(table: Table, problems: Problems) -> None:
 
 def _check_titles(table: Table, above: list[tuple[int, list[Cell]]], problems: Problems) -> None:
     """Report lines above the headings that look like input, and not like titles."""
-    known = headings.known_headings(table.layout)
+    known, value_columns = headings.known_headings(table.layout), set(table.value_columns.values())
     for number, cells in above:
         filled = {col: cell for col, cell in enumerate(cells) if cell != ""}
         first = min(filled)
@@ -303,13 +303,15 @@ def _check_titles(table: Table, above: list[tuple[int, list[Cell]]], problems: P
         if headings.heads_a_table(cells, table.layout):
             problems.error(place, *_TWO_TABLES)
             return
-        has_values = any(is_number(filled.get(col, "")) for col in table.value_columns.values())
+        has_values = any(is_number(filled[col]) for col in filled.keys() & value_columns)
         is_entry = table.layout.kind == "list" and len(filled.keys() & table.columns.values()) > 1
         is_key = word and len(filled) > 1 and word.heading not in table.columns
+        if not (has_values or is_entry or is_key):
+            continue
         is_title = Line(table, number, cells, problems).is_remark() or (
             not word and _TITLE.fullmatch(name_key(filled[first])[:100])
         )
-        if (has_values or is_entry or is_key) and not is_title:
+        if not is_title:
             problems.warn(
                 place,
                 "This line stands above the headings, so it had no effect.",
