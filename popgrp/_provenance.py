@@ -1,6 +1,7 @@
 """Where some inputs came from, for the audit trail."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from popgrp._problems import Place, Problem
@@ -33,6 +34,11 @@ class Provenance:
     """Every filled `Notes` and `Source` cell, under the name of its column."""
     problems: tuple[Problem, ...] = ()
     """The warnings and notes from reading."""
+
+    @cached_property
+    def said_on_sheets(self) -> set[tuple[str, str, str]]:
+        """Each different note of each sheet, after its workbook and sheet. Most are repeats."""
+        return {(place.workbook, place.sheet, text) for _, text, place in self.notes}
 
     def place_of(self, setting: str) -> Place:
         return next((entry.place for entry in self.settings if entry.name == setting), Place())

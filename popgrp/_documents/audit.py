@@ -19,7 +19,7 @@ def audit_section(
         *(("Input", e.name, e.value, str(e.place)) for e in source.inputs),
         *(("File checksum", file.label, file.sha256, "") for file in source.files),
         *map(_problem_line, problems),
-        *(("From the inputs", e.name, e.value, str(e.place)) for e in source.notes),
+        *(("From the inputs", name, text, str(place)) for name, text, place in source.notes),
     ]
     return Section(
         "Audit",

@@ -190,7 +190,7 @@ def stacked(heading: str, sections: Mapping[str, Section]) -> Section:
 def text_columns(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> list[Column]:
     """The columns of a table of text that is given line by line."""
     lines = list(lines)
-    return [Column(name, (line[index] for line in lines)) for index, name in enumerate(headings)]
+    return [Column(name, [line[index] for line in lines]) for index, name in enumerate(headings)]
 
 
 def figure_columns(

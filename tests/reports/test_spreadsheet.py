@@ -2,6 +2,7 @@
 
 import zipfile
 from datetime import datetime
+from itertools import product
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +10,7 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
+from popgrp._documents import digits
 from popgrp._documents.report import Column, Report, Section
 from popgrp._documents.text import plain
 from popgrp._documents.workbook import stream, writer
@@ -91,6 +93,25 @@ def test_lines_keep_their_order_across_pieces(tmp_path, monkeypatch):
     assert len(shares) == 15
     assert shares == sorted(shares)
     assert shares[-1] == 1
+
+
+@pytest.mark.parametrize("has_threads", [True, False])
+@pytest.mark.parametrize("has_orjson", [True, False])
+def test_figures_that_stop_changing_stay_in_their_columns(
+    tmp_path, monkeypatch, has_threads, has_orjson
+):
+    monkeypatch.setattr(stream, "_CELLS_AT_ONCE", 100)
+    monkeypatch.setattr(stream, "has_threads", lambda: has_threads)
+    if not has_orjson:
+        monkeypatch.setattr(digits, "orjson", None)
+    lines = list(product([0.3, 0.1 + 0.2, -0.0, np.nan, np.inf], repeat=4))
+    columns = [Column(2030 + at, figures) for at, figures in enumerate(np.array(lines).T)]
+    names = [f"Line {at}?" for at in range(len(lines))]
+    content = table([], [])._replace(columns=[Column("Group", names), *columns])
+    assert by_openpyxl(written(tmp_path, content)) == [
+        [name, *(value if np.isfinite(value) else None for value in line)]
+        for name, line in zip(names, lines, strict=True)
+    ]
 
 
 def test_a_missing_value_leaves_its_neighbours_in_place(tmp_path):

@@ -1,7 +1,7 @@
 """XlsxWriter's workbook and sheet, altered. Whatever leans on its private parts is here."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
@@ -28,6 +28,14 @@ def text_cell(text: str) -> str:
     # Excel reads `_x0041_` as A, and readers disagree on how to escape it, so break it in two.
     runs = "".join(f"<r>{_run(run)}</r>" for run in _WITHIN_ESCAPE.split(text))
     return f' t="inlineStr"><is>{runs}</is></c>'
+
+
+def text_cells(texts: Sequence[str], start: bytes) -> list[bytes]:
+    """The XML of many text cells that open with `start`. Simple ones are made all at once."""
+    if not texts or not all(map(_SIMPLE.fullmatch, texts)):
+        return [start + text_cell(text).encode() for text in texts]
+    before, after = (start.decode() + text_cell("?")).split("?")
+    return (before + f"{after}\n{before}".join(texts) + after).encode().split(b"\n")
 
 
 def _run(text: str) -> str:

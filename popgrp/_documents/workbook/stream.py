@@ -20,9 +20,10 @@ import numpy as np
 
 from popgrp._documents.digits import as_json
 from popgrp._documents.long_tables import Values
-from popgrp._documents.workbook.outline import text_cell
+from popgrp._documents.workbook.outline import text_cells
 from popgrp._documents.workbook.style import Format, Worksheet
 from popgrp._problems import cell_name
+from popgrp._threads import has_threads
 
 try:
     from isal import isal_zlib
@@ -30,6 +31,8 @@ except ImportError:  # It is built only for the usual processors, and not for br
     isal_zlib = None  # type: ignore[assignment]
 
 _CELLS_AT_ONCE, _SHORT_TURN = 30_000, 5e-5
+_PIECES_AHEAD = 8
+"""Some sheets are slower to make and others to compress, which a few in hand evens out."""
 _MOST_BYTES_A_CELL, _MOST_BYTES_A_LETTER = 100, 5
 
 _T = TypeVar("_T")
@@ -104,19 +107,20 @@ def fill(
 def _compress_quickly(part: IO[bytes]) -> None:
     """ISA-L is several times quicker than zlib, but zipfile has no public way to take it."""
     if isal_zlib and hasattr(part, "_compressor"):
-        part._compressor = isal_zlib.compressobj(1, wbits=-15)
+        # Rows repeat their near neighbours, so a short window is both quicker and tighter.
+        part._compressor = isal_zlib.compressobj(1, wbits=-13)
 
 
 @contextmanager
 def _made_ahead(pieces: Iterator[_T], is_worthwhile: bool) -> Iterator[Iterator[_T]]:
     """The same pieces. Given threads, the next few are made while one is compressed."""
-    if not is_worthwhile or sys.platform == "emscripten":
+    if not is_worthwhile or not has_threads():
         yield pieces
         return
     from concurrent.futures import ThreadPoolExecutor
 
     def ready() -> Iterator[_T]:
-        coming = deque(maker.submit(next, pieces, None) for _ in range(3))
+        coming = deque(maker.submit(next, pieces, None) for _ in range(_PIECES_AHEAD))
         while (piece := coming.popleft().result()) is not None:
             coming.append(maker.submit(next, pieces, None))
             yield piece
@@ -148,7 +152,7 @@ def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
     step = max(_CELLS_AT_ONCE // len(body.columns), 1)
     for start in range(0, lines, step):
         some = slice(start, min(start + step, lines))
-        numbers = [b"%d" % number for number in range(body.row + 1, body.row + 1 + lines)[some]]
+        numbers = _each(np.arange(some.start, some.stop) + body.row + 1)
         # To join all the pieces at once is much quicker than to make each row.
         pieces = [piece if isinstance(piece, bytes) else b"" for piece in layout] * len(numbers)
         for at, piece in enumerate(layout):
@@ -189,29 +193,44 @@ def _look(body: Body, styles: Sequence[int], at: int) -> tuple[int, str, int]:
     return styles[at], kind, at if body.addressed or kind == "O" else -1
 
 
-class _TextCells(dict[str, bytes]):
+class _TextCells:
     """The XML of each different text in a column, made once."""
 
     def __init__(self, column: Values, start: bytes) -> None:
-        self._column, self._start = column, start
+        self._column, self._start, self._made = column, start, dict[str, bytes]()
 
     def of(self, lines: slice) -> Iterable[bytes]:
-        if len(self) > _CELLS_AT_ONCE:
-            self.clear()
-        return map(self.__getitem__, self._column[lines].tolist())
+        if len(self._made) > _CELLS_AT_ONCE:
+            self._made.clear()
+        texts = self._column[lines].tolist()
+        new = list(set(texts).difference(self._made))
+        self._made.update(zip(new, text_cells(new, self._start), strict=True))
+        return map(self._made.__getitem__, texts)
 
-    def __missing__(self, text: str) -> bytes:
-        cell = self[text] = self._start + text_cell(text).encode()
-        return cell
+
+def _each(numbers: Values) -> list[bytes]:
+    return as_json(numbers)[1:-1].split(b",")
 
 
 def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[bytes]:
+    """Each line's numbers, with the markup between them."""
     # Adding zero turns -0.0 into 0.0. JSON's numbers are exact, and null stands for the rest.
     if len(columns) == 1:
-        return as_json(columns[0][lines] + 0)[1:-1].split(b",")
-    numbers = np.add(np.array([column[lines] for column in columns]).T, 0, order="C")
+        return _each(columns[0][lines] + 0)
+    numbers = np.array([column[lines] for column in columns]) + 0
+    # A line's figures often stop changing. They are spelt only that far, and the last is copied.
+    counted = np.arange(1, len(columns) + 1)[:, None]
+    spelt = ((numbers[1:] != numbers[:-1]) * counted[1:]).max(axis=0, initial=1)
+    text = as_json(numbers.T[(counted <= spelt).T])[1:-1] + b","
+    commas = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))
+    starts, lasts = np.append(0, commas + 1), spelt.cumsum() - 1
+    spans = starts[lasts - spelt + 1], starts[lasts], commas[lasts], len(columns) - spelt
     between = b"</v></c>%b><v>" % start
-    return [line.replace(b",", between) for line in as_json(numbers)[2:-2].split(b"],[")]
+    return [
+        text[first:end].replace(b",", between)
+        + ((between + text[last:end]) * copies if copies else b"")
+        for first, last, end, copies in zip(*(one.tolist() for one in spans), strict=True)
+    ]
 
 
 def _most_bytes(body: Body) -> int:

@@ -4,7 +4,6 @@ import math
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -224,20 +223,25 @@ def _widths(section: Section) -> list[float]:
         if column.is_text:
             widths.append(width_for([*texts, *set(column.values.tolist())], most=most) + 1)
             continue
-        known = column.values[np.isfinite(column.values)]
-        ends = known.min(initial=0), known.max(initial=0)
-        texts += [format_number(end, column.number_format) for end in ends]
+        texts += [format_number(end, column.number_format) for end in _extremes(column.values)]
         # A formula needs room for the figures of any other choice.
         least = 14 if len(columns) < 9 else 10 if column.formulas else 7
         widths.append(width_for(texts, least, most))
     return widths
 
 
+def _extremes(numbers: Values) -> tuple[float, float]:
+    """The least and greatest of nought and the numbers that are known."""
+    ends = numbers.min(initial=0), numbers.max(initial=0)
+    return ends if all(map(math.isfinite, ends)) else _extremes(numbers[np.isfinite(numbers)])
+
+
 def _heights(columns: Sequence[Column], widths: Sequence[float]) -> Values | None:
     """The height of each line if any text wraps, since not every program works it out."""
-    heights = [
-        list(map(cache(partial(height_for, width=width - 1)), column.values))
-        for column, width in zip(columns, widths, strict=True)
-        if column.is_text and width >= _NARROW_TEXT
-    ]
+    heights = []
+    for column, width in zip(columns, widths, strict=True):
+        if column.is_text and width >= _NARROW_TEXT:
+            texts = column.values.tolist()
+            of_text = {text: height_for(text, width - 1) for text in set(texts)}
+            heights.append(np.array([of_text[text] for text in texts]))
     return np.max(heights, axis=0) if heights else None

@@ -22,9 +22,8 @@ _SHOWN_AS = {
 
 def caveats(scenario: ScenarioInputs) -> list[Caveat]:
     """A sheet is a model schedule if one of its `Source` or `Notes` cells says so."""
-    notes = scenario.provenance.notes
-    saying = set(filter(_SAYS_MODEL.search, {note.value for note in notes}))
-    modelled = {(note.place.workbook, note.place.sheet) for note in notes if note.value in saying}
+    said = scenario.provenance.said_on_sheets
+    modelled = {(workbook, sheet) for workbook, sheet, text in said if _SAYS_MODEL.search(text)}
 
     def is_modelled(*sheets: Rows) -> bool:
         return any(
