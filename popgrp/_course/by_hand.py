@@ -10,7 +10,7 @@ from popgrp._course.formulas import Expression, least, number, total, total_of_p
 from popgrp._documents.workbook import style
 from popgrp._numerics.model_schedules import TOP_AGE
 from popgrp._projection.example.lines import SEXES, SINGLE_AGES
-from popgrp._workbooks.templates.table import TO_FILL
+from popgrp._workbooks.templates.looks import TO_FILL
 
 _TITLE = "One year in Millhaven, by hand"
 _BEFORE, _AFTER = (f"People in {y}" for y in (one_year.FRAME.base_year, one_year.FRAME.last_year))

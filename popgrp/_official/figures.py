@@ -132,7 +132,8 @@ class PublishedFigure(NamedTuple):
 
     @property
     def total(self) -> float:
-        return float(self.cells.sum())
+        # Most have one cell, and to sum that takes many times as long as to fetch it.
+        return float(self.cells.item() + 0.0 if self.cells.size == 1 else self.cells.sum())
 
     @property
     def by_age(self) -> bool:

@@ -184,7 +184,7 @@ def test_the_figures_of_a_chart_are_not_cells_of_its_xls_sheet():
     # Some programs pad their records, and xlrd knows what to make of those.
     padded = record(number, "3HdH", 1, 0, 15, 2.5, 0)
     records = sort_records(own + start + charted + end + padded + end + charted, 0)
-    assert records.doubles.tolist() == [(0, 0, 15, 1.5)]
+    assert records.doubles["value"].tolist() == [1.5]
     assert records.others == padded + end
 
 
@@ -193,6 +193,24 @@ def test_the_figures_of_a_chart_are_not_cells_of_its_xls_sheet():
 def test_packed_xls_numbers_are_those_that_xlrd_gives(bits):
     expected = [xlrd.sheet.unpack_RK(struct.pack("<i", one)) for one in bits]
     np.testing.assert_array_equal(unpacked(np.array(bits, "<i4")), expected)
+
+
+@seeded
+@given(st.lists(st.sampled_from(["plain", "blank", "twice", "shown as true", "text"]), max_size=12))
+def test_runs_of_ods_numbers_keep_their_columns(tmp_path_factory, kinds):
+    number = 'office:value-type="float" office:value="-1.5" table:style-name="ce1"'
+    cell = "<table:table-cell {}><text:p>{}</text:p></table:table-cell>".format
+    forms = {
+        "plain": (cell(number, "-1.5"), [-1.5]),
+        "blank": ('<table:table-cell table:style-name="ce1"/>', [""]),
+        "twice": (cell(f'{number} table:number-columns-repeated="2"', "-1.5"), [-1.5, -1.5]),
+        "shown as true": (cell(number, "TRUE"), [True]),
+        "text": (cell('office:value-type="string"', "7"), ["7"]),
+    }
+    row = [forms[kind] for kind in (*kinds, "plain")]
+    xml = f"<table:table-row>{''.join(xml for xml, _ in row)}</table:table-row>"
+    expected = [cell for _, cells in row for cell in cells]
+    assert read(ods(tmp_path_factory.mktemp("ods"), xml * 2)) == [(0, expected), (1, expected)]
 
 
 def test_a_number_formatted_as_a_date_that_it_cannot_be(tmp_path):

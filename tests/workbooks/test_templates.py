@@ -165,3 +165,23 @@ def test_a_copied_sheet_has_the_bytes_of_one_that_is_drawn(tmp_path):
         stencils._STENCILS.clear()
         written(first)
         assert stencils._STENCILS and written(second) == drawn
+
+
+@pytest.mark.parametrize(
+    ("values", "shown"),
+    [
+        ([1, 20_000.0], "#,##0"),
+        ([0.1 + 0.2, -1.5], "#,##0.0"),
+        ([0.25, 0.9999999], "#,##0.00"),
+        ([0.125, 0.2], "#,##0.000"),
+        ([0.0001, 99], "#,##0.0000"),
+        ([0.00002], "#,##0.00000"),
+        ([1 / 3], "#,##0.000000"),
+        ([0.125, 100], "General"),
+    ],
+)
+def test_values_are_shown_to_the_places_that_they_need(tmp_path, values, shown):
+    form = Form(layouts.FLOW, "Flow", {"Counts": [{2021: value} for value in values]})
+    path = write_form(tmp_path / "book.xlsx", form, Frame(["North"], 2020, 2023))
+    cells = (cell for row in openpyxl.load_workbook(path)["Counts"] for cell in row)
+    assert {cell.number_format for cell in cells if isinstance(cell.value, int | float)} == {shown}

@@ -37,6 +37,12 @@ def cell_at(cells: list[Cell], column: int | None) -> Cell:
     return cells[column] if column is not None and column < len(cells) else ""
 
 
+def cells_at(lines: Lines, column: int | None) -> list[Cell]:
+    if column is None:
+        return [""] * len(lines)
+    return [cells[column] if column < len(cells) else "" for _, cells in lines]
+
+
 @lru_cache(maxsize=4096)
 def key_of(heading: str) -> str | None:
     keys = (key for key, pattern in KEYS.items() if pattern.fullmatch(heading))

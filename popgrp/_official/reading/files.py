@@ -308,11 +308,12 @@ def _listed(tables: list[PublishedTable]) -> list[Listing]:
     listing = []
     for (sheet, why), pairs in found.items():
         table, reading = pairs[0]
-        own = [
-            code
+        own = {
+            code: None
             for code, some in table.lines.items()
-            if any(one.shape is reading.shape for one, _ in some)
-        ]
+            for one, _ in some
+            if one.shape is reading.shape
+        }
         names = [table.names[code] or code for code in own]
         measures = listed(list(dict.fromkeys(table.measure for table, _ in pairs)), 10)
         years = year_ranges({year for _, reading in pairs for year in reading.years})

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 from popgrp._official.geography import areas
 from popgrp._official.reading import facets
-from popgrp._official.reading.blocks import Block, cell_at, key_of
+from popgrp._official.reading.blocks import Block, cell_at, cells_at, key_of
 from popgrp._official.reading.facets import ALL_AGES, AgeRange, Facets, words
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Fault
@@ -29,7 +29,7 @@ _CODE_AND_NAME = re.compile(rf"({areas.CODE.pattern}) ?[: ] ?(.*)|[a-z]+\d*:()(.
 class Shape:
     def __init__(self, block: Block) -> None:
         self.block, self.headings = block, [words(cell) for cell in block.cells]
-        self._sample = [cells for _, cells in _sample(block.lines) if len(cells) > 1]
+        self._sample = [line for line in _sample(block.lines) if len(line[1]) > 1]
         self._sampled: dict[int, list[Cell]] = {}
         self._distinct: dict[int, set[Cell]] = {}
         self.keys: dict[str, int] = {}
@@ -75,7 +75,7 @@ class Shape:
         self._find_areas(codes, texts)
 
     def _holds_numbers(self, at: int) -> bool:
-        return any(is_number(cell_at(cells, at)) for cells in self._sample[:5])
+        return any(map(is_number, cells_at(self._sample[:5], at)))
 
     def _role(self, heading: str, key: str | None, values: set[Cell], some: list[Cell]) -> str:
         """Year, sex or age, by the heading if the cells bear it out, or else by the cells alone."""
@@ -181,7 +181,7 @@ class Shape:
 
     def _column(self, at: int) -> list[Cell]:
         if at not in self._sampled:
-            self._sampled[at] = [cells[at] if at < len(cells) else "" for cells in self._sample]
+            self._sampled[at] = cells_at(self._sample, at)
         return self._sampled[at]
 
     def _values(self, at: int) -> set[Cell]:
@@ -210,7 +210,7 @@ class Shape:
                 found[dimension].add(label)
         lines = self.figured_lines
         for at, dimension in self.categories.items():
-            for cell in {cell_at(cells, at) for _, cells in lines}:
+            for cell in set(cells_at(lines, at)):
                 found[dimension].add(facets.of_label(cell, dimension).labels[0][1])
         if self.names and not self._names_areas:
             found["line"] = {self._name(cells, " ") for _, cells in lines}
@@ -237,21 +237,23 @@ class Shape:
     def lines_by_area(self, key: str = "code") -> dict[tuple[str, str], Lines]:
         """Under each area's code and name. Both are blank if the lines do not name areas."""
         if key not in self._by_area:
-            code, name = self.keys.get(key), self.keys.get("name") if key == "code" else None
+            lines, code = self.figured_lines, self.keys.get(key)
+            codes = cells_at(lines, code)
+            if key == "destination":
+                pairs = zip(codes, cells_at(lines, self.keys.get("code")), strict=True)
+                codes = [home if own in _WORKS_FROM_HOME else own for own, home in pairs]
+            names = cells_at(lines, self.keys.get("name") if key == "code" else None)
+            if by_names := bool(self.names) and self._names_areas:
+                names = [self._name(cells) for _, cells in lines]
             typed: dict[tuple[Cell, Cell], Lines] = defaultdict(list)
-            by_names = bool(self.names) and self._names_areas
-            for line in self.figured_lines:
-                cells = line[1]
-                own = cell_at(cells, code)
-                if key == "destination" and own in _WORKS_FROM_HOME:
-                    own = cell_at(cells, self.keys.get("code"))
-                typed[own, self._name(cells) if by_names else cell_at(cells, name)].append(line)
-            found: dict[tuple[str, str], Lines] = defaultdict(list)
-            for pair, lines in typed.items():
-                area = area_named(*pair, needs_code=code is not None)
+            for pair, line in zip(zip(codes, names, strict=True), lines, strict=True):
+                typed[pair].append(line)
+            found: dict[tuple[str, str], Lines] = {}
+            for (own, name), some in typed.items():
+                area = area_named(own, name, code is not None)
                 if area[0] or not (self.has_areas or by_names):
-                    found[area] += lines
-            self._by_area[key] = dict(found)
+                    found.setdefault(area, []).extend(some)
+            self._by_area[key] = found
         return self._by_area[key]
 
     @cached_property
@@ -303,7 +305,7 @@ class Shape:
 
     def in_column(self, key: str) -> set[Cell]:
         at = self.keys.get(key)
-        return set() if at is None else {cell_at(cells, at) for _, cells in self.figured_lines}
+        return set() if at is None else set(cells_at(self.figured_lines, at))
 
     @cached_property
     def years(self) -> set[int]:

@@ -89,6 +89,8 @@ class _Entry:
     sheet: Sheet
     line: int
     at: int
+    label: object
+    """Tells apart the entries that add up to one figure."""
 
     def place(self) -> Place:
         return self.sheet.place(self.line, self.at)
@@ -213,26 +215,27 @@ class PublishedTable:
         self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
     ) -> dict[_Key, _Entry]:
         """The entries of some lines, added up over the labels of each category."""
-        firsts: dict[_Key, tuple[object, _Entry]] = {}
+        sums: dict[_Key, _Entry] = {}
         several: dict[_Key, dict[object, _Entry]] = {}
-        for key, label, entry in self._entries(reading, lines, spoilt, problems):
-            if firsts.setdefault(key, own := (label, entry)) is own:
+        for key, entry in self._entries(reading, lines, spoilt, problems):
+            if (first := sums.setdefault(key, entry)) is entry:
                 continue
-            alike, (_, year, (_, band)) = several.setdefault(key, dict([firsts[key]])), key
-            if earlier := alike.get(label):
+            alike, (_, year, (_, band)) = several.setdefault(key, {first.label: first}), key
+            if earlier := alike.get(entry.label):
                 if earlier.line == entry.line and (band != ALL_AGES or not reading.shape.ages):
                     spoilt.add(year)
                     place = entry.sheet.place(reading.shape.block.top, entry.at)
                     cause = "This heading means the same as an earlier one."
                     problems.error(place, cause, CORRECT_IT)
                 entry = self._agreed(earlier, entry, year, spoilt, problems)
-            alike[label] = entry
-        sums = {key: entry for key, (_, entry) in firsts.items()}
-        return sums | {key: _added(*alike.values()) for key, alike in several.items()}
+            alike[entry.label] = entry
+        for key, alike in several.items():
+            sums[key] = _added(*alike.values())
+        return sums
 
     def _entries(
         self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
-    ) -> Iterator[tuple[_Key, object, _Entry]]:
+    ) -> Iterator[tuple[_Key, _Entry]]:
         shape, sheet = reading.shape, reading.shape.block.sheet
         columns = [
             (at, one.year, one.sex, None if one.age == ALL_AGES else one.age, one.labels, label)
@@ -243,11 +246,11 @@ class PublishedTable:
         adds = "destination" in shape.keys
         has_parts = reading.dimension is not None or bool(reading.kept.keys() - {""})
         kinds, scale = reading.kinds, reading.scale
-        for number, cells in lines:
+        for row, cells in lines:
             try:
                 line = shape.facets_of(cells)
             except UnreadableKey as fault:
-                problems.error(sheet.place(number, fault.column), fault.cause, CORRECT_IT)
+                problems.error(sheet.place(row, fault.column), fault.cause, CORRECT_IT)
                 continue
             if (
                 line is None
@@ -263,14 +266,13 @@ class PublishedTable:
                 try:
                     value = self._number(typed, sheet.decimal_comma)
                 except labels.Unreadable as fault:
-                    problems.error(sheet.place(number, at), fault.cause, CORRECT_IT)
+                    problems.error(sheet.place(row, at), fault.cause, CORRECT_IT)
                     spoilt.add(year)
                     continue
                 cell = its_cell[0] if sex is None else sex, age or its_cell[1]
-                entry = _Entry(value and value * scale, sheet, number, at)
-                tag = number if adds else (named, line.labels) if has_parts else ()
+                tag = row if adds else (named, line.labels) if has_parts else ()
                 for kind in categories:
-                    yield (kind, year, cell), tag, entry
+                    yield (kind, year, cell), _Entry(value and value * scale, sheet, row, at, tag)
 
     def _number(self, cell: Cell, decimal_comma: bool) -> float | None:
         if type(cell) is float and cell > 0:

@@ -7,11 +7,12 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
+from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 
 from popgrp._workbooks.cells.refusals import Refused, check_bytes, check_cells
-from popgrp._workbooks.cells.sheet import Cell, Fault, Lines, filled_lines
+from popgrp._workbooks.cells.sheet import Cell, Fault, Lines, as_cell, trimmed
 
 _SAVE_AS = "Open it in Excel, check it, and use Save As to make a CSV UTF-8 file."
 _NO_DELIMITER = "\x1f"
@@ -72,8 +73,8 @@ def csv_lines(content: bytes, are_counts: bool = False) -> tuple[Lines, bool]:
     )
     try:
         # A long file repeats its labels, and one copy of each takes far less memory.
-        once: dict[str, str] = {}
-        lines = filled_lines([*map(once.setdefault, row, row)] for row in rows)
+        cell_of = cache(as_cell)
+        lines = trimmed([(n, [*map(cell_of, row)]) for n, row in enumerate(rows) if any(row)])
     except csv.Error:
         raise Refused(
             f"has a quotation mark out of place, on or before line {rows.line_num}.", _SAVE_AS

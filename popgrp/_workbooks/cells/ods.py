@@ -26,6 +26,13 @@ from popgrp._workbooks.cells.sheet import (
 _TABLE = re.compile(rb"""<table:table\s[^>]*?\btable:name=(["'])(.*?)\1""")
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
+_PLAIN_NUMBER = re.compile(
+    rb'<table:table-cell(?: table:style-name="\w+")? office:value-type="float"'
+    rb' office:value="(-?[0-9.]+)"(?: table:style-name="\w+"| calcext:value-type="float")?>'
+    rb"<text:p>[-0-9,.]*</text:p></table:table-cell>"
+)
+"""A cell with a number and no more, as Excel or LibreOffice writes it."""
+_NUMBERS, _OPEN, _CLOSE = "popgrp:numbers", b'<popgrp:numbers values="', b'"></popgrp:numbers>'
 _MANIFEST = "META-INF/manifest.xml"
 
 
@@ -34,7 +41,7 @@ class Ods:
         archive = ZipFile(io.BytesIO(content))
         if _MANIFEST in archive.namelist() and b"encryption-data" in unpack(archive, _MANIFEST):
             raise protected()
-        self._xml = unpack(archive, "content.xml")
+        self._xml = _with_numbers_together(unpack(archive, "content.xml"))
         self._starts: dict[str, int] = {}
         for match in _TABLE.finditer(self._xml):
             # A chart or a link to another file can bring a table of its own, later in the file.
@@ -55,6 +62,13 @@ class Ods:
         except _Finished:
             return fill_down(table.lines, table.merges), False
         raise damaged()
+
+
+def _with_numbers_together(xml: bytes) -> bytes:
+    """Each run of plain numbers becomes one element, which is several times quicker to parse."""
+    pieces = _PLAIN_NUMBER.split(xml)
+    pieces[1::2] = [_OPEN + number + _CLOSE for number in pieces[1::2]]
+    return b"".join(pieces).replace(_CLOSE + _OPEN, b" ")
 
 
 class _Finished(Exception):
@@ -79,6 +93,8 @@ class _Table:
             self._skipping += 1
         elif tag in _CELLS:
             self._attributes, self._paragraphs = attributes, []
+        elif tag == _NUMBERS:
+            self._add_numbers(attributes["values"].split())
         elif tag == "text:p":
             self._paragraphs.append("")
             self._in_paragraph = True
@@ -109,6 +125,12 @@ class _Table:
             self._line += self._repeats
         elif tag == "table:table":
             raise _Finished
+
+    def _add_numbers(self, numbers: list[str]) -> None:
+        check_cells(self._col + len(numbers))
+        put(self._cells, self._col, float(numbers[0]))
+        self._cells += map(float, numbers[1:])
+        self._col += len(numbers)
 
     def _end_cell(self) -> None:
         attributes, line, col = self._attributes, self._line, self._col

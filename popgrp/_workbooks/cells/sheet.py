@@ -88,9 +88,15 @@ def filled_lines(rows: Iterable[list[Any]]) -> Lines:
     lines = [(n, row) for n, row in enumerate(rows) if _is_filled(row)]
     # Nearly every value is a Cell as it stands, so look at each different one only once.
     odd = {value for value in other_than_numbers(lines) if as_cell(value) is not value}
-    for _, cells in lines:
-        if odd and not odd.isdisjoint(cells):
+    for _, cells in lines if odd else ():
+        if not odd.isdisjoint(cells):
             cells[:] = map(as_cell, cells)
+    return trimmed(lines)
+
+
+def trimmed(lines: Lines) -> Lines:
+    """Without the blanks that end a line, or the lines that are then empty."""
+    for _, cells in lines:
         while cells and cells[-1] == "":
             cells.pop()
     return [line for line in lines if line[1]]

@@ -28,6 +28,7 @@ from popgrp._workbooks.cells.sheet import (
     error_value,
     fill_down,
     put,
+    trimmed,
 )
 from popgrp._workbooks.cells.xls_records import sort_records, unpacked
 
@@ -57,10 +58,7 @@ class Xls:
         # A book keeps its position in the file, so each reading needs a book of its own.
         book = copy.copy(self._book)
         sheet = _Sheet(book, self.names.index(name), self._texts, self._cell)
-        for cells in sheet.rows.values():
-            while cells and cells[-1] == "":
-                cells.pop()
-        lines = sorted(line for line in sheet.rows.items() if line[1])
+        lines = trimmed(sorted(sheet.rows.items()))
         merges = [
             Merge(top, left, end - 1, past - 1) for top, end, left, past in sheet.merged_cells
         ]
@@ -115,15 +113,16 @@ class _Sheet(xlrd.sheet.Sheet):  # type: ignore[misc]
         return values
 
     def _put_each(self, records: NDArray[Any], values: list[Cell]) -> None:
-        rows, most = self.rows, self.utter_max_cols
-        lines, cols = records["line"].tolist(), records["col"].tolist()
-        for line, col, value in zip(lines, cols, values, strict=True):
-            if col >= most:
-                raise damaged()
-            if col == len(cells := rows[line]):
-                cells.append(value)
-            else:
-                put(cells, col, value)
+        rows, lines, cols = self.rows, records["line"], records["col"]
+        if cols.max(initial=0) >= self.utter_max_cols:
+            raise damaged()
+        widths = np.zeros(int(lines.max(initial=0)) + 1, cols.dtype)
+        np.maximum.at(widths, lines, cols + 1)
+        filled = np.flatnonzero(widths)
+        for line, width in zip(filled.tolist(), widths[filled].tolist(), strict=True):
+            rows[line] += [""] * (width - len(rows[line]))
+        for line, col, value in zip(lines.tolist(), cols.tolist(), values, strict=True):
+            rows[line][col] = value
 
     def _put_runs(self, runs: list[bytes]) -> None:
         """Each has its line and first column, each cell's style and number, and its last column."""

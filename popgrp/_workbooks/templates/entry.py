@@ -7,10 +7,11 @@ from functools import cache
 from typing import Any
 
 from popgrp._documents.workbook import style
-from popgrp._problems import cell_name, flow_year, listed
+from popgrp._problems import cell_name, listed
 from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.schema import PER, Layout, LayoutColumn
 from popgrp._workbooks.templates.form import Frame
+from popgrp._workbooks.templates.looks import InputWorkbook
 from popgrp._workbooks.templates.stencils import Drawn
 
 Rule = dict[str, Any]
@@ -21,20 +22,11 @@ _GROUPS, _AGES, _YEARS = range(3)
 _LONGEST_TITLE, _LONGEST_MESSAGE = 32, 255
 
 
-def _lists(frame: Frame) -> dict[str, Sequence[str]]:
-    years = range(frame.base_year + 1, frame.last_year + 1)
-    return {
-        "Group names": ["All", *frame.groups],
-        "Ages and bands": ["All", *frame.bands, *frame.ages[:-1]],
-        "Years of flows": [flow_year(year) for year in years],
-    }
-
-
-def write_lists(book: style.StyledWorkbook, frame: Frame) -> Drawn:
+def write_lists(book: InputWorkbook, frame: Frame) -> Drawn:
     """Write the choices of the drop-downs in cells, as Excel limits a list that is typed in."""
     sheet = book.sheet(LISTS, LISTS_TITLE, "Nothing here is projected.", False)
-    text = book.format(num_format=style.TEXT)
-    lists = _lists(frame)
+    text = book.looks.text
+    lists = frame.choices
     book.headings(sheet, list(lists), len(lists))
     sheet.freeze_panes(style.HEADING_ROW + 1, 0)
     for column, (heading, choices) in enumerate(lists.items()):
@@ -117,7 +109,7 @@ def _shortened(message: str) -> str:
 
 def _from_lists(column: int, frame: Frame) -> Rule:
     first = style.HEADING_ROW + 2
-    last = first + len(list(_lists(frame).values())[column]) - 1
+    last = first + len(list(frame.choices.values())[column]) - 1
     letter = "ABC"[column]
     return {"validate": "list", "source": f"={LISTS}!${letter}${first}:${letter}${last}"}
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
+from popgrp._problems import flow_year
 from popgrp._workbooks.schema import (
     NOTES,
     PER,
@@ -56,6 +58,16 @@ class Frame:
         starts = range(0, self.top_age - 4, 5)
         return [*(f"{age}-{age + 4}" for age in starts), f"{5 * len(starts)}+"]
 
+    @cached_property
+    def choices(self) -> dict[str, Sequence[str]]:
+        """Those of the drop-downs, under their headings."""
+        years = range(self.base_year + 1, self.last_year + 1)
+        return {
+            "Group names": ["All", *self.groups],
+            "Ages and bands": ["All", *self.bands, *self.ages[:-1]],
+            "Years of flows": [flow_year(year) for year in years],
+        }
+
 
 @dataclass(frozen=True)
 class Form:
@@ -102,7 +114,7 @@ def columns_of(layout: Layout, lines: Sequence[FormLine], frame: Frame) -> list[
         return [*layout.columns, NOTES]
     if layout.kind == "base":
         return [*layout.columns, VALUE, SOURCE, NOTES]
-    used = {heading for line in lines for heading in line}
+    used = set[Any]().union(*lines)
     years = sorted(heading for heading in used if isinstance(heading, int))
     blank = not has_values(lines)
     if blank:

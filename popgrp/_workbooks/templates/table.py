@@ -2,7 +2,9 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
+from functools import cache
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -12,19 +14,8 @@ from popgrp._problems import cell_name, flow_year
 from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
 from popgrp._workbooks.templates.form import Form, FormLine, Frame, columns_of, has_values
+from popgrp._workbooks.templates.looks import GENERAL, MOST_PLACES, InputWorkbook, with_places
 from popgrp._workbooks.templates.stencils import Drawn
-
-TO_FILL = {"bg_color": "#FFF9E0", "border": 1, "border_color": "#D9D9D9"}
-_HEADING = {
-    "bold": True,
-    "text_wrap": True,
-    "font_color": "#FFFFFF",
-    "bg_color": style.NAVY,
-    "num_format": style.TEXT,
-    "right": 1,
-    "right_color": "#FFFFFF",
-}
-_GIVEN = {"bottom": 1, "bottom_color": "#D9D9D9"}
 
 LAST_ROW = 1_048_575
 _SPARE_LINES, _LINES_WHEN_EMPTY, _LONG = 3, 12, 20
@@ -55,14 +46,13 @@ _LEAST_WIDTHS = {
     "Source": 16,
     "Notes": 28,
 }
-_INDENTED = ("Source", "Notes", "Continue")
 _HOLDS = "A Value holds in every year. Or give some years instead, and the last of them holds."
 _STOPS = "Fill in any years. A line stops after its last, unless Continue is yes."
 _wrap = cache(textwrap.wrap)
 
 
 def write_table(
-    book: style.StyledWorkbook,
+    book: InputWorkbook,
     form: Form,
     layout: Layout,
     frame: Frame,
@@ -73,7 +63,7 @@ def write_table(
     lines = form.lines.get(layout.name, ())
     columns = columns_of(layout, lines, frame)
     sheet = book.sheet(layout.name, title, landscape=len(columns) > 7)
-    sheet.write(1, 0, layout.units, book.format(bold=True))
+    sheet.write(1, 0, layout.units, book.looks.bold)
     cells = [[line.get(key) for line in lines] for key in map(_key, columns)]
     headings = [_heading(column, layout) for column in columns]
     shown = _number_format(layout, columns, cells)
@@ -90,14 +80,15 @@ def write_table(
     keys = next(i for i, heading in enumerate(headings) if heading not in _KEYS)
     book.keep_in_view(sheet, top, keys, len(headings), length)
     # Excel would take 2011-12 for December if it headed a new column that was not text.
-    sheet.set_row(top, 30, book.format(num_format=style.TEXT))
-    arrays, formats, looks = _as_arrays(cells), [], cache(partial(_looks, book))
+    sheet.set_row(top, 30, book.looks.text)
+    arrays, formats = _as_arrays(cells), []
     first_spare, spare = top + 1 + len(lines), np.full(length - len(lines), "", object)
     for index, column in enumerate(columns):
-        is_text = isinstance(column, LayoutColumn) and column.holds != "number"
-        number_format = shown if _is_value(column) else style.TEXT if is_text else "General"
-        name = headings[index] if headings[index] in _INDENTED else ""
-        whole, heading, to_fill, given = looks(number_format, is_text, name)
+        if isinstance(column, LayoutColumn) and column.holds != "number":
+            whole, heading, to_fill, given = book.looks.texts(column.heading)
+        else:
+            number_format = shown if _is_value(column) else GENERAL
+            whole, heading, to_fill, given = book.looks.numbers[number_format]
         sheet.set_column(index, index, widths[index], whole)
         sheet.write(top, index, headings[index], heading)
         beside_lines = given if index < keys else to_fill
@@ -114,24 +105,10 @@ def write_table(
         if note and len(str(note)) > _NOTES_WIDTH:
             sheet.set_row(row, style.height_for(str(note), _NOTES_WIDTH))
     if layout.settings and form.stands_alone:
-        sheet.set_column(1, 1, _LEAST_WIDTHS["Workbook"], book.format(num_format=style.TEXT))
+        sheet.set_column(1, 1, _LEAST_WIDTHS["Workbook"], book.looks.text)
     _validate(sheet, top + 1, layout, columns, lines, frame, lists)
     sheet.labels = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
     return Drawn(sheet, top + 1, body)
-
-
-def _looks(
-    book: style.StyledWorkbook, number_format: str, is_text: bool, name: str
-) -> list[style.Format]:
-    """For a whole column, its heading, its cells to fill and those that are given."""
-    look: dict[str, object] = {
-        "num_format": number_format,
-        "align": "left" if is_text else "right",
-        "valign": "top",
-        "indent": int(name in _INDENTED),
-        "text_wrap": name == "Notes",
-    }
-    return [book.format(**look | more) for more in ({}, _HEADING, TO_FILL, _GIVEN)]
 
 
 def _as_arrays(cells: Sequence[Sequence[str | float | None]]) -> list[Values]:
@@ -205,21 +182,32 @@ def _number_format(
 ) -> str:
     """Enough places to show every value, so that the points line up."""
     pairs = zip(columns, cells, strict=True)
-    values = {v for column, some in pairs if _is_value(column) for v in some if v is not None}
-    if not values:
-        return style.WHOLE if layout.kind in ("base", "count") else "General"
-    places = max(len(f"{value:.6f}".rstrip("0").partition(".")[2]) for value in values)
-    if places > 2 and max(map(float, values)) >= 100:  # People and shares in one column.
-        return "General"
-    return f"{style.WHOLE}.{'0' * places}".rstrip(".")
+    given = set(chain.from_iterable(some for column, some in pairs if _is_value(column))) - {None}
+    if not given:
+        return style.WHOLE if layout.kind in ("base", "count") else GENERAL
+    values = np.array([*given], float)
+    decimals = np.rint(np.modf(values[np.isfinite(values)])[0] * 10**MOST_PLACES).astype(int)
+    step = int(np.gcd.reduce(decimals))
+    places = next(n for n in range(MOST_PLACES + 1) if step % 10 ** (MOST_PLACES - n) == 0)
+    if places > 2 and values.max() >= 100:  # People and shares in one column.
+        return GENERAL
+    return with_places(places)
 
 
 def _width(heading: str, cells: Sequence[str | float | None], shown: str) -> float:
-    places = len(shown.partition(".")[2])
-    numbers = [c for c in cells if c is not None and not isinstance(c, str)]
-    texts = {c for c in cells if isinstance(c, str)}
-    texts |= {f"{end(numbers):,.{places}f}" for end in (min, max) if numbers}
+    if not cells:
+        return _heading_width(heading)
+    distinct: set[Any] = set(cells) - {None}
+    texts = set(filter(str.__instancecheck__, distinct))
+    if numbers := distinct - texts:
+        places = len(shown.partition(".")[2])
+        texts |= {f"{end(numbers):,.{places}f}" for end in (min, max)}
+    return max(_heading_width(heading), style.width_for(texts, 0, _NOTES_WIDTH))
+
+
+@cache
+def _heading_width(heading: str) -> float:
     least = _LEAST_WIDTHS.get(heading, 18 if heading in _KEYS else 10)
     # A heading may wrap between its words, and shares its cell with a filter button.
     longest_word = max(heading.split(), key=len)
-    return style.width_for([*texts, f"{longest_word} "], least, _NOTES_WIDTH)
+    return style.width_for([f"{longest_word} "], least, _NOTES_WIDTH)

@@ -1,7 +1,6 @@
 """An input workbook: a sheet that says what it is, then a sheet for each table."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -9,11 +8,10 @@ from popgrp._documents.workbook import stream, style
 from popgrp._workbooks.schema import ABOUT, FORMAT_STAMP, FORMAT_VERSION
 from popgrp._workbooks.templates.entry import LISTS, LISTS_TITLE, write_lists
 from popgrp._workbooks.templates.form import Form, Frame, has_values
+from popgrp._workbooks.templates.looks import InputWorkbook
 from popgrp._workbooks.templates.stencils import Stencilled
-from popgrp._workbooks.templates.table import TO_FILL, write_table
+from popgrp._workbooks.templates.table import write_table
 
-# With a fixed date, the same form always gives the same bytes.
-_CREATED = datetime(2026, 1, 1)
 _TEXT_WIDTH = 95
 _MOST_NAMES, _FEW_LINES = 1000, 40
 
@@ -21,7 +19,8 @@ _MOST_NAMES, _FEW_LINES = 1000, 40
 def write_form(path: Path, form: Form, frame: Frame) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     fitted = tuple(frame.groups), frame.base_year, frame.last_year, frame.top_age
-    with style.StyledWorkbook(None, form.title, _CREATED) as book:
+    book = InputWorkbook(form.title)
+    with book:
         about, sheets = book.sheet(ABOUT, form.title, form.book.help), Stencilled(book)
         lists: dict[str, str] = {}
         for layout in form.book.sheets:
@@ -39,7 +38,7 @@ def write_form(path: Path, form: Form, frame: Frame) -> Path:
     return path
 
 
-def _write_about(book: style.StyledWorkbook, sheet: style.Worksheet, form: Form) -> None:
+def _write_about(book: InputWorkbook, sheet: style.Worksheet, form: Form) -> None:
     start = {"This workbook": form.purpose} if form.purpose else {}
     start |= {f"Step {number}": step for number, step in enumerate(form.steps, 1)}
     row = style.HEADING_ROW
@@ -55,12 +54,12 @@ def _write_about(book: style.StyledWorkbook, sheet: style.Worksheet, form: Form)
         row = _write_section(book, sheet, row, "The choices", dict(form.book.explanations))
     after = _write_section(book, sheet, row, "How to fill it in", form.rules)
     if not form.stands_alone:
-        sheet.write(row + 1, 0, next(iter(form.rules)), book.format(valign="top", **TO_FILL))
-    sheet.write_row(after, 0, (FORMAT_STAMP, FORMAT_VERSION), book.format(align="left"))
+        sheet.write(row + 1, 0, next(iter(form.rules)), book.looks.shaded)
+    sheet.write_row(after, 0, (FORMAT_STAMP, FORMAT_VERSION), book.looks.left)
 
 
 def _write_section(
-    book: style.StyledWorkbook,
+    book: InputWorkbook,
     sheet: style.Worksheet,
     row: int,
     heading: str,
@@ -69,6 +68,6 @@ def _write_section(
     """Write a section of `About`, and return the row at which the next one starts."""
     sheet.write_row(row, 0, (heading, None), book.heading())
     for line, (label, text) in enumerate(texts.items(), row + 1):
-        sheet.write_row(line, 0, (label, text), book.format(text_wrap=True, valign="top"))
+        sheet.write_row(line, 0, (label, text), book.looks.wrapped)
         sheet.set_row(line, style.height_for(text, _TEXT_WIDTH))
     return row + len(texts) + 2
