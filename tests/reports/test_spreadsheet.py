@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 from popgrp._documents import digits
 from popgrp._documents.report import Column, Report, Section
 from popgrp._documents.text import plain
-from popgrp._documents.workbook import stream, writer
+from popgrp._documents.workbook import packing, stream, writer
 from popgrp._documents.workbook.style import StyledWorkbook
 from popgrp._problems import flow_year
 
@@ -142,6 +142,18 @@ def test_a_sheet_too_big_for_a_plain_zip_is_still_whole(tmp_path, monkeypatch):
     monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 20_000)
     path = written(tmp_path, table(["&" * 200] * 30, np.arange(30.0)))
     assert by_calamine(path) == [["&" * 200, value] for value in range(30)]
+
+
+@pytest.mark.parametrize("has_isal", [True, False])
+def test_each_part_has_its_true_size_and_checksum(tmp_path, monkeypatch, has_isal):
+    monkeypatch.setattr(stream, "_CELLS_AT_ONCE", 500)
+    if not has_isal:
+        monkeypatch.setattr(packing, "isal_zlib", None)
+    path = written(tmp_path, table(map(str, range(3000)), np.arange(3000) / 7))
+    with zipfile.ZipFile(path) as package:
+        assert package.testzip() is None
+        assert all(len(package.read(part)) == part.file_size for part in package.infolist())
+        assert sum(part.file_size for part in package.infolist()) > 4 * path.stat().st_size
 
 
 def test_a_long_table_is_split_and_says_so(tmp_path, monkeypatch):

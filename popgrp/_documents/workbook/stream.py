@@ -14,21 +14,17 @@ from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import IO, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from popgrp._documents.digits import as_json
 from popgrp._documents.long_tables import Values
 from popgrp._documents.workbook.outline import text_cells
+from popgrp._documents.workbook.packing import open_part
 from popgrp._documents.workbook.style import Format, Worksheet
 from popgrp._problems import cell_name
 from popgrp._threads import has_threads
-
-try:
-    from isal import isal_zlib
-except ImportError:  # It is built only for the usual processors, and not for browsers.
-    isal_zlib = None  # type: ignore[assignment]
 
 _CELLS_AT_ONCE, _SHORT_TURN = 30_000, 5e-5
 _PIECES_AHEAD = 8
@@ -95,20 +91,12 @@ def fill(
         for name, pieces in groupby(made, itemgetter(0)):
             # Older programs cannot read zip64, so only a sheet that may need it gets it.
             most = len(outline[name]) + (_most_bytes(waiting[name]) if name in waiting else 0)
-            with target.open(name, "w", force_zip64=most > zipfile.ZIP64_LIMIT / 1.1) as part:
-                _compress_quickly(part)
+            with open_part(target, name, most > zipfile.ZIP64_LIMIT / 1.1) as write:
                 for _, piece, cells in pieces:
-                    part.write(piece)
+                    write(piece)
                     done += cells
                     if progress and cells:
                         progress(done / total)
-
-
-def _compress_quickly(part: IO[bytes]) -> None:
-    """ISA-L is several times quicker than zlib, but zipfile has no public way to take it."""
-    if isal_zlib and hasattr(part, "_compressor"):
-        # Rows repeat their near neighbours, so a short window is both quicker and tighter.
-        part._compressor = isal_zlib.compressobj(1, wbits=-13)
 
 
 @contextmanager
