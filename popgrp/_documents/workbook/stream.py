@@ -209,14 +209,15 @@ def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[b
     # A line's figures often stop changing. They are spelt only that far, and the last is copied.
     counted = np.arange(1, len(columns) + 1)[:, None]
     spelt = ((numbers[1:] != numbers[:-1]) * counted[1:]).max(axis=0, initial=1)
-    text = as_json(numbers.T[(counted <= spelt).T])[1:-1] + b","
-    commas = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))
-    starts, lasts = np.append(0, commas + 1), spelt.cumsum() - 1
-    spans = starts[lasts - spelt + 1], starts[lasts], commas[lasts], len(columns) - spelt
+    text = b",%b," % as_json(numbers.T[(counted <= spelt).T])[1:-1]
     between = b"</v></c>%b><v>" % start
+    xml = text.replace(b",", between)
+    # Where the markup before each number starts, and where the last number ends.
+    commas = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))
+    marks, ends = commas + np.arange(len(commas)) * (len(between) - 1), spelt.cumsum()
+    spans = marks[ends - spelt] + len(between), marks[ends - 1], marks[ends], len(columns) - spelt
     return [
-        text[first:end].replace(b",", between)
-        + ((between + text[last:end]) * copies if copies else b"")
+        xml[first:end] + xml[last:end] * copies
         for first, last, end, copies in zip(*(one.tolist() for one in spans), strict=True)
     ]
 
