@@ -450,17 +450,17 @@ def test_published_xls_files_give_the_numbers_that_xlrd_alone_gives():
     assert compared > 100_000
 
 
-_MANY = "".join(f'<row r="{n}"><c r="A{n}"><v>{n}</v></c></row>' for n in range(1, 3000))
+_MANY = "".join(f'<row r="{n}"><c r="A{n}"><v>{n}</v></c></row>' for n in range(1, 6000))
 
 
 @pytest.mark.parametrize("platform", [sys.platform, "emscripten"])
 @pytest.mark.parametrize(
     ("last", "after", "is_begun"),
     [
-        ('<c r="A3000"><v>7</v></c>', '<mergeCells><mergeCell ref="A1:A3"/></mergeCells>', True),
-        ('<c r="A3000" t="s"><v>999</v></c>', "", True),
-        ('<c r="A3000" t="e"><v>#REF!</v></c>', "", False),
-        ('<c r="XFD3000"><v>7</v></c>', "", False),
+        ('<c r="A6000"><v>7</v></c>', '<mergeCells><mergeCell ref="A1:A3"/></mergeCells>', True),
+        ('<c r="A6000" t="s"><v>999</v></c>', "", True),
+        ('<c r="A6000" t="e"><v>#REF!</v></c>', "", False),
+        ('<c r="XFD6000"><v>7</v></c>', "", False),
         ("<c><v>7</c>", "", False),
     ],
     ids=["merged", "damaged within", "error", "far flung", "not XML"],
@@ -468,7 +468,7 @@ _MANY = "".join(f'<row r="{n}"><c r="A{n}"><v>{n}</v></c></row>' for n in range(
 def test_an_expected_sheet_reads_as_any_other(
     tmp_path, monkeypatch, platform, last, after, is_begun
 ):
-    path = xlsx(tmp_path, f'{_MANY}<row r="3000">{last}</row>', after=after)
+    path = xlsx(tmp_path, f'{_MANY}<row r="6000">{last}</row>', after=after)
     usual, problems = read(path), Problems()
     book = open_workbook(path, path.name, NAMED_AT, problems)
     with monkeypatch.context() as patch:

@@ -62,6 +62,10 @@ class Sheet(Worksheet):  # type: ignore[misc]
         named = "".join([f' {name}="{value}"' for name, value in attributes])
         self.fh.write(f"<c{named}{text_cell(text)}")
 
+    def _escape_attributes(self, value: object) -> object:
+        # XlsxWriter tells a number from text by a failed search, which is slow.
+        return super()._escape_attributes(value) if isinstance(value, str) else value
+
     def _calculate_spans(self) -> None:
         """They are optional, and slow to work out."""
 

@@ -19,7 +19,7 @@ from popgrp._workbooks.cells.sheet import Cell, Lines, Merge, as_cell, fill_down
 _BOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _COMMON = ("_rels/.rels", _BOOK, _LINKS, "xl/styles.xml", "xl/sharedstrings.xml")
 _PACKED_WIDTH = 100
-_WORTH_BEGINNING = range(50_000, 20_000_000)
+_WORTH_BEGINNING = range(200_000, 20_000_000)
 """In bytes of XML. Larger sheets would take too much memory while they waited to be read."""
 
 

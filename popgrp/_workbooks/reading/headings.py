@@ -12,7 +12,7 @@ from popgrp._workbooks.cells import Cell, Sheet
 from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.schema import CELL, NOTES, PER, SOURCE, VALUE, YEAR, Layout, LayoutColumn
 
-_LINES_OF_TITLES = 100
+_LINES_OF_TITLES, _MOST_FOR_YEARS = 100, 3
 _WORD = re.compile(r"[^\W_]+|%")
 _OTHER_NAMES = {"code": "Group", "period": "Year", "yr": "Year", "file": "Workbook"}
 _OVER_YEARS = ("", "year", "years", "year ending", "mid-year")
@@ -124,15 +124,15 @@ def find_headings(sheet: Sheet, layout: Layout) -> int | None:
     own_columns, is_list = set(layout.columns), layout.kind == "list"
     known, meant = known_headings(layout), cache(partial(misspelt, layout=layout))
 
-    @cache
-    def is_clue(cell: Cell) -> bool:
-        is_known = isinstance(cell, str) and name_key(cell) in known
-        return is_known or bool(meant(cell)) or (not is_list and labels.looks_like_year(cell))
-
+    is_word = cache(lambda text: name_key(text) in known or bool(meant(text)))
+    best = 0
     for index, (_, cells) in enumerate(sheet.lines):
         if index > next(iter(scores), index) + _LINES_OF_TITLES:
             break
-        if not any(map(is_clue, cells)):
+        # Years are slow to look for, and alone they cannot outscore a good line.
+        years_matter = not is_list and best <= _MOST_FOR_YEARS
+        has_word = any(map(is_word, filter(str.__instancecheck__, cells)))
+        if not has_word and not (years_matter and any(map(labels.looks_like_year, cells))):
             continue
         own, values = _evidence(cells, layout)
         has_value = any(name_key(cells[col]) == name_key(VALUE.heading) for col in values)
@@ -142,7 +142,8 @@ def find_headings(sheet: Sheet, layout: Layout) -> int | None:
         if own or values or nearly:
             below = sheet.lines[index + 1][1] if index + 1 < len(sheet.lines) else []
             over_numbers = any(is_number(below[col]) for col in values if col < len(below))
-            scores[index] = 2 * (own + has_value) + nearly + min(len(values), 3), over_numbers
+            score = 2 * (own + has_value) + nearly + min(len(values), _MOST_FOR_YEARS)
+            scores[index], best = (score, over_numbers), max(best, score)
     return max(scores, key=lambda index: scores[index], default=None)
 
 
