@@ -15,7 +15,8 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 NOBODY = 1e-200
 """Dividing by anything smaller could overflow."""
-
+FEW_TO_SUM = 2000
+"""With fewer cells, to set `einsum` up takes longer than it saves."""
 
 _ROUNDOFF = 1e-9
 _SMALL = 5000
@@ -40,9 +41,26 @@ def least(figures: Floats) -> float:
     return float(figures.min())
 
 
+def greatest(figures: Floats) -> float:
+    """Likewise for `max`."""
+    if figures.size < _SMALL:
+        return figures.item(figures.argmax())
+    return float(figures.max())
+
+
+def any_of(flags: Flags) -> bool:
+    """Likewise for `any`."""
+    return flags.size > 0 and flags.item(flags.argmax())
+
+
 def spread_to(figures: _Array, shape: tuple[int, ...]) -> _Array:
     """As `broadcast_to`, which is slow to find that there is nothing to do."""
     return figures if figures.shape == shape else cast(_Array, np.broadcast_to(figures, shape))
+
+
+def or_zero(figures: Floats) -> Floats:
+    """With 0 in place of NaN."""
+    return np.where(np.isnan(figures), 0.0, figures)
 
 
 def distinct(numbers: Ints) -> tuple[Ints, Ints]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats
+from popgrp._numerics.arrays import FEW_TO_SUM, Floats
 from popgrp._numerics.products import Product
 
 MALE, FEMALE = 0, 1
@@ -69,9 +69,11 @@ class Dimensions:
 
 
 def by_group(cells: Floats) -> Floats:
-    """Sum over sex and age. `einsum` does it in half the time of `sum`."""
+    """Sum over sex and age. For many cells, `einsum` does it in half the time of `sum`."""
     if isinstance(cells, Product):
         return cells.sum(axis=(-2, -1))
+    if cells.size < FEW_TO_SUM:
+        return np.asarray(np.add.reduce(cells, (-2, -1)))
     return np.asarray(np.einsum("...sa->...", cells))
 
 
@@ -81,5 +83,7 @@ def age_on(people: Floats, years: int = 1) -> Floats:
     older[..., :years] = 0.0
     kept = max(people.shape[-1] - 1 - years, 0)
     older[..., years : years + kept] = people[..., :kept]
-    older[..., -1] = people[..., kept:].sum(axis=-1)
+    older[..., -1] = people[..., -1]
+    for age in range(kept, people.shape[-1] - 1):
+        older[..., -1] += people[..., age]
     return older

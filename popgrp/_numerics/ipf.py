@@ -41,6 +41,8 @@ class Ipf:
         """Sets that do not overlap are scaled together, each after the weaker ones it overlaps."""
         layers = []
         left = np.arange(len(self))
+        if self.cells.are_apart:
+            return ((left, self.cells.tiled),)
         while len(left):
             sets, weakness = self.cells.subset(left), (len(self) - left).astype(np.int32)
             ready = (
@@ -85,6 +87,10 @@ class Ipf:
             harmless = (moved <= 1e-7 + 1e-9 * totals).all(axis=-1)
             fitted[harmless] = clean[harmless]
         return fitted.reshape(start.shape)
+
+    def scaled(self, start: Floats, factors: Floats) -> Floats:
+        """Each set's cells times its factor. If no sets overlap, that is the whole of a fit."""
+        return start * self._layers[0][1].spread(factors, 1.0)
 
     @cached_property
     def _under_overlap(self) -> Flags:

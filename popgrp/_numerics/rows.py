@@ -18,7 +18,7 @@ EVERY_YEAR = 0
 """Stands for the year of a value that holds in every year."""
 
 _STRIDE = 100_000
-_MOST_REMEMBERED = 24
+_MOST_REMEMBERED, _MOST_CELLS_KEPT = 24, 200_000
 _FEW_VALUES, _YEARS_AT_ONCE = 50_000, 60
 _T = TypeVar("_T")
 
@@ -93,6 +93,7 @@ class Rows:
         # Sorted by their keys, so that the order on the sheet can never change a result.
         self._rows = tuple(sorted(rows, key=_keys))
         self._memory: dict[Hashable, Any] = {}
+        self._latest: dict[Hashable, tuple[int, Any]] = {}
         self._by_year: dict[tuple[int, bool], YearValues] = {}
 
     def __len__(self) -> int:
@@ -117,6 +118,15 @@ class Rows:
                 self._memory.clear()
             self._memory[key] = compute()
         return cast(_T, self._memory[key])
+
+    def while_alike(self, key: Hashable, year: int, compute: Callable[[], _T]) -> _T:
+        """Likewise, but only until it is wanted for a year in which the rows may differ."""
+        like, latest = self.first_year_like(year), self._latest.get(key)
+        if latest is None or latest[0] != like:
+            latest = like, compute()
+            if getattr(latest[1], "size", 0) < _MOST_CELLS_KEPT:
+                self._latest[key] = latest
+        return cast(_T, latest[1])
 
     @cached_property
     def kinds(self) -> tuple[str, ...]:
@@ -208,10 +218,12 @@ class Rows:
         """Each row's value. After its last year it holds, or else only if it `continues`."""
         if not self._rows:
             return _NO_VALUES
+        if self.constant_from == EVERY_YEAR + 1:
+            return self._in_every_year
         key = self.first_year_like(year), holds
         if key not in self._by_year:
             # Later years cost next to nothing more, unless the rows are too many to keep them.
-            years = range(key[0], self._last_year + 2)[:_YEARS_AT_ONCE]
+            years = range(key[0], self.constant_from + 1)[:_YEARS_AT_ONCE]
             if len(self) * (len(years) + len(self._by_year)) > _FEW_VALUES:
                 years, self._by_year = years[:1], {}
             each = zip(*self._at(np.array(years)[:, None], holds), strict=True)
@@ -221,11 +233,18 @@ class Rows:
 
     def first_year_like(self, year: int) -> int:
         """This year or, if the rows stopped changing before it, the year in which they did."""
-        return min(year, self._last_year + 1)
+        return year if year < self.constant_from else self.constant_from
 
     @cached_property
-    def _last_year(self) -> int:
-        return int((self._series[0] % _STRIDE).max()) if self._rows else EVERY_YEAR
+    def constant_from(self) -> int:
+        """The year after the last that is typed."""
+        return max(chain.from_iterable([row.values for row in self]), default=EVERY_YEAR) + 1
+
+    @cached_property
+    def _in_every_year(self) -> YearValues:
+        value = np.array([row.values[EVERY_YEAR] for row in self], np.float64)
+        typed, next_year = np.ones(len(self), np.bool_), np.zeros(len(self), np.intp)
+        return YearValues(value, typed, next_year, value, ~np.isnan(value))
 
     def _at(self, year: Ints, holds: bool) -> YearValues:
         """By year and row."""

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.arrays import Floats, any_of, ratio
 
-_MOST_STEPS = 300
+_EARLY_STEPS, _MOST_STEPS = 4, 300
 
 
 def solve(
@@ -22,35 +22,32 @@ def solve(
     """
     low, high = (np.full(start.shape, bound) for bound in bounds)
     x: Floats = np.minimum(np.maximum(start, low), high)
-    slope, stride = np.ones_like(x), np.zeros_like(x)
-    missed = miss(x)
+    slope, stride = np.ones(x.shape), np.zeros(x.shape)
+    before, missed = None, miss(x)
     for step in range(_MOST_STEPS):
-        if not (is_off := np.abs(missed) > tolerance).any():
+        if not any_of(going := np.abs(missed) > tolerance):
             break
+        if before is not None:
+            rise = np.maximum(ratio(missed - before, stride), 0.0)
+            slope = np.where(stride != 0, rise, slope)
         under, over = missed < 0, missed > 0
         low, high = np.where(under, x, low), np.where(over, x, high)
-        done = ~is_off | (x <= bounds[0]) & over | (x >= bounds[1]) & under
-        if done.all():
-            break
-        secant = x - ratio(missed, slope)
-        # Another entry's move may have taken the root outside a bracket, which must then open.
-        stale = high - low <= np.maximum(1e-3 * np.abs(secant - x), 4 * np.spacing(np.abs(x)))
-        if stale.any():
-            low, high = (
-                np.where(stale & over, bounds[0], low),
-                np.where(stale & under, bounds[1], high),
-            )
-        bracketed = (low > bounds[0]) & (high < bounds[1])
-        # Secants can creep along a kinked curve, so late on every third step halves the bracket.
-        sound = (low < secant) & (secant < high) & (step < 12 or step % 3 > 0 or ~bracketed)
-        following = np.where(done, x, secant)
-        if not (sound | done).all():
-            widening = x - np.sign(missed) * 4 * np.maximum(stride, np.abs(missed))
+        following = np.where(going, secant := x - ratio(missed, slope), x)
+        if step >= _EARLY_STEPS or any_of(going & ~((low < secant) & (secant < high))):
+            going &= ~((x <= bounds[0]) & over | (x >= bounds[1]) & under)
+            if not any_of(going):
+                break
+            # Another entry's move may have taken the root outside a bracket, which must then open.
+            stale = high - low <= np.maximum(1e-3 * np.abs(secant - x), 4 * np.spacing(np.abs(x)))
+            low = np.where(stale & over, bounds[0], low)
+            high = np.where(stale & under, bounds[1], high)
+            bracketed = (low > bounds[0]) & (high < bounds[1])
+            # Secants creep along a kinked curve, so late on every third step halves the bracket.
+            sound = (low < secant) & (secant < high) & (step < 12 or step % 3 > 0 or ~bracketed)
+            widening = x - np.sign(missed) * 4 * np.maximum(np.abs(stride), np.abs(missed))
             safe = np.where(bracketed, (low + high) / 2, widening.clip(*bounds))
-            following = np.where(sound | done, following, safe)
-        now_missed = miss(following)
-        slope = np.where(done, slope, np.maximum(ratio(now_missed - missed, following - x), 0.0))
-        x, missed, stride = following, now_missed, np.abs(following - x)
+            following = np.where(going, np.where(sound, secant, safe), x)
+        x, stride, before, missed = following, following - x, missed, miss(following)
     return x
 
 

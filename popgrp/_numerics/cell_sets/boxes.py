@@ -1,11 +1,12 @@
 """The cells that rows cover. Each row picks some positions on every axis, and so makes a box."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from hashlib import shake_128
 from math import prod
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling
 FEW_CELLS = 20_000
 """Up to here it is quicker to take all rows together than to sort them into like kinds."""
 _FEW_LAYERS, _FEW_POSITIONS = 4, 400
+_IN_USE: "WeakValueDictionary[Hashable, CellSets]" = WeakValueDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +34,14 @@ class CellSets:
     def of(
         cls, shape: tuple[int, ...], axes: Sequence[tuple[Sequence[Sequence[int]], Ints]]
     ) -> "CellSets":
-        picks = (
-            IndexLists.of_sets(sets, size) for (sets, _), size in zip(axes, shape, strict=True)
-        )
-        return cls(tuple(picks), np.array([which for _, which in axes], dtype=np.intp))
+        """Sheets often have the same keys, and then share what is worked out about their cells."""
+        which = np.array([which for _, which in axes], dtype=np.intp)
+        key = shape, which.tobytes(), *(tuple(map(tuple, sets)) for sets, _ in axes)
+        if (found := _IN_USE.get(key)) is None:
+            sized = zip(axes, shape, strict=True)
+            picks = tuple(IndexLists.of_sets(sets, size) for (sets, _), size in sized)
+            found = _IN_USE[key] = cls(picks, which)
+        return found
 
     @classmethod
     @lru_cache(maxsize=16)
@@ -61,6 +67,11 @@ class CellSets:
     @cached_property
     def covered(self) -> Flags:
         return np.asarray(self.within(np.ones((1, len(self)), dtype=np.bool_))[0])
+
+    @cached_property
+    def are_apart(self) -> bool:
+        """True if the sets are of one kind and no two share a cell, as on most sheets."""
+        return len(self._parts) == 1 and bool(self.tiled.tiles.depth.max() <= 1)
 
     def sizes_along(self, axis: int) -> Ints:
         """How many positions each set has on one axis: its Groups, say, or its ages."""
@@ -129,6 +140,10 @@ class CellSets:
         return self.combine(flags, np.logical_or, False)
 
     def combine(self, figures: NDArray[Any], how: np.ufunc, start: float) -> NDArray[Any]:
+        """`start` is for cells that no set holds, and must leave any figure as it is."""
+        if self.are_apart:
+            return self.tiled.spread(figures.copy(), start)
+
         def each() -> Iterator[NDArray[Any]]:
             for members, part in self._parts:
                 tiles = np.full((len(figures), part.tiles.extent), start, dtype=figures.dtype)

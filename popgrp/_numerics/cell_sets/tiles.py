@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from popgrp._numerics.arrays import Flags, Floats, Ints
+from popgrp._numerics.arrays import FEW_TO_SUM, Flags, Floats, Ints
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.products import Product
 
@@ -61,13 +61,15 @@ class Tiling:
         whole, tiled = self._steps
         if isinstance(cells, Product) and how is np.add:
             cells = (cells if weights is None else cells * weights).sum(whole, keepdims=True)
-        elif how is np.add and cells.dtype == np.float64 and (whole or weights is not None):
+        elif weights is not None or (
+            whole and cells.size >= FEW_TO_SUM and how is np.add and cells.dtype == np.float64
+        ):
             # This adds more quickly than `sum`, and needs no array for the products.
             every, kept, shape = self._summing
             terms: list[Any] = [cells, every] if weights is None else [cells, every, weights, every]
             cells = np.einsum(*terms, kept).reshape(len(cells), *shape)
         elif whole:
-            cells = how.reduce(cells, axis=whole, keepdims=True)
+            cells = how.reduce(cells, whole, keepdims=True)
         for number, axis in tiled:
             ordered = cells if axis.in_order else cells.take(axis.cells, axis=number)
             cells = how.reduceat(ordered, axis.starts, axis=number)
@@ -126,6 +128,6 @@ class DisjointSets:
         """Each set's figure in all its cells. The sets must not overlap."""
         if len(self.tiles.sizes) == self.tiles.extent and self.tiles.in_order:
             return self.tiling.expand(figures)
-        padding = np.full((len(figures), 1), elsewhere, dtype=figures.dtype)
-        padded: Any = np.concatenate([figures, padding], axis=-1).take(self.tiles.labels, axis=-1)
-        return self.tiling.expand(padded)  # type: ignore[no-any-return]
+        padded: Any = np.empty((len(figures), figures.shape[1] + 1), figures.dtype)
+        padded[:, :-1], padded[:, -1] = figures, elsewhere
+        return self.tiling.expand(padded.take(self.tiles.labels, -1))  # type: ignore[no-any-return]

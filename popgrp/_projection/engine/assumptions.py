@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._numerics import life_table
-from popgrp._numerics.arrays import Floats
+from popgrp._numerics.arrays import Floats, or_zero
 from popgrp._numerics.products import product
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counts
@@ -64,9 +64,9 @@ class Assumptions:
 
 def assume(model: Model, component: Component, year: int, shock: Shock) -> Assumptions:
     factored = model.factors[component.name]
-    sheets = (*component.sheets, factored, model.scenario.sex_ratio)
     # Most inputs stop changing at some point, and need not be worked out again after it.
-    key = factored, max(rows.first_year_like(year) for rows in sheets)
+    others = max(factored.constant_from, model.scenario.sex_ratio.constant_from)
+    key = factored, min(year, max(component.constant_from, others))
     assumed = model.cached(component.name, key, lambda: _assume(model, component, year), True)
     if component.name not in shock.factors:
         return assumed
@@ -79,7 +79,7 @@ def _assume(model: Model, component: Component, year: int) -> Assumptions:
     scenario = model.scenario
     factors = schedules.multipliers(model.factors[component.name], year)
     if component is scenario.mortality:
-        rates = np.nan_to_num(death_rates(model, year))
+        rates = or_zero(death_rates(model, year))
     else:
         rates = schedules.rates(component.rates, year)
     differentials, possible = schedules.multipliers(component.differentials, year), None
@@ -121,5 +121,8 @@ def death_rates(model: Model, year: int) -> Floats:
 
 
 def _sex_shares(model: Model, year: int) -> Floats:
-    boys = schedules.rates(model.scenario.sex_ratio, year, _BOYS_PER_100_GIRLS)[:, 0]
-    return np.stack([boys / (100 + boys), 100 / (100 + boys)], axis=1)
+    def find() -> Floats:
+        boys = schedules.rates(model.scenario.sex_ratio, year, _BOYS_PER_100_GIRLS)[:, 0]
+        return np.stack([boys / (100 + boys), 100 / (100 + boys)], axis=1)
+
+    return model.scenario.sex_ratio.while_alike("shares", year, find)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, spread_to
+from popgrp._numerics.arrays import NOBODY, Flags, Floats, least, spread_to
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.rows import Rows
 from popgrp._projection.engine.fit import RowFit
@@ -29,9 +29,12 @@ class Counts(NamedTuple):
 
     @classmethod
     def of(cls, rows: Rows, year: int, cells: CellSets | None = None) -> "Counts":
-        values = rows.at(year, holds=False)
-        fit = RowFit.of(rows, values.has_value, values.typed, cells)
-        return cls(fit, values.value[fit.chosen])
+        def find() -> Counts:
+            values = rows.at(year, holds=False)
+            fit = RowFit.of(rows, values.has_value, values.typed, cells)
+            return cls(fit, values.value[fit.chosen])
+
+        return rows.while_alike("counts", year, find)
 
     def meet(
         self, initial: Floats, fallbacks: Mapping[str, Floats], room: Floats | None = None
@@ -44,7 +47,10 @@ class Counts(NamedTuple):
         fit = self.fit
         if not len(fit):
             return Counted(initial, initial, {})
-        start, taken, empty = initial, {}, fit.cells.sum(initial) == 0
+        sums = fit.cells.sum(initial)
+        if not fit.has_overlaps and least(sums) > NOBODY:
+            return Counted(fit.scaled(initial, self.asked / sums), initial, {})
+        start, taken, empty = initial, {}, sums == 0
         for name, pattern in (*fallbacks.items(), ("equal shares", np.ones(1))):
             if not empty.any():
                 break

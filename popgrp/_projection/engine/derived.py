@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, ratio, total
+from popgrp._numerics.arrays import Flags, Floats, ratio, total
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
 from popgrp._projection.engine import schedules
@@ -36,8 +36,8 @@ class Derivation:
     scaling: Scaling
     special: Floats | None
     """The part of the special population that counts."""
-    excluded: Floats
-    """The value of each row of `Excluded`."""
+    year: int
+    """This year, or an earlier one in which all the forecast's rows were the same."""
     conversion: Floats
     """Dwellings for each household, or jobs for each worker, by Group."""
     counts: Counts
@@ -48,7 +48,10 @@ class Derivation:
 
     def levels(self, population: Floats) -> dict[str, Floats]:
         """The forecast, and any measure that it converts to, by run and Group."""
-        level = np.einsum("rgsa,rgsa->rg", self.eligible(population), self.rate_of_all_types)
+        return self.levels_among(self.eligible(population))
+
+    def levels_among(self, eligible: Floats) -> dict[str, Floats]:
+        level = np.einsum("rgsa,rgsa->rg", eligible, self.rate_of_all_types)
         name = self.forecast.name
         if name not in TARGETABLE:
             return {name: level}
@@ -61,23 +64,16 @@ class Derivation:
         rows = self.forecast.excluded
         if not rows:
             return people
-        in_people, row_of_cell = self._exclusions
-        kept = np.ones((len(people), len(rows) + 1))
-        if in_people is None:
-            kept = kept[:1]
-            kept[:, :-1] -= np.minimum(self.excluded, 1.0)
-        else:
-            there = np.where(in_people, rows.cells.sum(people), 1.0)
-            kept[:, :-1] -= np.minimum(ratio(self.excluded, there), 1.0)
-        return np.asarray(people * kept.take(row_of_cell, axis=-1))
+        if PEOPLE not in rows.kinds:
+            return people * rows.while_alike("kept", self.year, lambda: self._kept(np.ones((1, 1))))
+        return people * self._kept(np.where(in_people(rows), rows.cells.sum(people), 1.0))
 
-    @cached_property
-    def _exclusions(self) -> tuple[Flags | None, Ints]:
-        """Which rows of `Excluded` are in people, if any is, and the row that each cell takes."""
+    def _kept(self, there: Floats) -> Floats:
+        """By cell, the share that is not excluded, from the people `there` in each row."""
         rows = self.forecast.excluded
-        in_people = rows.remember("people", lambda: np.array([r.kind == PEOPLE for r in rows]))
-        row_of_cell = schedules.most_specific(rows, ~np.isnan(self.excluded))
-        return in_people if PEOPLE in rows.kinds else None, row_of_cell
+        values, kept = rows.at(self.year), np.ones((len(there), len(rows) + 1))
+        kept[:, :-1] -= np.minimum(ratio(values.value, there), 1.0)
+        return kept.take(schedules.most_specific(rows, values.has_value), axis=-1)
 
     @cached_property
     def unscaled_rates(self) -> Floats:
@@ -126,6 +122,11 @@ class Derivation:
 
     def _people_for_rates(self, population: Floats) -> Floats:
         return self.eligible(population)[:, None] * self.factors
+
+
+def in_people(excluded: Rows) -> Flags:
+    """Which rows of `Excluded` are in people, and not shares."""
+    return excluded.remember("people", lambda: np.array([row.kind == PEOPLE for row in excluded]))
 
 
 def derivations(model: Model, year: int, scalings: Mapping[str, Scaling]) -> dict[str, Derivation]:
@@ -183,8 +184,18 @@ def _typed_rates(types: RowsByType, year: int, of_type: str = "") -> Floats:
 
 
 def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> Derivation:
+    # Most rows stop changing at some point, and need not be worked out again after it.
+    factors, special = model.factors[forecast.input], model.special_in_derived
+    year = min(year, max(forecast.constant_from, factors.constant_from, special.constant_from))
+    # What is cached holds the scaling, so no other can take its id.
+    key = year, factors, id(scaling)
+    return model.cached(
+        f"{forecast.input} derived", key, lambda: _derive(model, forecast, year, scaling)
+    )
+
+
+def _derive(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> Derivation:
     types = model.types[forecast.name]
-    # Most rates stop changing at some point, and need not be worked out again after it.
     key = forecast.rates.first_year_like(year), forecast.shares.first_year_like(year)
     return Derivation(
         forecast,
@@ -192,7 +203,7 @@ def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -
         schedules.multipliers(model.factors[forecast.input], year),
         scaling,
         model.spread(model.special_in_derived, year) if model.special_in_derived else None,
-        forecast.excluded.at(year).value,
+        year,
         model.cached(
             f"{forecast.input} conversion",
             forecast.conversion.first_year_like(year),

@@ -50,6 +50,13 @@ class Estimates:
 
     @classmethod
     def of(cls, model: Model, start: State, steady: SteadyMigrants | None) -> "Estimates":
+        if steady is None and start.year + 1 >= model.scenario.estimates.constant_from:
+            key = len(start.population), model.scenario.special.first_year_like(start.year + 1)
+            return model.cached("last estimates", key, lambda: cls._of(model, start, None))
+        return cls._of(model, start, steady)
+
+    @classmethod
+    def _of(cls, model: Model, start: State, steady: SteadyMigrants | None) -> "Estimates":
         """On a `linear` way to X in year Y: last year's sum + (X - that sum) ÷ (Y - year + 1)."""
         rows, year = model.scenario.estimates, start.year + 1
         values = rows.at(year, holds=False)
@@ -127,6 +134,8 @@ def next_due(rows: Rows, year: int) -> tuple[Ints, Flags]:
     values = rows.at(year, holds=False)
     if not values.next_year.any() and not values.typed.any():
         return values.next_year, values.typed
+    if values.typed.all():
+        return np.zeros(len(rows), np.intp), ~values.typed
     due = np.where(values.typed, year, np.where(values.next_year > 0, values.next_year, _NEVER))
 
     def number_by_cells() -> Ints:

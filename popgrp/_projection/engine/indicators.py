@@ -1,14 +1,17 @@
 """Rates, total fertility and life expectancy, from a year's events."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import NOBODY, Floats, ratio
+from popgrp._numerics.arrays import NOBODY, Floats, greatest, least, ratio, spread_to
 from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.life_table import life_expectancy
 from popgrp._projection.engine.components import Events
+
+_HARDLY_ANY = 1e-9
 
 
 class EventsAtRisk(NamedTuple):
@@ -16,29 +19,33 @@ class EventsAtRisk(NamedTuple):
 
     events: Floats
     at_risk: Floats
-    initial: Floats
-    """The initial rates."""
+    initial: Callable[[], Floats]
+    """Gives the initial rates, which are seldom needed."""
 
     @classmethod
     def of(cls, component: Events, final: Floats) -> "EventsAtRisk":
-        shares = component.assumptions.sex_shares
+        shares, rates = component.assumptions.sex_shares, component.rates
         if shares is None:
-            return cls(*map(component.by_origin, (final, component.at_risk, component.rates)))
-        parts = final, component.at_risk, component.rates * shares
-        return cls(*(part[..., :1, :] + part[..., 1:, :] for part in parts))
+            by_origin = component.by_origin
+            return cls(by_origin(final), by_origin(component.at_risk), lambda: by_origin(rates))
+        return cls(_both(final), _both(component.at_risk), lambda: _both(rates * shares))
 
     @property
     def rates(self) -> Floats:
-        return ratio(self.events, self.at_risk, self.initial)
+        if least(self.at_risk) > NOBODY:
+            return self.events / self.at_risk
+        return ratio(self.events, self.at_risk, self.initial())
 
-    def summed(self, sums: IndexLists) -> "EventsAtRisk":
-        """For sums of Groups."""
-        events, at_risk = add_up(self.events, sums), add_up(self.at_risk, sums)
-        # The initial rates serve only where nobody is at risk, or nobody of the top age dies.
-        if at_risk.min() > NOBODY and (events.shape[-2] == 1 or events[..., -1].min() > 1e-3):
-            return EventsAtRisk(events, at_risk, events / at_risk)
-        initial = add_up(np.broadcast_to(self.initial, self.events.shape), sums)
-        return EventsAtRisk(events, at_risk, initial / sums.sizes[:, None, None])
+    def with_sums(self, sums: IndexLists) -> "EventsAtRisk":
+        def initial() -> Floats:
+            own = spread_to(self.initial(), self.events.shape)
+            return np.concatenate([own, add_up(own, sums) / sums.sizes[:, None, None]], axis=1)
+
+        return EventsAtRisk(with_sums(self.events, sums), with_sums(self.at_risk, sums), initial)
+
+
+def _both(by_sex: Floats) -> Floats:
+    return by_sex[..., :1, :] + by_sex[..., 1:, :]
 
 
 def with_sums(by_group: Floats, sums: IndexLists) -> Floats:
@@ -48,9 +55,9 @@ def with_sums(by_group: Floats, sums: IndexLists) -> Floats:
 
 def add_up(by_group: Floats, sums: IndexLists) -> Floats:
     """Sums of Groups, which lie along the axis after runs. The last is of them all."""
-    everyone = by_group.sum(axis=1, keepdims=True)
+    everyone: Floats = np.add.reduce(by_group, 1, keepdims=True)
     if len(sums) == 1:
-        return np.asarray(everyone)
+        return everyone
     some = np.add.reduceat(
         by_group.take(sums.cells[: sums.starts[-1]], axis=1), sums.starts[:-1], axis=1
     )
@@ -64,9 +71,8 @@ def total_fertility(births: EventsAtRisk) -> Floats:
 def life_expectancies(deaths: EventsAtRisk) -> Floats:
     """By sex. A top age in which nobody happened to die takes its initial rate."""
     rates = deaths.rates
-    if rates.max() > 1:
+    if greatest(rates) > 1:
         rates = np.minimum(rates, 1.0)
-    rates[..., -1] = np.where(
-        rates[..., -1] > 1e-9, rates[..., -1], deaths.initial[..., -1].clip(0, 1)
-    )
+    if not least(top := rates[..., -1]) > _HARDLY_ANY:
+        rates[..., -1] = np.where(top > _HARDLY_ANY, top, deaths.initial()[..., -1].clip(0, 1))
     return life_expectancy(rates)

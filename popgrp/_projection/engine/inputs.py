@@ -61,6 +61,10 @@ class Component:
         rates = (self.rates, self.life_table, self.differentials, self.levels)
         return (*rates, self.profile, self.reference, self.counts)
 
+    @cached_property
+    def constant_from(self) -> int:
+        return max(rows.constant_from for rows in self.sheets)
+
 
 Weights = namedtuple("Weights", TOPICS)  # type: ignore[misc]
 """A flow's part in the representative migrant, for each topic. Each sums to 1 over the flows."""
@@ -105,6 +109,11 @@ class Forecast:
     @property
     def shortfall(self) -> str:
         return f"{self.name} shortfall"
+
+    @cached_property
+    def constant_from(self) -> int:
+        sheets = self.rates, self.shares, self.counts, self.excluded, self.conversion
+        return max(rows.constant_from for rows in sheets)
 
 
 class AgeBand(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats, spread_to, total
 from popgrp._numerics.cell_sets import CellSets, IndexLists
-from popgrp._numerics.dimensions import by_group
+from popgrp._numerics.dimensions import age_on, by_group
 from popgrp._numerics.rows import Rows
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.inputs import MIGRATION, Forecast, ScenarioInputs
@@ -105,6 +105,13 @@ class Model:
         rows, shape = self.scenario.special, self.dimensions.shape
         key = rows.first_year_like(year)
         return self.cached("special", key, lambda: spread_to(self.spread(rows, year), shape), True)
+
+    def special_change(self, year: int) -> Floats:
+        """The special population less last year's, aged on by a year."""
+        key = self.scenario.special.first_year_like(year - 1)
+        return self.cached(
+            "special change", key, lambda: self.special(year) - age_on(self.special(year - 1))
+        )
 
     def with_special(self, population: Floats, year: int) -> Floats:
         return population + self.special(year) if self.scenario.special else population

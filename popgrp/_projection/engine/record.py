@@ -1,17 +1,16 @@
 """Keep as much of each year as the caller wants, and put the years together as a projection."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import get_args
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio, spread_to, total
-from popgrp._numerics.dimensions import FEMALE, MALE, age_on, by_group
+from popgrp._numerics.dimensions import FEMALE, MALE, by_group
 from popgrp._problems import Problem
 from popgrp._projection.engine import affordable, occupants
 from popgrp._projection.engine import results as names
-from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.indicators import (
     EventsAtRisk,
     life_expectancies,
@@ -35,30 +34,39 @@ from popgrp._projection.engine.stages import Pass, ProjectedYear, Year
 def summarise(model: Model, year: Year) -> dict[str, Floats]:
     """Each measure of a year, by run and by the scenario's `places`."""
     state = year.state
-
-    def indicator(events: Events, compute: Callable[[EventsAtRisk], Floats]) -> Floats:
-        by_cell = EventsAtRisk.of(events, events.events)
-        return np.concatenate([compute(by_cell), compute(by_cell.summed(model.sums))], axis=1)
-
     living = by_group(state.population)
     special = by_group(model.special(state.year)) if model.scenario.special else 0.0
-    summary = {names.POPULATION: with_sums(living + special, model.sums)}
+    totals, indicators = {names.POPULATION: living + special}, {}
     if isinstance(year, ProjectedYear):
         second = year.second_pass
-        totals = {names.BIRTHS: second.babies.sum(axis=-1)}
+        totals[names.BIRTHS] = second.babies[..., MALE] + second.babies[..., FEMALE]
         totals |= {
             name: by_group(cells) for name, cells in _components(model, year, second).items()
         }
         totals[NET_MIGRATION] = model.net([totals[f.component.name] for f in model.scenario.flows])
         totals[names.ADJUSTMENT] = living - by_group(second.provisional.population)
-        summary |= {name: with_sums(figures, model.sums) for name, figures in totals.items()}
-        summary[names.TFR] = indicator(second.births, total_fertility)
-        by_sex = np.moveaxis(indicator(second.deaths, life_expectancies), -1, 0)
-        summary |= dict(zip(names.LIFE_EXPECTANCY, by_sex, strict=True))
-    figures = {**state.levels, **_needs(model, year)}
+        indicators = _indicators(model, second)
+    levels = {**state.levels, **_needs(model, year)}
     if not (model.scenario.reporting.shows_jobs or JOBS in model.targets):
-        figures.pop(JOBS, None)
-    return summary | {name: with_sums(levels, model.sums) for name, levels in figures.items()}
+        levels.pop(JOBS, None)
+    # It is quicker to sum them all at once, as if they were runs.
+    figures = totals | levels
+    summed = with_sums(np.concatenate(list(figures.values())), model.sums)
+    summary = dict(zip(figures, summed.reshape(len(figures), len(living), -1), strict=True))
+    summary |= indicators
+    return {name: summary[name] for name in (*totals, *indicators, *levels)}
+
+
+def _indicators(model: Model, second: Pass) -> dict[str, Floats]:
+    births, deaths = (
+        EventsAtRisk.of(one, one.events).with_sums(model.sums)
+        for one in (second.births, second.deaths)
+    )
+    by_sex = life_expectancies(deaths).transpose(2, 0, 1)
+    return {
+        names.TFR: total_fertility(births),
+        **dict(zip(names.LIFE_EXPECTANCY, by_sex, strict=True)),
+    }
 
 
 def _needs(model: Model, year: Year) -> dict[str, Floats]:
@@ -109,8 +117,8 @@ def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:
     if second.final.moves is not None:
         cells[names.MOVES_IN], cells[names.MOVES_OUT] = second.moves_in_and_out
     if model.scenario.special:
-        change = model.special(year.state.year) - age_on(model.special(year.state.year - 1))
-        cells[names.SPECIAL_CHANGE] = spread_to(change, second.deaths.events.shape)
+        change = model.special_change(year.state.year)
+        cells[names.SPECIAL_CHANGE] = spread_to(change[None], second.deaths.events.shape)
     return cells
 
 
@@ -196,12 +204,8 @@ class Record:
                     component.assumptions.component.name,
                     EventsAtRisk.of(component, final),
                 )
-                keep(
-                    "initial",
-                    name,
-                    spread_to(schedule.initial, schedule.events.shape),
-                    is_flow=True,
-                )
+                initial = spread_to(schedule.initial(), schedule.events.shape)
+                keep("initial", name, initial, is_flow=True)
                 keep("final", name, schedule.rates, is_flow=True)
 
     def projection(

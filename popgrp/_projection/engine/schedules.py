@@ -4,10 +4,11 @@ Each is an array by Group, sex and age, with length 1 on an axis where the rows 
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
+from popgrp._numerics.arrays import Flags, Floats, Ints, or_zero, ratio
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Place
 
@@ -15,18 +16,26 @@ from popgrp._problems import Place
 def rates(rows: Rows, year: int, default: float = 0.0) -> Floats:
     """Each cell takes the value of the most specific row that covers it."""
     if not rows:
-        return np.full((1,) * len(rows.dimensions.shape), default)
-    values = rows.at(year)
-    return np.concatenate([values.value, [default]])[most_specific(rows, values.has_value)]
+        return _everywhere(default, len(rows.dimensions.shape))
+
+    def find() -> Floats:
+        values = rows.at(year)
+        return np.concatenate([values.value, [default]])[most_specific(rows, values.has_value)]
+
+    return rows.while_alike(("rates", default), year, find)
 
 
 def multipliers(rows: Rows, year: int) -> Floats:
     """Each cell takes the product of the rows that cover it."""
     if not rows:
-        return np.ones((1,) * len(rows.dimensions.shape))
-    values = rows.at(year)
-    by_row = np.where(values.has_value, values.value, 1.0)[None]
-    return np.asarray(rows.cells.combine(by_row, np.multiply, 1)[0])
+        return _everywhere(1.0, len(rows.dimensions.shape))
+
+    def find() -> Floats:
+        values = rows.at(year)
+        by_row = np.where(values.has_value, values.value, 1.0)[None]
+        return np.asarray(rows.cells.combine(by_row, np.multiply, 1)[0])
+
+    return rows.while_alike("multipliers", year, find)
 
 
 def quantities(rows: Rows, year: int, group_sizes: Floats | None) -> Floats:
@@ -36,16 +45,26 @@ def quantities(rows: Rows, year: int, group_sizes: Floats | None) -> Floats:
     With no sizes, each Group has the whole of it.
     """
     if not rows:
-        return np.zeros((1, 1, 1))
+        return _everywhere(0.0, 3)
     cells, groups = rows.cells, rows.cells.sizes_along(0)
-    per_cell = np.nan_to_num(rows.at(year).value)[None] * groups / cells.sizes
+
+    def for_each_cell() -> Floats:
+        return np.asarray(or_zero(rows.at(year).value)[None] * groups / cells.sizes)
+
     if group_sizes is None:
-        return np.asarray(cells.add(per_cell)[0])
-    people = cells.sum_along(0, group_sizes)
+        return rows.while_alike("whole", year, lambda: np.asarray(cells.add(for_each_cell())[0]))
+    per_cell, people = for_each_cell(), cells.sum_along(0, group_sizes)
     by_size = cells.add(ratio(per_cell, people))[0] * group_sizes[:, None, None]
     if people.all():
         return np.asarray(by_size)
     return np.asarray(by_size + cells.add(per_cell * (people == 0) / groups)[0])
+
+
+@cache
+def _everywhere(figure: float, axes: int) -> Floats:
+    figures = np.full((1,) * axes, figure)
+    figures.flags.writeable = False
+    return figures
 
 
 def times(cells: Floats, multiplier: Floats) -> Floats:
@@ -63,6 +82,8 @@ def most_specific(rows: Rows, has_value: Flags) -> Ints:
     """For each cell, the most specific row that covers it and has a value, or -1."""
 
     def find() -> Ints:
+        if rows.cells.are_apart:
+            return rows.cells.highest(np.where(has_value, np.arange(len(rows)), -1))
         order = np.argsort(specificity(rows), kind="stable")
         rank = np.where(has_value, np.argsort(order), -1)
         return np.append(order, -1)[rows.cells.highest(rank)]

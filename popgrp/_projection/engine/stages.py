@@ -99,11 +99,8 @@ class Year:
     initial_derived: Mapping[str, Derivation]
     derived: Mapping[str, Derivation]
     """With rates that meet the year's counts, and the targets that are met by rates."""
-
-    @cached_property
-    def eligible(self) -> dict[str, Floats]:
-        """By cell, the final people to whom each derived forecast's rates apply."""
-        return {name: one.eligible(self.state.population) for name, one in self.derived.items()}
+    eligible: Mapping[str, Floats]
+    """By cell, the final people to whom each derived forecast's rates apply."""
 
 
 @dataclass(frozen=True, eq=False)

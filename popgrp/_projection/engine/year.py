@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, total, zero_roundoff
+from popgrp._numerics.arrays import Floats, greatest, total, zero_roundoff
 from popgrp._numerics.dimensions import FEMALE, age_on, by_group
 from popgrp._projection.engine import components, occupants, schedules, training
 from popgrp._projection.engine.affordable import OLDEST_FORMING
@@ -23,7 +23,7 @@ from popgrp._projection.engine.stages import Pass, ProjectedYear, Year, YearInpu
 from popgrp._projection.engine.state import Scaling, State, TrainingTotals
 from popgrp._projection.engine.targets import Rescaling
 
-_MOST_ROUNDS = 20
+_MOST_ROUNDS, _ROUNDING = 20, 1e-14
 
 
 def base_year(model: Model, runs: int = 1) -> Year:
@@ -36,34 +36,44 @@ def base_year(model: Model, runs: int = 1) -> Year:
     initial, derived = _with_those_that_stand_on_them(
         model, scenario.base_year, {}, initial, derived, population
     )
-    return Year(_state(model, scenario.base_year, population, derived, {}), initial, derived)
+    state, eligible = _state(model, scenario.base_year, population, derived, {})
+    return Year(state, initial, derived, eligible)
 
 
 def project_year(
     model: Model, start: State, steady: SteadyMigrants | None = None, shock: Shock = NO_SHOCK
 ) -> ProjectedYear:
-    """The year that follows `start`.
-
-    Births depend on the women present during the year, so it takes two passes. The first uses the
-    women at the start. The second, which is the result, uses the mean of those and the women at
-    the end of the first.
-    """
+    """The year that follows `start`."""
     year = YearInputs.of(model, start, steady, shock)
-    women = start.population[:, :, FEMALE]
-    women_at_end = one_pass(women, replace(year, chance=None)).final.population[:, :, FEMALE]
-    second = one_pass((women + women_at_end) / 2, year)
+    second = both_passes(year)
     derived, rescalings = derive(second, year)
     people = second.final.population
     initial, derived = _with_those_that_stand_on_them(
         model, year.number, start.scalings, year.derived, derived, people
     )
-    end = _state(model, year.number, people, derived, learn(second, year))
-    return ProjectedYear(end, initial, derived, year, second, rescalings)
+    end, eligible = _state(model, year.number, people, derived, learn(second, year))
+    return ProjectedYear(end, initial, derived, eligible, year, second, rescalings)
 
 
-def one_pass(women: Floats, year: YearInputs) -> Pass:
-    """From the population at the start of the year to that at its end."""
-    births, babies = give_birth(women, year)
+def both_passes(year: YearInputs) -> Pass:
+    """Births depend on the women present during the year, so it takes two passes.
+
+    The first uses the women at the start. The second, which is the result, uses the mean of those
+    and the women at the end of the first.
+    """
+    women = year.start.population[:, :, FEMALE]
+    expected = replace(year, chance=None) if year.chance else year
+    first = one_pass(*give_birth(women, expected), expected)
+    births, babies = give_birth((women + first.final.population[:, :, FEMALE]) / 2, year)
+    if not year.chance and greatest(np.abs(babies - first.babies) - _ROUNDING * babies) <= 0:
+        # Counted births are the same in both passes, and so is all that follows from them.
+        return replace(first, births=births)
+    del first  # With moves between many Groups, there is room for only one pass.
+    return one_pass(births, babies, year)
+
+
+def one_pass(births: Events, babies: Floats, year: YearInputs) -> Pass:
+    """From the births, and the population at the start of the year, to that at its end."""
     cohort = grow_older(year.start.population, babies)
     deaths, survivors = die(cohort, year)
     flows, moves, provisional = migrate(survivors, year)
@@ -247,12 +257,15 @@ def _state(
     people: Floats,
     derived: dict[str, Derivation],
     totals: dict[str, TrainingTotals],
-) -> State:
-    levels = {m: level for one in derived.values() for m, level in one.levels(people).items()}
+) -> tuple[State, dict[str, Floats]]:
+    """The state, and the people to whom each derived forecast's rates apply."""
+    eligible = {name: one.eligible(people) for name, one in derived.items()}
+    levels: dict[str, Floats] = {}
+    for name, one in derived.items():
+        levels |= one.levels_among(eligible[name])
     young = None
     if model.scenario.affordable:
-        heads = derived[HOUSEHOLDS].eligible(people) * derived[HOUSEHOLDS].rate_of_all_types
+        heads = eligible[HOUSEHOLDS] * derived[HOUSEHOLDS].rate_of_all_types
         young = by_group(heads[..., :OLDEST_FORMING]), by_group(heads[..., : OLDEST_FORMING + 1])
-    return State(
-        year, people, totals, {name: one.scaling for name, one in derived.items()}, levels, young
-    )
+    scalings = {name: one.scaling for name, one in derived.items()}
+    return State(year, people, totals, scalings, levels, young), eligible

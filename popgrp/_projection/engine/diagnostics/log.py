@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats
+from popgrp._numerics.arrays import Flags, Floats, any_of
 from popgrp._problems import Problems
 
 
@@ -14,7 +14,7 @@ class YearLog(Problems):
 
 def flagged(flags: Flags, most: int = 50) -> list[tuple[int, int]]:
     """From flags by run and position, the first positions that are set, each with one such run."""
-    if not flags.any():
+    if not any_of(flags):
         return []
     positions = np.flatnonzero(flags.any(axis=0))[:most]
     return [(int(flags[:, position].argmax()), int(position)) for position in positions]

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.arrays import Floats, greatest, least, ratio
 from popgrp._numerics.dimensions import SEXES, age_on, by_group
 from popgrp._problems import Place, Problems, figure, listed
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.components import Events
-from popgrp._projection.engine.derived import Derivation
+from popgrp._projection.engine.derived import Derivation, in_people
 from popgrp._projection.engine.diagnostics.log import YearLog, flagged, largest_at
 from popgrp._projection.engine.inputs import MOVES, PEOPLE
 from popgrp._projection.engine.measures import HOUSEHOLDS, TARGETABLE
@@ -55,7 +55,7 @@ class Review:
         for name, derivation in year.derived.items():
             _more_excluded_than_there(derivation, year.state.population, log)
             rates = derivation.rate_of_all_types
-            if name in TARGETABLE and rules.RATE_PER_PERSON.is_broken(rates.max() - 1e-3):
+            if name in TARGETABLE and greatest(rates) - 1e-3 > rules.RATE_PER_PERSON.most:
                 cell = largest_at(rates)
                 rules.RATE_PER_PERSON.warn(
                     log,
@@ -111,6 +111,8 @@ class Review:
     def _household_size(self, year: Year, log: YearLog) -> None:
         people, rule = by_group(year.eligible[HOUSEHOLDS])[0], rules.HOUSEHOLD_SIZE
         size = ratio(people, year.state.levels[HOUSEHOLDS][0], np.nan)
+        if rule.holds_for(size):
+            return
         odd = rule.is_broken(size) & (people > _FEW_PEOPLE)
         for group in np.flatnonzero(odd & ~self._odd_sizes)[:3].tolist():
             rule.warn(
@@ -191,18 +193,18 @@ def _more_excluded_than_there(derivation: Derivation, population: Floats, log: Y
     there = rows.cells.sum(
         population if derivation.special is None else population + derivation.special
     )
-    counted = np.array([row.kind == PEOPLE for row in rows])
-    for run, index in flagged(counted & (derivation.excluded > there + 1e-6), 5):
+    excluded = rows.at(log.year).value
+    for run, index in flagged(in_people(rows) & (excluded > there + 1e-6), 5):
         log.warn(
             rows[index].place_in(log.year),
-            f"In {log.year} this row excludes {figure(derivation.excluded[index])} people, but "
+            f"In {log.year} this row excludes {figure(excluded[index])} people, but "
             f"only {figure(there[run, index])} are there.",
             "All of them are excluded. Check the figure and its Unit.",
         )
 
 
 def _births_without_mothers(births: Events, log: YearLog) -> None:
-    if births.at_risk.min() > 0:
+    if least(births.at_risk) > 0:
         return
     motherless = by_group(births.events * (births.at_risk == 0))
     for run, group in flagged(motherless > 0.01, 1):
@@ -215,6 +217,8 @@ def _births_without_mothers(births: Events, log: YearLog) -> None:
 
 
 def _endless_lives(deaths: Events, log: YearLog) -> None:
+    if least(deaths.events[..., -1]) > 0:
+        return
     endless = ((deaths.events[..., -1] == 0) & (deaths.at_risk[..., -1] > 0)).any(axis=-1)
     for _, group in flagged(endless, 1):
         log.warn(
@@ -234,8 +238,7 @@ def _outside(
     size: Floats,
     log: YearLog,
 ) -> None:
-    odd = flagged(rule.is_broken(values) & (size > 0))
-    if odd:
+    if not rule.holds_for(values) and (odd := flagged(rule.is_broken(values) & (size > 0))):
         where = listed([f"{figure(values[run, g])} in {_name(component, g)}" for run, g in odd], 3)
         rule.warn(
             log,
@@ -258,6 +261,8 @@ def _compare_with_initial(component: Events, final: Floats, is_flow: bool, log: 
         expected = times(component.initial, component.assumptions.factors)
     initial, reached = (by_group(component.by_origin(some)) for some in (expected, final))
     factor = ratio(reached, initial, 1.0)
+    if rules.RESCALING.holds_for(factor):
+        return
     odd = flagged(rules.RESCALING.is_broken(factor) & (np.abs(reached - initial) > _FEW_EVENTS))
     if odd and source.profile and component.assumptions.reference is None:
         # The rates of a place that is still small say little of those who will fill it.

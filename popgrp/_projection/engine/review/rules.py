@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from popgrp._numerics.arrays import Flags
+from popgrp._numerics.arrays import Flags, Floats, greatest, least
 from popgrp._problems import Place, Problems, figure
 from popgrp._projection.engine import measures
 
@@ -22,6 +22,10 @@ class Rule(NamedTuple):
 
     def is_broken(self, values: ArrayLike) -> Flags:
         return np.asarray(np.less(values, self.least) | np.greater(values, self.most))
+
+    def holds_for(self, values: Floats) -> bool:
+        """A quick test that no figure breaks it. False too if any is NaN."""
+        return self.least <= least(values) and greatest(values) <= self.most
 
     @property
     def bounds(self) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, ratio
+from popgrp._numerics.arrays import Flags, Floats, any_of, ratio, spread_to
 from popgrp._numerics.dimensions import by_group
 from popgrp._problems import figure
 from popgrp._projection.engine.components import Events
@@ -21,7 +21,8 @@ class Steps:
     """Remembers each Group's known years, and judges the year that follows them."""
 
     def __init__(self) -> None:
-        self._known: dict[str, list[Floats]] = defaultdict(list)
+        self._known: dict[str, list[Floats | None]] = defaultdict(lambda: [None])
+        """Each year's figures by Group, with NaN where one is not known. None if none is."""
 
     def copy(self) -> "Steps":
         steps = Steps()
@@ -38,15 +39,17 @@ class Steps:
 
     def _review_component(self, one: Events, is_vital: bool, log: YearLog) -> None:
         assumed, cells, name = one.assumptions, one.counted.cells, one.assumptions.component.name
-        if self._is_long_past(name, assumed.counts.fit):
+        if self._passes_over(name, assumed.counts.fit):
             return
         events = by_group(one.by_origin(cells))[0]
         known = np.zeros(len(events), np.bool_)
         if len(assumed.counts.fit):
-            covered = assumed.counts.fit.cells.covered
-            counted = events if covered.all() else by_group(one.by_origin(cells * covered))[0]
-            known = (counted >= 0.9 * events) & (events > 0)
-        nearest = self._nearest(name, events, known)
+            known, covered = events > 0, assumed.counts.fit.cells.covered
+            if any_of(~covered):
+                known &= by_group(one.by_origin(cells * covered))[0] >= 0.9 * events
+        if not (step := self._step(name, events, known)):
+            return
+        last, nearest = step
         rule = rules.VITAL_STEP if is_vital else rules.FLOW_STEP
         beyond_chance = np.abs(events - nearest) > 10 + 3 * np.sqrt(nearest)
         odd = rule.is_broken(ratio(events, nearest, 1.0)) & beyond_chance
@@ -58,7 +61,7 @@ class Steps:
                 log,
                 blame.of_component(one, log.year, group),
                 f"{name} in {assumed.component.rates.dimensions.groups[group]} steps from "
-                f"{figure(self._known[name][-2][group])} in {log.year - 1}, which was counted, "
+                f"{figure(last[group])} in {log.year - 1}, which was counted, "
                 f"to {figure(events[group])} in {log.year}.",
                 f"To continue the counted level of {name}, fill in its Train from and Train to on "
                 "Inputs. Otherwise check its rates and its last counts.",
@@ -66,11 +69,12 @@ class Steps:
 
     def _review_net_migration(self, year: ProjectedYear, log: YearLog) -> None:
         second, model = year.second_pass, year.inputs.model
-        if self._is_long_past(NET_MIGRATION, year.inputs.estimates.fit):
+        if self._passes_over(NET_MIGRATION, year.inputs.estimates.fit):
             return
-        people = by_group(year.state.population)[0]
         net = model.net([by_group(flow)[0] for flow in second.final.flows])
-        nearest = self._nearest(NET_MIGRATION, net, _groups_under(year.inputs.estimates.fit))
+        if not (step := self._step(NET_MIGRATION, net, _groups_under(year.inputs.estimates.fit))):
+            return
+        (last, nearest), people = step, by_group(year.state.population)[0]
         factors = (model.factors[flow.component.name] for flow in model.scenario.flows)
         explained = any(rows.at(log.year).has_value.any() for rows in factors)
         odd = rules.NET_STEP.is_broken(100 * ratio(net - nearest, people)) & (not explained)
@@ -81,7 +85,7 @@ class Steps:
                 log,
                 second.flows[0].assumptions.component.place,
                 f"Net migration in {model.dimensions.groups[group]} steps from "
-                f"{figure(self._known[NET_MIGRATION][-2][group])} in {log.year - 1}, which met "
+                f"{figure(last[group])} in {log.year - 1}, which met "
                 f"the estimates, to {figure(net[group])} in {log.year}. Against the nearest recent "
                 f"year, that is {100 * (net - nearest)[group] / people[group]:+.1f} for every 100 "
                 "residents.",
@@ -89,19 +93,22 @@ class Steps:
                 "flows on Inputs. Otherwise check their rates and the last estimate.",
             )
 
-    def _is_long_past(self, name: str, fit: RowFit) -> bool:
-        """Whether nothing is known of this year or of the last few, which leaves nothing to do."""
-        return not len(fit) and bool(np.isnan(self._known[name][-_RECENT:]).all())
+    def _passes_over(self, name: str, fit: RowFit) -> bool:
+        """Whether nothing is known of this year or of the last, which leaves nothing to judge."""
+        if is_idle := not len(fit) and self._known[name][-1] is None:
+            self._known[name].append(None)
+        return is_idle
 
-    def _nearest(self, name: str, figures: Floats, known: Flags) -> Floats:
-        """Where the known years have just ended, the nearest figure in their recent range."""
-        history, nearest = self._known[name], figures
-        if history and (ended := ~known & ~np.isnan(history[-1])).any():
-            recent = np.array(history[-_RECENT:])
-            within = np.clip(figures, np.fmin.reduce(recent), np.fmax.reduce(recent))
-            nearest = np.where(ended, within, figures)
-        history.append(np.where(known, figures, np.nan))
-        return nearest
+    def _step(self, name: str, figures: Floats, known: Flags) -> tuple[Floats, Floats] | None:
+        """If any Group's known years have just ended: last year's figures, and the nearest to this
+        year's within the recent range."""
+        history = self._known[name]
+        last, recent = history[-1], [year for year in history[-_RECENT:] if year is not None]
+        history.append(np.where(known, figures, np.nan) if any_of(known) else None)
+        if last is None or not any_of(ended := ~(known | np.isnan(last))):
+            return None
+        within = np.clip(figures, np.fmin.reduce(recent), np.fmax.reduce(recent))
+        return last, np.where(ended, within, figures)
 
 
 def _groups_under(fit: RowFit) -> Flags:
@@ -109,4 +116,4 @@ def _groups_under(fit: RowFit) -> Flags:
     shape = fit.rows.dimensions.shape
     if not len(fit):
         return np.zeros(shape[0], np.bool_)
-    return np.asarray(np.broadcast_to(fit.cells.covered, (1, *shape)).all(axis=(0, 2, 3)))
+    return spread_to(np.asarray(fit.cells.covered.all(axis=(1, 2))), shape[:1])

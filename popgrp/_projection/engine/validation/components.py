@@ -22,12 +22,20 @@ def validate(model: Model, years: range, problems: Problems) -> None:
     sheets = [scenario.transitions, *(rows for one in scenario.components for rows in one.sheets)]
     trained = scenario.mortality.training.last + 1 if scenario.mortality.training else 0
     last_change = max(years[0], trained, *(rows.first_year_like(years[-1]) for rows in sheets))
-    for check in (_fertility, _transitions, _death_rates, _flows):
+    fertility, mortality = scenario.fertility, scenario.mortality
+    flows = [flow.component for flow in scenario.flows]
+    for check, own in (
+        (_fertility, [fertility.rates, fertility.levels]),
+        (_transitions, [scenario.transitions]),
+        (_death_rates, [mortality.rates, mortality.life_table, mortality.counts]),
+        (_flows, [rows for flow in flows for rows in (flow.rates, flow.reference)]),
+    ):
+        constant_from = max((rows.constant_from for rows in own), default=0)
         for year in years[: last_change - years[0] + 1]:
             log = YearLog(year)
             check(model, log)
             problems.extend(log)
-            if log.errors:
+            if log.errors or (year >= constant_from and not list(log)):
                 break
     for row in scenario.sex_ratio:
         for year, value in row.values.items():

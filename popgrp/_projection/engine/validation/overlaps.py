@@ -39,7 +39,7 @@ def validate(model: Model, years: range, problems: Problems) -> None:
 
 
 def _equally_specific(rows: Rows, years: range, problems: Problems) -> None:
-    if len(rows) < 2:
+    if len(rows) < 2 or rows.cells.are_apart:
         return
     pairs = set(map(tuple, rows.cells.overlapping_pairs(specificity(rows)).tolist()))
     for year in years if pairs else ():
