@@ -24,7 +24,7 @@ _SMALL = 5000
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
     """`top` over `bottom`, and `otherwise` where there is nothing to divide by."""
-    divisor = np.asarray(bottom, dtype=np.float64)
+    divisor = np.asarray(bottom, np.float64)
     if divisor.size and least(divisor) > NOBODY:
         if isinstance(otherwise, float):
             return np.asarray(np.divide(top, divisor))
@@ -55,7 +55,11 @@ def any_of(flags: Flags) -> bool:
 
 def spread_to(figures: _Array, shape: tuple[int, ...]) -> _Array:
     """As `broadcast_to`, which is slow to find that there is nothing to do."""
-    return figures if figures.shape == shape else cast(_Array, np.broadcast_to(figures, shape))
+    if figures.shape == shape:
+        return figures
+    if (1, *figures.shape) == shape:
+        return cast(_Array, figures[None])
+    return cast(_Array, np.broadcast_to(figures, shape))
 
 
 def or_zero(figures: Floats) -> Floats:

@@ -6,6 +6,7 @@ from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.solving import solve
 
 _LIVED_BY_INFANTS_WHO_DIE = 0.1
+_MANY_TABLES = 300
 
 
 def death_rates(qx: Floats, top_age: int) -> Floats:
@@ -23,9 +24,17 @@ def death_rates(qx: Floats, top_age: int) -> Floats:
 
 def life_expectancy(rates: Floats) -> Floats:
     """At birth. If nobody dies at the top age it would be endless, so that age counts as a year."""
-    lived = np.cumprod(1 - rates[..., :-1], axis=-1)
     top = rates[..., -1]
-    return np.asarray(np.einsum("...a->...", lived) + lived[..., -1] * ratio(1 - top, top, 1.0))
+    ahead = ratio(1 - top, top, 1.0)
+    if top.size < _MANY_TABLES:
+        lived = (1 - rates[..., :-1]).cumprod(axis=-1)
+        return np.asarray(np.add.reduce(lived, -1) + lived[..., -1] * ahead)
+    # With many tables it is quicker to work back from the top age, in all of them at once.
+    ahead = ahead.flatten()
+    for surviving in np.subtract(1, rates.reshape(top.size, -1).T[-2::-1], order="C"):
+        ahead += 1
+        ahead *= surviving
+    return ahead.reshape(top.shape)
 
 
 def scaled_to(rates: Floats, expectancy: Floats) -> Floats:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
-from typing import Any, Literal, NamedTuple, TypeVar, cast
+from operator import attrgetter, itemgetter
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, distinct, ratio
+from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.dimensions import ALL, FEMALE, MALE, SEXES, Area, Dimensions
 from popgrp._problems import Place
@@ -81,10 +82,6 @@ class YearValues(NamedTuple):
     has_value: Flags
 
 
-_NO_FLAGS = np.zeros(0, np.bool_)
-_NO_VALUES = YearValues(np.zeros(0), _NO_FLAGS, np.zeros(0, np.intp), np.zeros(0), _NO_FLAGS)
-
-
 class Rows:
     """Rows that are computed together. They never change, so what follows from them is cached."""
 
@@ -105,6 +102,10 @@ class Rows:
     def __getitem__(self, index: int | np.integer) -> Row:
         return self._rows[index]
 
+    def _each(self, *fields: str) -> list[Any]:
+        """Those fields of every row, more quickly than a loop would give them."""
+        return list(map(attrgetter(*fields), self._rows))
+
     def where(self, wanted: Callable[[Row], bool]) -> "Rows":
         return Rows(self.dimensions, filter(wanted, self))
 
@@ -113,37 +114,39 @@ class Rows:
 
     def remember(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """The result of `compute`, cached on these rows under the key."""
-        if key not in self._memory:
+        found: _T | None = self._memory.get(key)
+        if found is None:
             if len(self._memory) >= _MOST_REMEMBERED:
                 self._memory.clear()
-            self._memory[key] = compute()
-        return cast(_T, self._memory[key])
+            found = self._memory[key] = compute()
+        return found
 
     def while_alike(self, key: Hashable, year: int, compute: Callable[[], _T]) -> _T:
         """Likewise, but only until it is wanted for a year in which the rows may differ."""
-        like, latest = self.first_year_like(year), self._latest.get(key)
+        like = self.first_year_like(year)
+        latest: tuple[int, _T] | None = self._latest.get(key)
         if latest is None or latest[0] != like:
             latest = like, compute()
             if getattr(latest[1], "size", 0) < _MOST_CELLS_KEPT:
                 self._latest[key] = latest
-        return cast(_T, latest[1])
+        return latest[1]
 
     @cached_property
     def kinds(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(row.kind for row in self))
+        return tuple(dict.fromkeys(self._each("kind")))
 
     @cached_property
     def cells(self) -> CellSets:
         dimensions = self.dimensions
         if not self._rows:
             return CellSets.none(dimensions.shape)
-        axes = [_picks([row.area for row in self])]
+        axes = [_picks(self._each("area"))]
         if dimensions.paired:
             axes.append(_picks([row.to or dimensions.everywhere for row in self]))
-        ages = dimensions.top_age + 1
-        bands, band = distinct(self.youngest * ages + self.oldest)
-        axes.append(([(MALE, FEMALE), (MALE,), (FEMALE,)], self.sex + 1))
-        axes.append(([range(band // ages, band % ages + 1) for band in bands.tolist()], band))
+        sexes, sex = _numbered(self._each("sex"))
+        axes.append(([(MALE, FEMALE) if one is None else (one,) for one in sexes], sex))
+        bands, band = _numbered(self._each("youngest", "oldest"))
+        axes.append((_ages(tuple(bands), dimensions.top_age), band))
         return CellSets.of(dimensions.shape, axes)
 
     @cached_property
@@ -216,9 +219,7 @@ class Rows:
 
     def at(self, year: int, holds: bool = True) -> YearValues:
         """Each row's value. After its last year it holds, or else only if it `continues`."""
-        if not self._rows:
-            return _NO_VALUES
-        if self.constant_from == EVERY_YEAR + 1:
+        if not self.has_years:
             return self._in_every_year
         key = self.first_year_like(year), holds
         if key not in self._by_year:
@@ -238,11 +239,15 @@ class Rows:
     @cached_property
     def constant_from(self) -> int:
         """The year after the last that is typed."""
-        return max(chain.from_iterable([row.values for row in self]), default=EVERY_YEAR) + 1
+        return max(set().union(*self._each("values")), default=EVERY_YEAR) + 1
+
+    @cached_property
+    def has_years(self) -> bool:
+        return self.constant_from > EVERY_YEAR + 1
 
     @cached_property
     def _in_every_year(self) -> YearValues:
-        value = np.array([row.values[EVERY_YEAR] for row in self], np.float64)
+        value = np.fromiter(map(itemgetter(EVERY_YEAR), self._each("values")), np.float64)
         typed, next_year = np.ones(len(self), np.bool_), np.zeros(len(self), np.intp)
         return YearValues(value, typed, next_year, value, ~np.isnan(value))
 
@@ -270,7 +275,7 @@ class Rows:
     @cached_property
     def _series(self) -> tuple[Ints, Floats, Ints]:
         """Every typed value, in order of row and year, and where each row's values start."""
-        by_year = [row.values for row in self]
+        by_year = self._each("values")
         sizes = np.fromiter(map(len, by_year), np.intp, len(self))
         starts = np.concatenate([[0], sizes.cumsum()])
         years = np.fromiter(chain.from_iterable(by_year), np.int64, starts[-1])
@@ -282,9 +287,22 @@ class Rows:
 
 def _picks(areas: list[Area]) -> tuple[Sequence[Sequence[int]], Ints]:
     """The Groups of each different area, and which of them each row has."""
-    groups = {area.name: area.groups for area in areas}
-    number = {name: index for index, name in enumerate(groups)}
-    return list(groups.values()), np.array([number[area.name] for area in areas], dtype=np.intp)
+    names = list(map(attrgetter("name"), areas))
+    different = dict(zip(names, areas, strict=True)).values()
+    return [area.groups for area in different], _numbered(names)[1]
+
+
+@lru_cache(maxsize=32)
+def _ages(bands: tuple[tuple[int, int | None], ...], top: int) -> list[tuple[int, ...]]:
+    """The single ages of each band. Sheet after sheet has the same bands."""
+    ends = ((min(young, top), top if old is None else min(old, top)) for young, old in bands)
+    return [tuple(range(young, old + 1)) for young, old in ends]
+
+
+def _numbered(keys: list[_T]) -> tuple[list[_T], Ints]:
+    """The different keys in order of appearance, and the position of each among them."""
+    number = {key: index for index, key in enumerate(dict.fromkeys(keys))}
+    return list(number), np.fromiter(map(number.__getitem__, keys), np.intp, len(keys))
 
 
 def _keys(row: Row) -> tuple[object, ...]:

@@ -73,7 +73,8 @@ class IndexLists:
 
     def sum(self, values: Floats) -> Floats:
         """Sum each set's cells, in each run. The result has the axes run and set."""
-        return self.total(values.reshape(-1, self.extent).take(self.cells, axis=-1))
+        entries = values.reshape(-1, self.extent).take(self.cells, axis=-1)
+        return entries if len(self.cells) == len(self.sizes) else self.total(entries)
 
     def any(self, flags: Flags) -> Flags:
         return self.sum(flags.astype(np.float64)) > 0

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from popgrp._numerics.arrays import FEW_TO_SUM, Flags, Floats, Ints
+from popgrp._numerics.arrays import FEW_TO_SUM, Flags, Floats, Ints, spread_to
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.products import Product
 
@@ -57,7 +57,7 @@ class Tiling:
         """One figure for each run and tile. A sum may be of the cells times some weights."""
         if cells.shape[1:] != self.shape:
             runs = len(cells) if cells.ndim > len(self.shape) else 1
-            cells = np.broadcast_to(cells, (runs, *self.shape))
+            cells = spread_to(cells, (runs, *self.shape))
         whole, tiled = self._steps
         if isinstance(cells, Product) and how is np.add:
             cells = (cells if weights is None else cells * weights).sum(whole, keepdims=True)

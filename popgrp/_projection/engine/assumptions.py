@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from popgrp._numerics import life_table
-from popgrp._numerics.arrays import Floats, or_zero
+from popgrp._numerics.arrays import Floats, or_zero, spread_to
 from popgrp._numerics.products import product
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counts
@@ -65,8 +65,10 @@ class Assumptions:
 def assume(model: Model, component: Component, year: int, shock: Shock) -> Assumptions:
     factored = model.factors[component.name]
     # Most inputs stop changing at some point, and need not be worked out again after it.
-    others = max(factored.constant_from, model.scenario.sex_ratio.constant_from)
-    key = factored, min(year, max(component.constant_from, others))
+    last = max(
+        component.constant_from, factored.constant_from, model.scenario.sex_ratio.constant_from
+    )
+    key = factored, min(year, last)
     assumed = model.cached(component.name, key, lambda: _assume(model, component, year), True)
     if component.name not in shock.factors:
         return assumed
@@ -86,6 +88,7 @@ def _assume(model: Model, component: Component, year: int) -> Assumptions:
     if component is scenario.moves:
         possible = 1 - np.eye(len(model.dimensions.groups))[..., None, None]
         factors = np.expand_dims(factors, -3)
+    reference = schedules.quantities(component.reference, year, None)
     with_differentials = schedules.times(rates, differentials)
     return Assumptions(
         component,
@@ -95,7 +98,7 @@ def _assume(model: Model, component: Component, year: int) -> Assumptions:
         schedules.rates(component.levels, year, np.nan)[..., :1],
         model.spread(component.profile, year),
         schedules.quantities(component.profile, year, None),
-        schedules.quantities(component.reference, year, None) if component.reference else None,
+        spread_to(reference, model.dimensions.shape) if component.reference else None,
         Counts.of(component.counts, year),
         _sex_shares(model, year) if component is scenario.fertility else None,
         possible,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popgrp._numerics import life_table
-from popgrp._numerics.arrays import Flags, Floats, ratio
+from popgrp._numerics.arrays import Flags, Floats, ratio, spread_to
 from popgrp._numerics.dimensions import by_group
 from popgrp._projection.engine import new_towns, schedules
 from popgrp._projection.engine.assumptions import Assumptions
@@ -50,7 +50,7 @@ class Events:
 def expected_events(model: Model, start: State, assumptions: Assumptions, people: Floats) -> Events:
     """events = rate × people at risk × differentials, scaled to levels and counts, × factors."""
     if assumptions.reference is not None:
-        at_risk = np.broadcast_to(assumptions.reference, people.shape)
+        at_risk = spread_to(assumptions.reference, people.shape)
     else:
         at_risk = people[:, :, None] if assumptions.is_moves else people
     before_levels, initial = initial_rates(model, start, assumptions, at_risk)

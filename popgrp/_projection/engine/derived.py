@@ -36,8 +36,7 @@ class Derivation:
     scaling: Scaling
     special: Floats | None
     """The part of the special population that counts."""
-    year: int
-    """This year, or an earlier one in which all the forecast's rows were the same."""
+    exclusions: "Exclusions | None"
     conversion: Floats
     """Dwellings for each household, or jobs for each worker, by Group."""
     counts: Counts
@@ -58,22 +57,10 @@ class Derivation:
         return {name: level, TARGETABLE[name].converted: level * self.conversion}
 
     def eligible(self, population: Floats) -> Floats:
-        """The people to whom the rates apply. An exclusion in people becomes a share of its row."""
+        """The people to whom the rates apply."""
         people = population if self.special is None else population + self.special
         people = people if self.heads is None else self.heads
-        rows = self.forecast.excluded
-        if not rows:
-            return people
-        if PEOPLE not in rows.kinds:
-            return people * rows.while_alike("kept", self.year, lambda: self._kept(np.ones((1, 1))))
-        return people * self._kept(np.where(in_people(rows), rows.cells.sum(people), 1.0))
-
-    def _kept(self, there: Floats) -> Floats:
-        """By cell, the share that is not excluded, from the people `there` in each row."""
-        rows = self.forecast.excluded
-        values, kept = rows.at(self.year), np.ones((len(there), len(rows) + 1))
-        kept[:, :-1] -= np.minimum(ratio(values.value, there), 1.0)
-        return kept.take(schedules.most_specific(rows, values.has_value), axis=-1)
+        return people if self.exclusions is None else people * self.exclusions.kept(people)
 
     @cached_property
     def unscaled_rates(self) -> Floats:
@@ -124,9 +111,26 @@ class Derivation:
         return self.eligible(population)[:, None] * self.factors
 
 
-def in_people(excluded: Rows) -> Flags:
-    """Which rows of `Excluded` are in people, and not shares."""
-    return excluded.remember("people", lambda: np.array([row.kind == PEOPLE for row in excluded]))
+class Exclusions:
+    """The rows of `Excluded` in one year."""
+
+    def __init__(self, rows: Rows, year: int) -> None:
+        self.rows, values = rows, rows.at(year)
+        self.values = values.value
+        self.in_people: Flags = np.array([row.kind == PEOPLE for row in rows])
+        self._row_of_cell = schedules.most_specific(rows, values.has_value)
+        self._always = None if PEOPLE in rows.kinds else self._kept_of(np.ones((1, 1)))
+
+    def kept(self, people: Floats) -> Floats:
+        """The share of each cell that is not excluded. A row in people is a share of its cells."""
+        if self._always is not None:
+            return self._always
+        return self._kept_of(np.where(self.in_people, self.rows.cells.sum(people), 1.0))
+
+    def _kept_of(self, there: Floats) -> Floats:
+        shares = np.zeros((len(there), len(self.values) + 1))
+        np.minimum(ratio(self.values, there), 1.0, out=shares[:, :-1])
+        return (1 - shares).take(self._row_of_cell, axis=-1)
 
 
 def derivations(model: Model, year: int, scalings: Mapping[str, Scaling]) -> dict[str, Derivation]:
@@ -195,7 +199,7 @@ def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -
 
 
 def _derive(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> Derivation:
-    types = model.types[forecast.name]
+    types, excluded = model.types[forecast.name], forecast.excluded
     key = forecast.rates.first_year_like(year), forecast.shares.first_year_like(year)
     return Derivation(
         forecast,
@@ -203,7 +207,9 @@ def _derive(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> De
         schedules.multipliers(model.factors[forecast.input], year),
         scaling,
         model.spread(model.special_in_derived, year) if model.special_in_derived else None,
-        year,
+        excluded.while_alike("exclusions", year, lambda: Exclusions(excluded, year))
+        if excluded
+        else None,
         model.cached(
             f"{forecast.input} conversion",
             forecast.conversion.first_year_like(year),

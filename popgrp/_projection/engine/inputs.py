@@ -55,7 +55,7 @@ class Component:
     def learns_in(self, year: int) -> bool:
         return self.training is not None and self.training.first <= year <= self.training.last
 
-    @property
+    @cached_property
     def sheets(self) -> tuple[Rows, ...]:
         """The rows of all its sheets, with the counts last."""
         rates = (self.rates, self.life_table, self.differentials, self.levels)

@@ -18,7 +18,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import NOBODY, Flags, Floats, least, ratio, total, zero_roundoff
+from popgrp._numerics.arrays import (
+    NOBODY,
+    Flags,
+    Floats,
+    any_of,
+    least,
+    ratio,
+    total,
+    zero_roundoff,
+)
 from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.solving import solve
@@ -144,7 +153,7 @@ def representative_migrant(
             flow, borrowed[index] = _with_borrowed_patterns(migration, index, sets, newcomers)
         migrants = sets.sum(flow)
         part, empty = flow * sets.spread(ratio(weight, migrants)), migrants <= NOBODY
-        if empty.any():
+        if any_of(empty):
             profile = migration.assumptions[index].profile
             in_profile = sets.sum(profile)
             part += profile * sets.spread(ratio(weight * empty, in_profile))
@@ -226,9 +235,12 @@ class Adjustment:
         return self.after - self.before.population
 
     @cached_property
-    def change_at_other_ages(self) -> Floats:
-        """The change in cells that the representative migrant does not reach."""
-        return np.where(self.migrant.shares > NOBODY, 0.0, self.change)
+    def change_at_other_ages(self) -> Floats | None:
+        """The change in cells that the representative migrant does not reach, if there is any."""
+        if least(self.migrant.shares) > NOBODY:
+            return None
+        change = np.where(self.migrant.shares > NOBODY, 0.0, self.change)
+        return change if change.any() else None
 
     @property
     def flows(self) -> Sequence[Floats]:
@@ -243,14 +255,11 @@ class Adjustment:
     def _split_between_flows(self) -> tuple[list[Floats], dict[int, float]]:
         """Step 4. Where a flow would turn negative it is zero, and its opposite grows instead."""
         declared, before = self.before.model.scenario.flows, self.before.flows
-        number, at_other_ages = (
-            ratio(self.change, self.migrant.shares),
-            self.change_at_other_ages.any(),
-        )
+        number = ratio(self.change, self.migrant.shares)
         flows, passed = list(before), {}
         for index, part in self.migrant.parts.items():
             gain = part * number
-            if at_other_ages:
+            if self.change_at_other_ages is not None:
                 gain = gain + self.migrant.weights[index] * self.change_at_other_ages
             flows[index] = flows[index] + gain if declared[index].sign > 0 else flows[index] - gain
         for index in self.migrant.parts:

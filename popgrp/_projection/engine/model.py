@@ -1,10 +1,11 @@
 """A scenario made ready to run: its rows sorted into the sets that each step needs."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Model:
     def __init__(self, scenario: ScenarioInputs) -> None:
         self.scenario = scenario
         self.dimensions = scenario.dimensions
-        self._cache: dict[str, dict[Hashable, object]] = {}
+        self._cache: dict[str, dict[Hashable, Any]] = defaultdict(dict)
         self.group_sizes = by_group(scenario.base)
         groups = len(self.dimensions.groups)
         self.sums = IndexLists.of_sets([place.groups for place in scenario.places[groups:]], groups)
@@ -68,13 +69,13 @@ class Model:
 
         A small scenario has room for every year of a `yearly` input, since trials return to them.
         """
-        kept = self._cache.setdefault(name, {})
+        kept: dict[Hashable, _T] = self._cache[name]
         if key not in kept:
             is_small = self.scenario.base.size <= _FEW_CELLS and not self.scenario.moves
             if not (yearly and is_small and len(kept) < _MOST_KEPT):
                 kept.clear()
             kept[key] = compute()
-        return cast(_T, kept[key])
+        return kept[key]
 
     def spread(self, rows: Rows, year: int) -> Floats:
         """Numbers of people by cell. Groups share a row by their base populations."""

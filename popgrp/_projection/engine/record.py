@@ -30,6 +30,8 @@ from popgrp._projection.engine.results import (
 )
 from popgrp._projection.engine.stages import Pass, ProjectedYear, Year
 
+_WITHOUT_BASE_YEAR = {"flows", "components", "initial", "final"}
+
 
 def summarise(model: Model, year: Year) -> dict[str, Floats]:
     """Each measure of a year, by run and by the scenario's `places`."""
@@ -118,21 +120,21 @@ def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:
         cells[names.MOVES_IN], cells[names.MOVES_OUT] = second.moves_in_and_out
     if model.scenario.special:
         change = model.special_change(year.state.year)
-        cells[names.SPECIAL_CHANGE] = spread_to(change[None], second.deaths.events.shape)
+        cells[names.SPECIAL_CHANGE] = spread_to(change, second.deaths.events.shape)
     return cells
 
 
 def _net_by_age(model: Model, second: Pass) -> Floats:
-    bands = np.asarray(model.dimensions.five_year_bands)
+    ages = model.dimensions.five_year_bands
+    bands = np.arange(ages.start, ages.stop, ages.step)
 
     def banded(stage: Migration) -> Floats:
         net = model.net(stage.flows)
         return np.add.reduceat(net[..., MALE, :] + net[..., FEMALE, :], bands, axis=-1)
 
     before = banded(second.provisional)
-    return np.stack(
-        [before, before if second.final is second.provisional else banded(second.final)], axis=1
-    )
+    after = before if second.final is second.provisional else banded(second.final)
+    return np.concatenate([before[:, None], after[:, None]], axis=1)
 
 
 class Record:
@@ -144,6 +146,7 @@ class Record:
         self._kept: dict[str, dict[str, Floats]] = defaultdict(dict)
         self._checks: list[Checks] = []
         self._measures: list[str] = []
+        self._elapsed = 0
         self._earlier: dict[str, dict[str, Floats]] = {}
 
     def has(self, detail: Detail) -> bool:
@@ -156,57 +159,60 @@ class Record:
 
     def add(self, year: Year, summary: dict[str, Floats], checks: Iterable[Checks]) -> None:
         model, state = self._model, year.state
-        second = year.second_pass if isinstance(year, ProjectedYear) else None
         self._checks += checks
-        self._measures = list(summary)
-        wanted, scenario = self._wanted, model.scenario
-
-        def keep(table: str, name: str, figures: Floats, is_flow: bool = False) -> None:
-            kept = self._kept[table]
-            first = scenario.base_year + is_flow
-            if name not in kept:
-                kept[name] = np.empty((scenario.last_year - first + 1, *figures.shape[1:]))
-                kept[name][0] = np.nan
-                if self._earlier:
-                    before = slice(state.year - first)
-                    kept[name][before] = self._earlier[table][name][before]
-            kept[name][state.year - first] = figures[0]
-
+        self._measures, self._elapsed = list(summary), state.year - model.scenario.base_year
         for name, figures in summary.items():
-            keep("summary", name, figures)
+            self._keep("summary", name, figures)
         for name, derivation in year.derived.items():
             eligible = year.eligible[name]
             by_type, unscaled = derivation.totals_by_type(eligible)
-            keep("eligible", name, by_group(eligible))
-            keep("by type", name, by_type)
-            keep("factor", name, ratio(by_type.sum(axis=1), unscaled.sum(axis=1), 1.0))
-            if "full" in wanted:
-                keep("by age", name, eligible * derivation.rate_of_all_types)
-        if isinstance(year, ProjectedYear) and model.new_homes:
-            keep("people", "new homes", _people_in_new_homes(model, year), is_flow=True)
-        if second and second.final.moves is not None:
-            keep("people", "moves", by_group(second.final.moves), is_flow=True)
-        if "population" in wanted:
-            keep("people", "population", model.with_special(state.population, state.year))
+            self._keep("eligible", name, by_group(eligible))
+            self._keep("by type", name, by_type)
+            self._keep("factor", name, ratio(by_type.sum(axis=1), unscaled.sum(axis=1), 1.0))
+            if self.has("full"):
+                self._keep("by age", name, eligible * derivation.rate_of_all_types)
+        if self.has("population"):
+            self._keep("people", "population", model.with_special(state.population, state.year))
             if model.scenario.special:
-                keep("people", "special", model.special(state.year)[None])
-        if second and "population" in wanted:
-            keep("people", "net", _net_by_age(model, second), is_flow=True)
-        if second and "components" in wanted:
-            born = np.zeros(second.deaths.events.shape)
-            born[..., 0] = second.babies
-            for name, cells in {names.BIRTHS: born, **_components(model, year, second)}.items():
-                keep("components", name, cells, is_flow=True)
-        if second and "full" in wanted:
-            keep("people", "mothers", second.births.events, is_flow=True)
+                self._keep("people", "special", model.special(state.year)[None])
+        if isinstance(year, ProjectedYear):
+            self._add_flows(year)
+
+    def _add_flows(self, year: ProjectedYear) -> None:
+        model, second, keep = self._model, year.second_pass, self._keep
+        if model.new_homes:
+            keep("flows", "new homes", _people_in_new_homes(model, year))
+        if second.final.moves is not None:
+            keep("flows", "moves", by_group(second.final.moves))
+        if self.has("population"):
+            keep("flows", "net", _net_by_age(model, second))
+        if self.has("components"):
+            # Only the first age is filled in, as nobody is born at any other.
+            shape = second.deaths.events.shape
+            self._line("components", names.BIRTHS, shape)[..., 0] = second.babies[0]
+            for name, cells in _components(model, year, second).items():
+                keep("components", name, cells)
+        if self.has("full"):
+            keep("flows", "mothers", second.births.events)
             for component, final in zip(second.components, second.final_events, strict=True):
-                name, schedule = (
-                    component.assumptions.component.name,
-                    EventsAtRisk.of(component, final),
-                )
-                initial = spread_to(schedule.initial(), schedule.events.shape)
-                keep("initial", name, initial, is_flow=True)
-                keep("final", name, schedule.rates, is_flow=True)
+                name, own = component.assumptions.component.name, EventsAtRisk.of(component, final)
+                self._line("initial", name, own.events.shape)[...] = own.initial()
+                keep("final", name, own.rates)
+
+    def _keep(self, table: str, name: str, figures: Floats) -> None:
+        self._line(table, name, figures.shape)[...] = figures
+
+    def _line(self, table: str, name: str, shape: tuple[int, ...]) -> Floats:
+        """This year's place in an array by year. `shape` has an axis of runs, which is dropped."""
+        first = table in _WITHOUT_BASE_YEAR
+        kept, at = self._kept[table], self._elapsed - first
+        if name not in kept:
+            scenario = self._model.scenario
+            years = scenario.last_year - scenario.base_year + 1 - first
+            kept[name] = np.zeros((years, *shape[1:]))
+            kept[name][:at] = self._earlier[table][name][:at] if self._earlier else np.nan
+        line: Floats = kept[name][at]
+        return line
 
     def projection(
         self, problems: tuple[Problem, ...], steady: Mapping[Hashable, SteadyTrial]
@@ -221,10 +227,10 @@ class Record:
             kept["people"].get("population"),
             kept["people"].get("special"),
             kept["components"],
-            kept["people"].get("mothers"),
+            kept["flows"].get("mothers"),
             {name: Rates(rates, kept["final"][name]) for name, rates in kept["initial"].items()},
-            kept["people"].get("net"),
-            kept["people"].get("moves"),
+            kept["flows"].get("net"),
+            kept["flows"].get("moves"),
             {
                 name: Derived(
                     types.names,
@@ -238,5 +244,5 @@ class Record:
             tuple(self._checks),
             problems,
             steady,
-            kept["people"].get("new homes"),
+            kept["flows"].get("new homes"),
         )

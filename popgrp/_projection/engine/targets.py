@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, Ints, distinct, ratio
+from popgrp._numerics.arrays import Floats, Ints, any_of, distinct, ratio
 from popgrp._numerics.cell_sets import DisjointSets, IndexLists
 from popgrp._problems import Place
 from popgrp._projection.engine.derived import Derivation
@@ -43,7 +43,7 @@ class Targets:
         found = []
         for measure, rows in model.targets.items():
             values = rows.at(year, holds=False)
-            if values.has_value.any():
+            if any_of(values.has_value):
                 fit = RowFit.of(rows, values.has_value, values.typed)
                 by_migration = model.scenario.by_migration(measure)
                 found.append(cls(measure, year, fit, values.value[fit.chosen], by_migration))
@@ -88,9 +88,7 @@ class Targets:
     def change_by_target(self) -> Floats:
         """Each target's change, less that of the narrower targets within its area."""
         rows, change = self.row_of_target, self.change_by_row[self.row_of_target]
-        sizes = self.groups_by_row.sizes[rows]
-        wider = np.flatnonzero(sizes > self.groups_by_target.sizes)
-        for target in wider[np.argsort(sizes[wider], kind="stable")]:
+        for target in self._reach.wider_targets:
             within = np.unique(self.target_of_group[self.groups_by_row.members(rows[target])])
             change[target] -= change[within[within != target]].sum()
         return change
@@ -146,6 +144,10 @@ class _Reach:
         labels = np.where(rows < 0, -1, np.searchsorted(self.row_of_target, rows))
         self.target_of_group, self.groups_by_target = labels, IndexLists.of_labels(labels)
         self.cells_by_target = DisjointSets.of_labels(dimensions.shape, labels[:, None, None])
+        sizes = self.groups_by_row.sizes[self.row_of_target]
+        wider = np.flatnonzero(sizes > self.groups_by_target.sizes)
+        self.wider_targets: list[int] = wider[np.argsort(sizes[wider], kind="stable")].tolist()
+        """Those that have narrower ones inside, smallest first."""
 
 
 class Rescaling(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, spread_to
+from popgrp._numerics.arrays import Floats, greatest, least, spread_to
 from popgrp._numerics.dimensions import age_on, by_group
 from popgrp._numerics.products import none_negative
 from popgrp._numerics.tolerances import badly_missed, missed
@@ -25,7 +25,7 @@ def check_balance(year: ProjectedYear, log: YearLog) -> None:
     workbook = Place(model.scenario.fertility.place.workbook)
     figures = (result, *second.final_events, *year.state.levels.values())
     # NaN fails the first test, and an infinite flow shows in the population or the balance.
-    largest = max(some.max() for some in (result, *year.state.levels.values()))
+    largest = max(map(greatest, (result, *year.state.levels.values())))
     if not (all(map(none_negative, figures)) and largest < _MOST_PEOPLE):
         log.error(
             workbook,
@@ -41,10 +41,10 @@ def check_balance(year: ProjectedYear, log: YearLog) -> None:
     gaps[..., 0] += second.babies
     for gained in gains:
         gaps += gained
-    largest = gaps.max()
+    largest = greatest(gaps)
     for lost in (second.deaths.events, *losses, result):
         gaps -= lost
-    if not max(gaps.max(), -gaps.min()) <= 1e-9 + 1e-12 * largest:
+    if not max(greatest(gaps), -least(gaps)) <= 1e-9 + 1e-12 * largest:
         log.error(
             workbook,
             f"In {log.year} the components of change do not add up to the population of "
@@ -118,23 +118,24 @@ def _estimates(year: ProjectedYear) -> Checks:
 
 def _targets(year: ProjectedYear, targets: Targets, log: YearLog) -> Checks:
     second, fit, groups = year.second_pass, targets.fit, targets.groups_by_row
+    rescaled = [False] * len(fit)
     if targets.forecast is None:
         net, stages = year.inputs.model.net, (second.before_targets, second.final)
         before, reached = (net([by_group(flow) for flow in stage.flows]) for stage in stages)
-        rescaled = np.zeros(len(fit), dtype=np.bool_)
     else:
         initial, final = year.initial_derived[targets.forecast], year.derived[targets.forecast]
         last_level = year.inputs.start.levels[targets.measure]
         unmet = second.before_targets if targets.by_migration else second.final
         before = initial.levels(unmet.population)[targets.measure] - last_level
         reached = year.state.levels[targets.measure] - last_level
-        changed = (initial.scaling.factor != final.scaling.factor).any(axis=(0, 1, 3, 4))
-        rescaled = groups.any(np.broadcast_to(changed, groups.extent))[0]
+        if initial.scaling is not final.scaling:
+            changed = (initial.scaling.factor != final.scaling.factor).any(axis=(0, 1, 3, 4))
+            rescaled = groups.any(np.broadcast_to(changed, groups.extent))[0].tolist()
     moved = by_group(second.after_targets.population) - by_group(second.before_targets.population)
     moved *= targets.by_migration
     if not log.errors:
         _report_missed(targets, targets.groups_by_target.sum(reached), log)
-    by_migration = np.where(rescaled, "Migration and rates", "Migration").tolist()
+    by_migration = ["Migration and rates" if both else "Migration" for both in rescaled]
     how = tuple(by_migration if targets.by_migration else ["Rates"] * len(fit))
     asked = spread_to(targets.change_by_row[None], (len(reached), len(fit)))
     figures = asked, groups.sum(before), groups.sum(moved), groups.sum(reached)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popgrp._numerics.arrays import NOBODY, Flags, Floats, ratio
+from popgrp._numerics.arrays import NOBODY, Flags, Floats, any_of, ratio
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
@@ -50,7 +50,7 @@ def report_rescaling(rescaling: Rescaling, log: YearLog) -> None:
 
 def report_narrow_bands(inputs: YearInputs, log: YearLog) -> None:
     rows, due = inputs.estimates.fit.rows, inputs.estimates.due
-    if inputs.model.scenario.between_estimates != "linear" or not due.any():
+    if inputs.model.scenario.between_estimates != "linear" or not any_of(due > 0):
         return
     closed = rows.oldest < rows.dimensions.top_age
     narrow = (due > 0) & closed & (rows.oldest - rows.youngest + 1 < _NARROW_BAND)
@@ -80,7 +80,7 @@ def report_steady_gap(rows: Rows, span: Span, gap: Floats, log: YearLog) -> None
 def fallbacks(adjustment: Adjustment, flow: int) -> tuple[Flags, Flags]:
     """The sets whose migrants followed a flow's `Profile`, and those that took equal shares."""
     sets, no_migrants = adjustment.aim.sets, adjustment.migrant.no_migrants[flow]
-    if not no_migrants.any():
+    if not any_of(no_migrants):
         return no_migrants, no_migrants
     fell_back = no_migrants & (sets.sum(np.abs(adjustment.change)) > 1e-6) & (sets.sizes > 1)
     has_profile = sets.sum(adjustment.before.assumptions[flow].profile) > NOBODY
@@ -155,7 +155,7 @@ def _report_estimates(estimates: Estimates, result: EstimatesFit, log: YearLog) 
 
 def report_adjustment(adjustment: Adjustment, inputs: YearInputs, log: YearLog) -> None:
     aim, flows, year = adjustment.aim, inputs.model.scenario.flows, log.year
-    for index in adjustment.migrant.no_migrants:
+    for index in (at for at, sets in adjustment.migrant.no_migrants.items() if any_of(sets)):
         flow, patterns = flows[index].component, (PROFILE, EQUAL_SHARES)
         for sets, pattern in zip(fallbacks(adjustment, index), patterns, strict=True):
             # A flow that has only a Profile was made to lend it.
@@ -170,7 +170,7 @@ def report_adjustment(adjustment: Adjustment, inputs: YearInputs, log: YearLog) 
                 )
     for index, sources in adjustment.migrant.borrowed.items():
         report_borrowed(flows[index].component, sources, log)
-    if adjustment.change_at_other_ages.any():
+    if adjustment.change_at_other_ages is not None:
         taken = -aim.sets.sum(adjustment.change_at_other_ages)
         for run, position in flagged(taken > 1e-6, 5):
             log.warn(

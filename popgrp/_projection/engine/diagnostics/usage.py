@@ -54,7 +54,7 @@ class Usage:
             for flow in adjustment.migrant.parts:
                 # A flow that exists only to meet constraints has nothing else to declare it.
                 profile = model.scenario.flows[flow].component.profile
-                if self._has_unused(profile) and not adjustment.before.flows[flow].any():
+                if self._unused(profile) and not adjustment.before.flows[flow].any():
                     self._mark(profile, profile.at(self._year).has_value)
             for flow, sources in adjustment.migrant.borrowed.items():
                 self._mark_borrowed(model.scenario.flows[flow].component.profile, sources)
@@ -62,6 +62,8 @@ class Usage:
     def report(self, last_year: int, problems: Problems) -> None:
         scenario = self._model.scenario
         for rows, first_year, are_counts in _sheets(scenario):
+            if not rows:
+                continue
             years = range(first_year, last_year + 1)
             if rows is scenario.special:
                 effective = rows.at(last_year).has_value
@@ -71,11 +73,14 @@ class Usage:
                 effective = _used_in_parts(rows, self._used)
             for index in np.flatnonzero(~effective):
                 _report_idle(rows[index], years, are_counts, problems)
-            served = list(compress(rows, effective))
-            _report_years(served, years, are_counts, rows is scenario.estimates, problems)
+            if rows.has_years:
+                served = list(compress(rows, effective.tolist()))
+                _report_years(served, years, are_counts, rows is scenario.estimates, problems)
 
     def _add_component(self, one: Events) -> None:
         assumed, component, counted = one.assumptions, one.assumptions.component, one.counted.cells
+        if not self._unused(*component.sheets, self._model.factors[component.name]):
+            return
         self._mark_rates(component.levels)
         self._mark_typed_rates(one)
         self._mark_fitted(assumed.counts.fit)
@@ -94,7 +99,7 @@ class Usage:
         """A rate counts for nothing under a count that covers no other rate's cells."""
         component, fit = one.assumptions.component, one.assumptions.counts.fit
         rows = component.rates
-        if not len(fit) or component.training or component.levels or not self._has_unused(rows):
+        if not len(fit) or component.training or component.levels or not self._unused(rows):
             self._mark_rates(rows)
             return
         chosen = schedules.most_specific(rows, rows.at(self._year).has_value)
@@ -116,8 +121,8 @@ class Usage:
             *types.shares,
             types.common_shares,
             forecast.excluded,
+            *types.conversion.values(),
         )
-        self._mark_rates(*types.conversion.values())
         self._mark_fitted(one.counts.fit)
         factors = self._model.factors[forecast.input]
         self._mark_covering(
@@ -126,22 +131,26 @@ class Usage:
 
     def _mark_rates(self, *sheets: Rows) -> None:
         """Mark the rows that are the most specific for some cell."""
-        for rows in filter(self._has_unused, sheets):
+        for rows in self._unused(*sheets):
             chosen = schedules.most_specific(rows, rows.at(self._year).has_value)
             self._mark(rows, np.bincount(chosen[chosen >= 0], minlength=len(rows)) > 0)
 
     def _mark_fitted(self, *fits: RowFit) -> None:
         for fit in fits:
-            if self._has_unused(fit.rows):
+            if len(fit) and self._unused(fit.rows):
                 self._mark(fit.rows, np.bincount(fit.chosen, minlength=len(fit.rows)) > 0)
 
     def _mark_covering(self, rows: Rows, cells: Callable[[], Flags]) -> None:
         """Mark the rows that have a value and cover any of the cells."""
-        if self._has_unused(rows):
+        if self._unused(rows):
             self._mark(rows, rows.at(self._year).has_value & rows.cells.any(cells()).any(axis=0))
 
-    def _has_unused(self, rows: Rows) -> bool:
-        return rows not in self._spent and bool(rows)
+    def _unused(self, *sheets: Rows) -> list[Rows]:
+        """Those that still have a row to mark."""
+        if self._spent.issuperset(sheets):
+            return []
+        self._spent.update(rows for rows in sheets if not rows)
+        return [rows for rows in sheets if rows not in self._spent]
 
     def _mark(self, rows: Rows, effective: Flags) -> None:
         self._used[rows] = effective | self._used.get(rows, False)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, ratio, total
+from popgrp._numerics.arrays import Flags, Floats, any_of, ratio, total
 from popgrp._numerics.dimensions import FEMALE, MALE, SEXES, Dimensions
 from popgrp._problems import Place, Problems, figure
 from popgrp._projection.engine.diagnostics.log import largest_at
@@ -34,7 +34,8 @@ def lumps(people: Floats, width: int) -> Flags:
     bands = _banded(people, width)
     # Mostly no band is far enough from the next to need a closer look.
     low, high = (pick(bands[..., 1:], bands[..., :-1]) for pick in (np.minimum, np.maximum))
-    if not (high > np.maximum(low + _FEW, low * min(rules.LUMP.most, 1 / rules.LUMP.least))).any():
+    far = high > low * min(rules.LUMP.most, 1 / rules.LUMP.least)
+    if not (any_of(far) and any_of(far & (high > low + _FEW))):
         return np.zeros(bands.shape, np.bool_)
     nearer, times = against_neighbours(bands)
     starts = np.arange(bands.shape[-1]) * width
@@ -53,7 +54,7 @@ def report_lumps(
     """Warn of each lump, unless `old` marks its cohort as known of. Returns the cells in lumps."""
     found = np.zeros(people.shape, np.bool_)
     for width in (1, 5):
-        if not (flags := lumps(people, width)).any():
+        if not any_of(flags := lumps(people, width)):
             continue
         for group, sex, band in np.argwhere(flags)[:_MOST_NAMED].tolist():
             youngest = band * width
@@ -84,6 +85,8 @@ def report_sexes(
     ):
         by_sex = people[..., youngest:].sum(axis=-1)
         males = 100 * ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.inf)
+        if rule.holds_for(males):
+            continue
         # A population of one sex is a choice of model, and no slip.
         odd = rule.is_broken(males) & (by_sex.sum(axis=1) > enough) & by_sex.any(axis=0).all()
         for group in np.flatnonzero(odd & ~old & ~found)[:_MOST_NAMED].tolist():

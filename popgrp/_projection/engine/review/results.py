@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, greatest, least, ratio
+from popgrp._numerics.arrays import Floats, any_of, greatest, least, ratio
 from popgrp._numerics.dimensions import SEXES, age_on, by_group
 from popgrp._problems import Place, Problems, figure, listed
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.components import Events
-from popgrp._projection.engine.derived import Derivation, in_people
+from popgrp._projection.engine.derived import Derivation
 from popgrp._projection.engine.diagnostics.log import YearLog, flagged, largest_at
 from popgrp._projection.engine.inputs import MOVES, PEOPLE
 from popgrp._projection.engine.measures import HOUSEHOLDS, TARGETABLE
@@ -96,10 +96,11 @@ class Review:
                 since == _YEARS_BETWEEN_LOOKS or log.year == year.inputs.model.scenario.last_year
             )
             is_first = log.year == self._model.scenario.base_year + 1
-            if not (is_due or is_first or year.inputs.estimates.fit.typed.any()):
+            if not (is_due or is_first or any_of(year.inputs.estimates.fit.typed)):
                 return
             at_fault = partial(blame.of_people, year)
-            self._lumps = age_on(self._lumps.astype(np.float64), since) > 0
+            if any_of(self._lumps):
+                self._lumps = age_on(self._lumps.astype(np.float64), since) > 0
         else:
             # The reader has reported the base, since it alone has the base's cells.
             problems, at_fault = Problems(), lambda *_: Place()
@@ -155,14 +156,15 @@ def _components(year: ProjectedYear, figures: dict[str, Floats], log: YearLog) -
     for sex, measure in zip(SEXES, LIFE_EXPECTANCY, strict=True):
         what = f"{sex} life expectancy"
         _outside(deaths, what, figures[measure], rules.LIFE_EXPECTANCY, size, log)
-    # A new town is all migrants at first.
-    before = by_group(year.inputs.start.population)
-    settled = size * ((before > 0.8 * size) | (size > _LARGE_GROUP))
     for flow in second.migration:
         name = flow.assumptions.component.name
         per_person = ratio(figures[MOVES_OUT if name == MOVES else name], size)
-        what = f"{name}, per person who lives there,"
-        _outside(flow, what, per_person, rules.MIGRANTS, settled, log)
+        if not rules.MIGRANTS.holds_for(per_person):
+            # A new town is all migrants at first.
+            before = by_group(year.inputs.start.population)
+            settled = size * ((before > 0.8 * size) | (size > _LARGE_GROUP))
+            what = f"{name}, per person who lives there,"
+            _outside(flow, what, per_person, rules.MIGRANTS, settled, log)
     _births_without_mothers(births, log)
     _endless_lives(deaths, log)
     for component, final in zip(second.components, second.final_events, strict=True):
@@ -187,14 +189,14 @@ def _growth(year: ProjectedYear, log: YearLog) -> None:
 
 
 def _more_excluded_than_there(derivation: Derivation, population: Floats, log: YearLog) -> None:
-    rows = derivation.forecast.excluded
-    if PEOPLE not in rows.kinds:
+    exclusions = derivation.exclusions
+    if exclusions is None or PEOPLE not in exclusions.rows.kinds:
         return
+    rows, excluded = exclusions.rows, exclusions.values
     there = rows.cells.sum(
         population if derivation.special is None else population + derivation.special
     )
-    excluded = rows.at(log.year).value
-    for run, index in flagged(in_people(rows) & (excluded > there + 1e-6), 5):
+    for run, index in flagged(exclusions.in_people & (excluded > there + 1e-6), 5):
         log.warn(
             rows[index].place_in(log.year),
             f"In {log.year} this row excludes {figure(excluded[index])} people, but "

@@ -25,7 +25,8 @@ class Rule(NamedTuple):
 
     def holds_for(self, values: Floats) -> bool:
         """A quick test that no figure breaks it. False too if any is NaN."""
-        return self.least <= least(values) and greatest(values) <= self.most
+        is_enough = self.least == -math.inf or self.least <= least(values)
+        return is_enough and greatest(values) <= self.most
 
     @property
     def bounds(self) -> str:

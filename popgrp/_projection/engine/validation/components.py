@@ -172,11 +172,9 @@ def _training(component: Component, years: range, problems: Problems) -> None:
             "Check Train to, and the setting 'Last year'.",
         )
     elif training.carry != "level":
-        later = next(
-            (r for r in component.rates or component.life_table if max(r.values) > training.last),
-            None,
-        )
-        if later:
+        rows = component.rates or component.life_table
+        if rows.constant_from > training.last + 1:
+            later = next(row for row in rows if max(row.values) > training.last)
             problems.warn(
                 later.place_in(min(year for year in later.values if year > training.last)),
                 f"Rates for years after {training.last} have no effect, as {component.name} is "

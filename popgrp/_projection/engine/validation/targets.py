@@ -5,6 +5,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from popgrp._numerics.arrays import any_of
 from popgrp._problems import Problems, figure, figures_apart, listed
 from popgrp._projection.engine.diagnostics.log import YearLog
 from popgrp._projection.engine.measures import FORECAST_OF, TARGETABLE
@@ -95,6 +96,8 @@ def _same_measure(targets: Targets, log: YearLog) -> None:
             else "When every Group has its own target, one for all Groups must agree within 0.5%.",
         )
     whole, left = targets.change_by_row[targets.row_of_target], targets.change_by_target
+    if not any_of(whole != left):
+        return
     for target in np.flatnonzero((left * whole < 0) | ((whole == 0) & (left != 0))):
         log.warn(
             targets.place_of_target(target),
@@ -109,7 +112,7 @@ def _beside_counts(model: Model, targets: Targets, log: YearLog) -> None:
         if forecast.name != targets.forecast:
             continue
         counts = forecast.counts
-        for index in np.flatnonzero(counts.at(log.year, holds=False).has_value):
+        for index in counts.at(log.year, holds=False).has_value.nonzero()[0]:
             rows = targets.row_of_group[list(counts[index].area.groups)]
             if rows.max() >= 0:
                 log.error(
