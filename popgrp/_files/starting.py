@@ -7,7 +7,8 @@ moved out. If a run is killed among the moves, the next one takes back what the 
 import hashlib
 import json
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 from popgrp._files.holds import patiently
@@ -15,8 +16,10 @@ from popgrp._files.launchers import write_launchers
 from popgrp._files.names import is_taken
 from popgrp._files.publish import WRITING, explained, flush, workspace
 from popgrp._problems import listed, refusal
+from popgrp._threads import Meanwhile, has_threads
 
 _MOVING = "moving.json"
+_FLUSHERS = 4
 
 
 def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) -> list[Path]:
@@ -36,7 +39,9 @@ def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) 
         for launcher in write_launchers(draft) if launchers else ():
             if is_taken(folder / launcher.name):
                 launcher.unlink()
-        checksums = {name: _checksum(flush(draft / name)) for name in _files_in(draft)}
+        every = _files_in(draft)
+        _flush_together([draft / name for name in every])
+        checksums = {name: _checksum(draft / name) for name in every}
         try:
             (space / _MOVING).write_text(json.dumps(checksums), encoding="utf-8")
             _move_into(folder, draft)
@@ -49,6 +54,22 @@ def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) 
 
 def _files_in(draft: Path) -> list[str]:
     return [p.relative_to(draft).as_posix() for p in sorted(draft.rglob("*")) if p.is_file()]
+
+
+def _flush_together(paths: list[Path]) -> None:
+    """Flushing is all waiting, and a disk can settle several files in the time of one."""
+    if not has_threads():
+        _flush(paths)
+        return
+    # Every thread must have let go of its file before a fault has the draft removed.
+    with ExitStack() as waits:
+        for start in range(_FLUSHERS):
+            waits.callback(Meanwhile(partial(_flush, paths[start::_FLUSHERS])).result)
+
+
+def _flush(paths: list[Path]) -> None:
+    for path in paths:
+        flush(path)
 
 
 def _move_into(folder: Path, draft: Path) -> None:

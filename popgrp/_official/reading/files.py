@@ -1,8 +1,10 @@
 """Read downloads, and say what each of their tables was taken for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, pairwise
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -118,21 +120,9 @@ def read_downloads(
 ) -> Downloads:
     """Only a file that is not there, or is not as the user said, is an error."""
     named, downloads = list(dict.fromkeys(Named.of(str(file)) for file in files)), Downloads()
-    for done, one in enumerate(named):
-        progress("Reading", done / len(named))
-        alike = {other.path for other in named if other.path.name == one.path.name}
-        label = one.path.name if len(alike) == 1 else str(one.path)
-        if one.path.is_file():
-            downloads.include(_read_file(one, label, problems))
-        else:
-            said = one.path.name.rpartition("@")[2] if "@" in one.path.name else ""
-            problems.error(
-                Place(label),
-                f"This file was not found at {one.path.absolute()}.",
-                f"After @ comes a year, or what it holds. {suggestion(said, publications.STATED)}"
-                if said
-                else "Name each downloaded file, with its ending (such as .xlsx), or their folder.",
-            )
+    # Each is opened a turn early, so that another core can parse it while the last is studied.
+    for finish, _ in pairwise(chain(_begin_each(named, problems, progress), [Downloads])):
+        downloads.include(finish())
     downloads.tables = _with_sexes_together(downloads.tables)
     _give_codes(downloads.tables)
     return downloads
@@ -151,9 +141,38 @@ def as_warnings(faults: Iterable[Problem]) -> list[Problem]:
     ]
 
 
-def _read_file(named: Named, label: str, problems: Problems) -> Downloads:
-    downloads, faults = Downloads(), Problems()
-    for opened in open_download(named.path, label, faults):
+def _begin_each(
+    named: Sequence[Named], problems: Problems, progress: Progress
+) -> Iterator[Callable[[], Downloads]]:
+    """Opens each file, and gives what will finish reading it."""
+    for done, one in enumerate(named):
+        progress("Reading", done / len(named))
+        alike = {other.path for other in named if other.path.name == one.path.name}
+        label, faults = one.path.name if len(alike) == 1 else str(one.path), Problems()
+        if one.path.is_file():
+            contents = open_download(one.path, label, faults)
+            yield partial(_read_file, one, label, contents, faults, problems)
+        else:
+            yield partial(_not_found, one.path, label, problems)
+
+
+def _not_found(path: Path, label: str, problems: Problems) -> Downloads:
+    said = path.name.rpartition("@")[2] if "@" in path.name else ""
+    problems.error(
+        Place(label),
+        f"This file was not found at {path.absolute()}.",
+        f"After @ comes a year, or what it holds. {suggestion(said, publications.STATED)}"
+        if said
+        else "Name each downloaded file, with its ending (such as .xlsx), or their folder.",
+    )
+    return Downloads()
+
+
+def _read_file(
+    named: Named, label: str, contents: Iterable[Opened], faults: Problems, problems: Problems
+) -> Downloads:
+    downloads = Downloads()
+    for opened in contents:
         if opened.boundaries:
             downloads.boundaries[opened.label] = opened.boundaries
             downloads.listing.append(Listing(opened.label, "", "boundaries", "It is GeoJSON."))

@@ -2,7 +2,7 @@
 
 import gzip
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from zipfile import ZipFile
@@ -31,44 +31,45 @@ class Opened(NamedTuple):
     """The whole of it, if it is GeoJSON."""
 
 
-def open_download(path: Path, label: str, problems: Problems) -> Iterator[Opened]:
-    """One item for a file, and one for each file in a zip. Whatever cannot be read is an error."""
-    content = None
+def open_download(path: Path, label: str, problems: Problems) -> Iterable[Opened]:
+    """One item for a file, and one for each file in a zip. Whatever cannot be read is an error.
+
+    A workbook begins to be parsed at once. Its sheets, and their faults, wait to be asked for.
+    """
     with reporting(Place(label), "This file", problems):
         check_bytes(path.stat().st_size)
-        content = path.read_bytes()
-    if content is not None:
-        yield from _opened(content, label, 0, problems)
+        return _opened(path.read_bytes(), label, 0, problems)
+    return []
 
 
-def _opened(content: bytes, label: str, depth: int, problems: Problems) -> Iterator[Opened]:
-    members: list[tuple[str, bytes]] = []
-    found = None
+def _opened(content: bytes, label: str, depth: int, problems: Problems) -> Iterable[Opened]:
     with reporting(Place(label), "This file", problems):
         start = content[:200].lstrip(b"\xef\xbb\xbf \t\r\n")
         if kind := kind_of(content):
             source = source_of(content, kind)
             book = Workbook(label, Path(label), source.names, [], source)
-            sheets = (book.sheet(name, problems) for name in book.sheet_names)
-            found = Opened(label, [sheet for sheet in sheets if sheet])
-        elif start.startswith((b"PK", b"\x1f\x8b")):
+            book.expect(book.sheet_names)
+            return _when_asked(book, problems)
+        if start.startswith((b"PK", b"\x1f\x8b")):
             if depth == _DEEPEST:
                 raise Refused("is packed within too many other files.", "Unpack it.")
             members = (
                 _unzipped(content, label) if start[:2] == b"PK" else [(label, _gunzipped(content))]
             )
-        elif other := next((k for mark, k in _OTHER_KINDS.items() if start.startswith(mark)), ""):
+            return (one for name, part in members for one in _opened(part, name, depth + 1, problems))
+        if other := next((k for mark, k in _OTHER_KINDS.items() if start.startswith(mark)), ""):
             raise Refused(f"is {other}.", _NO_TABLE)
-        elif start.startswith(b"{") and b'"Feature' in content[:100_000]:
-            found = Opened(label, [], content)
-        elif start.startswith((b"[{", b"[\n", b"[\r", b"[ ", b"[]", b"{")):
-            found = Opened(label, [matrices.as_sheet(label, content)])
-        else:
-            found = Opened(label, [Sheet(label, "", *csv_lines(content, are_counts=True))])
-    if found:
-        yield found
-    for name, member in members:
-        yield from _opened(member, name, depth + 1, problems)
+        if start.startswith(b"{") and b'"Feature' in content[:100_000]:
+            return [Opened(label, [], content)]
+        if start.startswith((b"[{", b"[\n", b"[\r", b"[ ", b"[]", b"{")):
+            return [Opened(label, [matrices.as_sheet(label, content)])]
+        return [Opened(label, [Sheet(label, "", *csv_lines(content, are_counts=True))])]
+    return []
+
+
+def _when_asked(book: Workbook, problems: Problems) -> Iterator[Opened]:
+    sheets = (book.sheet(name, problems) for name in book.sheet_names)
+    yield Opened(book.label, [sheet for sheet in sheets if sheet])
 
 
 def _unzipped(content: bytes, label: str) -> list[tuple[str, bytes]]:
