@@ -13,7 +13,7 @@ import openpyxl
 import pytest
 
 import popgrp
-from popgrp._files import holds
+from popgrp._files import holds, starting
 from popgrp._files.starting import fill
 from popgrp._projection.tasks import check
 from popgrp._projection.templates import write_templates
@@ -100,6 +100,25 @@ def test_a_full_disk_leaves_no_part_of_a_new_study(tmp_path, monkeypatch):
     with pytest.raises(popgrp.InputError, match="the disk is full"):
         fill(tmp_path / "new", templates)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("threads", [True, False])
+def test_every_file_of_a_new_study_is_flushed_and_any_may_fail(tmp_path, monkeypatch, threads):
+    flushed, room = [], 99
+
+    def fsync(number):
+        flushed.append(os.fstat(number).st_ino)
+        if len(flushed) > room:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    monkeypatch.setattr(starting, "has_threads", lambda: threads)
+    made = fill(tmp_path / "first", templates, launchers=False)
+    assert sorted(flushed) == sorted(path.stat().st_ino for path in made)
+    room = 2 * len(made) - 1
+    with pytest.raises(popgrp.InputError, match="the disk is full"):
+        fill(tmp_path / "second", templates, launchers=False)
+    assert not (tmp_path / "second").exists()
 
 
 _KILLED = """

@@ -21,7 +21,8 @@ from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._projection.tasks.scenario import inputs_of
 from popgrp._tasks import files_named
-from popgrp._workbooks.templates import write_form
+from popgrp._workbooks.reading.opening import WorkbookCache, located
+from popgrp._workbooks.templates import held_form, write_form
 
 
 class Imported(NamedTuple):
@@ -121,22 +122,27 @@ def _write(
     folder: Path, model: ImportedWorkbooks, downloads: Downloads, progress: Progress
 ) -> None:
     homes = {folder: model} | ({folder / DISTRICT: model.district} if model.district else {})
-    files = [(home, one, path) for home, one in homes.items() for path in one.forms]
-    for done, (home, one, path) in enumerate(files, 1):
-        write_form(home / f"{path}.xlsx", one.forms[path], one.frame(path))
+    files = [(home, one, name) for home, one in homes.items() for name in one.forms]
+    written = WorkbookCache()
+    for done, (home, one, name) in enumerate(files, 1):
+        form, frame = one.forms[name], one.frame(name)
+        path = write_form(home / f"{name}.xlsx", form, frame)
+        key = located(path), path.relative_to(folder).as_posix()
+        written.workbooks[key] = held_form(*key, form, frame)
         progress("Writing", done / len(files))
     if model.boundaries:
         (folder / BOUNDARIES).write_bytes(model.boundaries)
-    report.write_report(
-        folder / report.REPORT, model, downloads.listing, _first_years(folder, model)
-    )
+    first_years = _first_years(folder, model, written)
+    report.write_report(folder / report.REPORT, model, downloads.listing, first_years)
 
 
-def _first_years(folder: Path, model: ImportedWorkbooks) -> ProjectionResults | None:
+def _first_years(
+    folder: Path, model: ImportedWorkbooks, written: WorkbookCache
+) -> ProjectionResults | None:
     """The main scenario as it was written. If it cannot run, `popgrp run` will say why."""
     study = model.study
     try:
-        inputs = inputs_of(folder / f"{MAIN}.xlsx")
+        inputs = inputs_of(folder / f"{MAIN}.xlsx", written)
         last = min(inputs.last_year, study.latest_year + SHOWN_YEARS)
         return project(replace(inputs, last_year=last), "summary", reviewed=False)
     except InputError:

@@ -17,13 +17,17 @@ def already_read():
 
 @pytest.fixture(scope="module", autouse=True)
 def read_once(already_read):
-    read_file = files._read_file
+    begin = files._begin
 
     def remembering(named, label, problems):
-        key, before = (named, label), len(list(problems))
-        if key not in already_read:
-            read = read_file(named, label, problems)
-            if len(list(problems)) > before or not named.path.is_relative_to(
+        key = named, label
+        finish = None if key in already_read else begin(named, label, problems)
+        return lambda: finished(key, finish, problems)
+
+    def finished(key, finish, problems):
+        if finish:
+            before, read = len(list(problems)), finish()
+            if len(list(problems)) > before or not key[0].path.is_relative_to(
                 ROOT.parent / "shared"
             ):
                 return read
@@ -31,5 +35,5 @@ def read_once(already_read):
         return replace(already_read[key], tables=list(map(copy.copy, already_read[key].tables)))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(files, "_read_file", remembering)
+        patch.setattr(files, "_begin", remembering)
         yield

@@ -56,6 +56,14 @@ def test_a_revision_is_reported_and_never_learnt_as_migration(cambridge, compone
         assert results.births[year] == pytest.approx(components[f"births_{year}"])
 
 
+@pytest.mark.parametrize("measure", ["Births", "Deaths", "Net migration"])
+def test_the_report_shows_what_the_written_workbooks_project(cambridge, measure):
+    rows = sheet(cambridge.scenario.with_name("import-report.xlsx"), measure)
+    shown = [row[2] for row in rows if isinstance(row[2], float)]
+    projected = summary(cambridge.scenario)[measure.lower()].loc[2021:]
+    assert shown == pytest.approx(list(projected), rel=1e-9)
+
+
 def test_the_further_scenarios_do_what_they_say(cambridge):
     others = {name: path for name, path in cambridge.scenarios.items() if "rend" not in name}
     results = {name: summary(path) for name, path in others.items()}

@@ -235,3 +235,10 @@ def test_a_national_projection_is_not_read_without_its_migrants(tmp_path):
 )
 def test_the_year_of_a_heading(cell, year):
     assert year_in(cell) == year
+
+
+def test_faults_are_told_in_the_order_of_their_files(tmp_path):
+    dated = write_csv(tmp_path / "a.csv", estimates(2020, {"North": 10}))
+    problems = Problems()
+    read_files([f"{dated}@2011", tmp_path / "b.csv", f"{dated}@2012"], problems)
+    assert [one.place.workbook for one in problems] == ["a.csv", "b.csv", "a.csv"]

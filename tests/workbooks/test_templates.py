@@ -3,11 +3,13 @@
 import openpyxl
 import pytest
 
+from popgrp._problems import Place, Problems
 from popgrp._projection import layouts
 from popgrp._projection import templates as blank
 from popgrp._projection.templates import write_templates
 from popgrp._workbooks import schema
-from popgrp._workbooks.templates import Form, Frame, stencils, write_form
+from popgrp._workbooks.cells import open_workbook
+from popgrp._workbooks.templates import Form, Frame, held_form, stencils, write_form
 
 GROUPS = ["=1+1", "<b>", "a/b:c", "Bristol, City of", "007", *(f"Ward {n}" for n in range(300))]
 BOOKS = {
@@ -185,3 +187,19 @@ def test_values_are_shown_to_the_places_that_they_need(tmp_path, values, shown):
     path = write_form(tmp_path / "book.xlsx", form, Frame(["North"], 2020, 2023))
     cells = (cell for row in openpyxl.load_workbook(path)["Counts"] for cell in row)
     assert {cell.number_format for cell in cells if isinstance(cell.value, int | float)} == {shown}
+
+
+@pytest.mark.parametrize("count", [1, 30])
+def test_a_held_form_has_the_tables_of_its_file(tmp_path, count):
+    lines = [
+        {"Group": "North", "Age": str(n), "Per": 1000, 2021 + n % 2: n / 8} for n in range(count)
+    ]
+    form, frame = Form(layouts.FLOW, "Flow", {"Rates": lines}), Frame(["North"], 2020, 2023)
+    path, problems = write_form(tmp_path / "book.xlsx", form, frame), Problems()
+    held, written = (
+        held_form(path, "a", form, frame),
+        open_workbook(path, "a", Place("a"), problems),
+    )
+    table, whole = ([c for _, c in b.sheet("Rates", problems).lines] for b in (held, written))
+    assert repr(table) == repr(whole[-count - 1 :])  # The types must match too.
+    assert held.sheet("Counts", problems).lines == []

@@ -144,16 +144,19 @@ def as_warnings(faults: Iterable[Problem]) -> list[Problem]:
 def _begin_each(
     named: Sequence[Named], problems: Problems, progress: Progress
 ) -> Iterator[Callable[[], Downloads]]:
-    """Opens each file, and gives what will finish reading it."""
     for done, one in enumerate(named):
         progress("Reading", done / len(named))
         alike = {other.path for other in named if other.path.name == one.path.name}
-        label, faults = one.path.name if len(alike) == 1 else str(one.path), Problems()
-        if one.path.is_file():
-            contents = open_download(one.path, label, faults)
-            yield partial(_read_file, one, label, contents, faults, problems)
-        else:
-            yield partial(_not_found, one.path, label, problems)
+        yield _begin(one, one.path.name if len(alike) == 1 else str(one.path), problems)
+
+
+def _begin(named: Named, label: str, problems: Problems) -> Callable[[], Downloads]:
+    """Opens a file, and gives what will finish reading it."""
+    if not named.path.is_file():
+        return partial(_not_found, named.path, label, problems)
+    faults = Problems()
+    contents = open_download(named.path, label, faults)
+    return partial(_read_file, named, label, contents, faults, problems)
 
 
 def _not_found(path: Path, label: str, problems: Problems) -> Downloads:

@@ -56,7 +56,9 @@ def _opened(content: bytes, label: str, depth: int, problems: Problems) -> Itera
             members = (
                 _unzipped(content, label) if start[:2] == b"PK" else [(label, _gunzipped(content))]
             )
-            return (one for name, part in members for one in _opened(part, name, depth + 1, problems))
+            return (
+                one for name, part in members for one in _opened(part, name, depth + 1, problems)
+            )
         if other := next((k for mark, k in _OTHER_KINDS.items() if start.startswith(mark)), ""):
             raise Refused(f"is {other}.", _NO_TABLE)
         if start.startswith(b"{") and b'"Feature' in content[:100_000]:

@@ -126,3 +126,14 @@ def columns_of(layout: Layout, lines: Sequence[FormLine], frame: Frame) -> list[
     per = PER.heading in used or (blank and layout.name in _OFTEN_PER_THOUSAND)
     value = VALUE.heading in used or (blank and layout.kind != "count")
     return [*layout.columns, *[PER] * per, *[VALUE] * value, *years, SOURCE, NOTES]
+
+
+def key_of(column: LayoutColumn | int) -> str | int:
+    """What its cell stands under in a `FormLine`."""
+    return column if isinstance(column, int) else column.heading
+
+
+def heading_of(column: LayoutColumn | int, layout: Layout) -> str:
+    if isinstance(column, LayoutColumn):
+        return column.heading
+    return flow_year(column) if layout.flow_years else str(column)

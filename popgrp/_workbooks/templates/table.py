@@ -10,10 +10,18 @@ import numpy as np
 
 from popgrp._documents.long_tables import Values
 from popgrp._documents.workbook import stream, style
-from popgrp._problems import cell_name, flow_year
+from popgrp._problems import cell_name
 from popgrp._workbooks.schema import CONTINUE, VALUE, Layout, LayoutColumn
 from popgrp._workbooks.templates import entry
-from popgrp._workbooks.templates.form import Form, FormLine, Frame, columns_of, has_values
+from popgrp._workbooks.templates.form import (
+    Form,
+    FormLine,
+    Frame,
+    columns_of,
+    has_values,
+    heading_of,
+    key_of,
+)
 from popgrp._workbooks.templates.looks import GENERAL, MOST_PLACES, InputWorkbook, with_places
 from popgrp._workbooks.templates.stencils import Drawn
 
@@ -64,8 +72,8 @@ def write_table(
     columns = columns_of(layout, lines, frame)
     sheet = book.sheet(layout.name, title, landscape=len(columns) > 7)
     sheet.write(1, 0, layout.units, book.looks.bold)
-    cells = [[line.get(key) for line in lines] for key in map(_key, columns)]
-    headings = [_heading(column, layout) for column in columns]
+    cells = [[line.get(key) for line in lines] for key in map(key_of, columns)]
+    headings = [heading_of(column, layout) for column in columns]
     shown = _number_format(layout, columns, cells)
     widths = [_width(*column, shown) for column in zip(headings, cells, strict=True)]
     if layout.settings and not form.stands_alone:
@@ -161,18 +169,8 @@ def _guidance(layout: Layout, width: float) -> list[str]:
     return [line for text in paragraphs for line in _wrap(text, max(int(width), 70))]
 
 
-def _key(column: LayoutColumn | int) -> str | int:
-    return column if isinstance(column, int) else column.heading
-
-
 def _is_value(column: LayoutColumn | int) -> bool:
     return isinstance(column, int) or column is VALUE
-
-
-def _heading(column: LayoutColumn | int, layout: Layout) -> str:
-    if isinstance(column, LayoutColumn):
-        return column.heading
-    return flow_year(column) if layout.flow_years else str(column)
 
 
 def _number_format(
