@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, any_of, ratio
+from popgrp._numerics.arrays import Floats, any_of, greatest, ratio
 
 _EARLY_STEPS, _MOST_STEPS = 4, 300
+_DISTINCT = 1e-6
 
 
 def solve(
@@ -55,19 +56,32 @@ class Anderson:
     """Speeds up the iteration `x += step(x)` by mixing its recent steps (Anderson, 1965)."""
 
     def __init__(self, memory: int = 12) -> None:
-        self._memory = memory
-        self._points: list[Floats] = []
-        self._steps: list[Floats] = []
+        self._memory, self._count = memory, 0
+        self._last: tuple[Floats, Floats] | None = None
+        self._moves = self._changes = np.zeros((0, 0))
 
     def following(self, x: Floats, step: Floats) -> Floats:
-        self._points = [*self._points[-self._memory :], x]
-        self._steps = [*self._steps[-self._memory :], step]
-        if len(self._steps) == 1:
-            return x + step
-        moves, changes = np.diff(self._points, axis=0).T, np.diff(self._steps, axis=0).T
-        scale = np.linalg.norm(changes, axis=0)
-        mix = ratio(np.linalg.lstsq(ratio(changes, scale), step, rcond=1e-8)[0], scale)
-        return np.asarray(x + step - (moves + changes) @ mix)
+        plain, last = x + step, self._last
+        self._last = plain, step
+        if last is None:
+            self._moves, self._changes = np.zeros((2, self._memory, len(x)))
+            return plain
+        # Each new change, scaled to a length of 1, takes the place of the oldest.
+        change, at = step - last[1], self._count % self._memory
+        length = np.linalg.norm(change)
+        self._moves[at], self._changes[at] = ratio(plain - last[0], length), ratio(change, length)
+        self._count += 1
+        mix = _least_squares(self._changes[: self._count], step)
+        return np.asarray(plain - mix @ self._moves[: self._count])
+
+
+def _least_squares(lines: Floats, goal: Floats) -> Floats:
+    """The mix of the lines that comes nearest to the goal."""
+    sizes, directions = np.linalg.eigh(lines @ lines.T)
+    if sizes[0] > _DISTINCT * sizes[-1]:
+        # This is several times quicker, but would lose too many digits on lines that are alike.
+        return np.asarray(directions @ (directions.T @ (lines @ goal) / sizes))
+    return np.asarray(np.linalg.lstsq(lines.T, goal, rcond=1e-8)[0], np.float64)
 
 
 def conjugate_gradients(
@@ -83,6 +97,8 @@ def conjugate_gradients(
         image = apply(direction)
         step = ratio(size, (direction * image).sum(axis=-1, keepdims=True)) * (size > 1e-12 * first)
         x, left = x + step * direction, left - step * image
+        if greatest(np.abs(left)) <= 1e-10 * greatest(np.abs(goal)):
+            break
         undone = undo(left)
         before, size = size, (left * undone).sum(axis=-1, keepdims=True)
         direction = undone + ratio(size, before) * direction
