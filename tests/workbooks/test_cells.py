@@ -21,7 +21,7 @@ from hypothesis import strategies as st
 from popgrp._problems import Place, Problems
 from popgrp._workbooks.cells import open_workbook, refusals
 from popgrp._workbooks.cells.sheet import NOT_CALCULATED, TIME, error_value
-from popgrp._workbooks.cells.xls_records import sort_records, unpacked
+from popgrp._workbooks.cells.xls_records import as_floats, sort_records, unpacked
 
 from support import ROOT, libreoffice, shared
 
@@ -211,6 +211,13 @@ def test_runs_of_ods_numbers_keep_their_columns(tmp_path_factory, kinds):
     xml = f"<table:table-row>{''.join(xml for xml, _ in row)}</table:table-row>"
     expected = [cell for _, cells in row for cell in cells]
     assert read(ods(tmp_path_factory.mktemp("ods"), xml * 2)) == [(0, expected), (1, expected)]
+
+
+@seeded
+@given(st.lists(st.floats() | st.integers(-70_000, 140_000).map(float)))
+def test_shared_xls_numbers_keep_their_values(numbers):
+    numbers = [*numbers, -0.0, 0.0, 65535.0, 65536.0]
+    assert repr(as_floats(np.array(numbers))) == repr(numbers)
 
 
 def test_a_number_formatted_as_a_date_that_it_cannot_be(tmp_path):

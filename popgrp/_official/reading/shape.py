@@ -385,6 +385,8 @@ def _sex(cell: Cell, column: int) -> int | None:
 
 
 def _age_of(cell: Cell) -> AgeRange | None:
+    if isinstance(cell, float) and cell > labels.OLDEST_AGE + 1:
+        return None  # As most figures are, and it is slow to find that out from their words.
     if cell == "" or (
         facets.TOTAL_WORDS.fullmatch(words(cell))
         and not re.search(r"\d", words(cell))

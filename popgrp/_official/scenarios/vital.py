@@ -136,11 +136,10 @@ class Vital:
     def _nationwide(self) -> dict[int, float]:
         """The log of the births in all a country's districts, over the national fertility rate."""
         letter, sums = self.study.groups[0].code[0], dict[int, float]()
-        for table in (
-            sorted(self.study.tables, key=lambda one: one.vintage) if self.measure == BIRTHS else ()
-        ):
+        tables = [one for one in self.study.tables if one.measure == self.measure == BIRTHS]
+        for table in sorted(tables, key=lambda one: one.vintage):
             own = [a for a in table.names if a[0] == letter and areas.level(a) == areas.DISTRICT]
-            if table.measure == BIRTHS and len(own) > 10:
+            if len(own) > 10:
                 sums |= table.sums(own, self.study.latest_year - TREND_YEARS)
         return {y: math.log(n / self.national(y).sum()) for y, n in sorted(sums.items()) if n}
 

@@ -7,7 +7,7 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -66,7 +66,8 @@ def csv_lines(content: bytes, are_counts: bool = False) -> tuple[Lines, bool]:
         delimiter = _NO_DELIMITER
     else:
         sample = text[:200_000]
-        delimiter = max(",;\t", key=lambda one: _regularity(sample, one) if one in sample else 0)
+        offered = [",", *(one for one in ";\t" if one in sample)]
+        delimiter = max(offered, key=partial(_regularity, sample)) if len(offered) > 1 else ","
     check_cells(text.count(delimiter) + text.count("\n"))
     rows = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True

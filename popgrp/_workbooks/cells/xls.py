@@ -30,7 +30,7 @@ from popgrp._workbooks.cells.sheet import (
     put,
     trimmed,
 )
-from popgrp._workbooks.cells.xls_records import sort_records, unpacked
+from popgrp._workbooks.cells.xls_records import as_floats, sort_records, unpacked
 
 _EXCEL_97 = 80
 _NUMBER, _BLANK = xlrd.XL_CELL_NUMBER, (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
@@ -105,7 +105,7 @@ class _Sheet(xlrd.sheet.Sheet):  # type: ignore[misc]
 
     def _styled(self, numbers: NDArray[Any], styles: NDArray[Any]) -> list[Cell]:
         """Only its style shows that a number is a date."""
-        values: list[Cell] = numbers.tolist()
+        values: list[Cell] = as_floats(numbers)
         for style in np.flatnonzero(np.bincount(styles)).tolist():
             if (kind := self._kinds[style]) != _NUMBER:
                 for at in np.flatnonzero(styles == style).tolist():

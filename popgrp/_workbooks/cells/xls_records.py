@@ -1,6 +1,7 @@
 """The records of an xls sheet, sorted so that its plain cells can be unpacked all at once."""
 
 import struct
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,3 +74,18 @@ def unpacked(bits: NDArray[Any]) -> NDArray[Any]:
     with np.errstate(invalid="ignore"):
         np.divide(numbers, 100, out=numbers, where=(bits & 1) != 0)
     return numbers
+
+
+def as_floats(numbers: NDArray[Any]) -> list[Any]:
+    """Most are small counts, and to share one copy of each saves time and memory."""
+    with np.errstate(invalid="ignore"):
+        counts = numbers.astype(np.uint16)
+        others = (counts != numbers) | np.signbit(numbers)
+    floats = _small_counts()[counts]
+    floats[others] = numbers[others]
+    return floats.tolist()
+
+
+@cache
+def _small_counts() -> NDArray[np.object_]:
+    return np.arange(2.0**16).astype(object)
