@@ -28,6 +28,7 @@ _STATED = {
     "variant": re.compile(r"variant|projection(?: type)?"),
     "population": re.compile(r"population"),
 }
+_DIGITS = re.compile(r" ?-?[\d,.]+ ?")
 _END_MATTER = ("Metadata:", "Footnotes:", ".")
 """StatsWales follows its tables with these."""
 _TITLE_LINES, _FURTHEST_HEADINGS = 14, 60
@@ -120,8 +121,7 @@ def _headings(lines: Lines) -> int | None:
     scores = {}
     for at, (_, cells) in enumerate(lines):
         filled = [cell for cell in cells if cell != ""]
-        below = [cell for _, line in lines[at + 1 : at + 4] for cell in line[1:]]
-        if len(filled) < 2 or not below:
+        if len(filled) < 2 or not any(len(line) > 1 for _, line in lines[at + 1 : at + 4]):
             continue
         numbers = [cell for cell in filled if _is_number(cell)]
         is_keyed = any(isinstance(cell, str) and key_of(words(cell)) for cell in filled)
@@ -144,7 +144,7 @@ def _headings(lines: Lines) -> int | None:
 
 def _is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(
-        isinstance(cell, str) and re.fullmatch(r" ?-?[\d,.]+ ?", cell) and cell.strip(" .")
+        isinstance(cell, str) and _DIGITS.fullmatch(cell) and cell.strip(" .")
     )
 
 

@@ -366,7 +366,7 @@ def _with_sexes_together(tables: list[PublishedTable]) -> list[PublishedTable]:
 
 def _give_codes(tables: list[PublishedTable]) -> None:
     """An area that one file only names takes the code that the others give to that name."""
-    if all(areas.CODE.match(area) for table in tables for area in table.names):
+    if all(map(areas.CODE.match, set[str]().union(*(table.names for table in tables)))):
         return
     codes: dict[str, set[str]] = {}
     for table in tables:

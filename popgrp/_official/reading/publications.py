@@ -39,7 +39,7 @@ class Publication(NamedTuple):
 
 
 def _has(shape: Shape, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, heading) for heading in shape.headings)
+    return any(map(re.compile(pattern).fullmatch, shape.headings))
 
 
 def _plain(shape: Shape) -> bool:

@@ -249,9 +249,10 @@ class Shape:
             for pair, line in zip(zip(codes, names, strict=True), lines, strict=True):
                 typed[pair].append(line)
             found: dict[tuple[str, str], Lines] = {}
+            needs_code, may_be_blank = code is not None, not (self.has_areas or by_names)
             for (own, name), some in typed.items():
-                area = area_named(own, name, code is not None)
-                if area[0] or not (self.has_areas or by_names):
+                area = area_named(own, name, needs_code)
+                if area[0] or may_be_blank:
                     found.setdefault(area, []).extend(some)
             self._by_area[key] = found
         return self._by_area[key]

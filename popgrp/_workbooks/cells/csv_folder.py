@@ -7,7 +7,7 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -73,14 +73,21 @@ def csv_lines(content: bytes, are_counts: bool = False) -> tuple[Lines, bool]:
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
     )
     try:
-        # A long file repeats its labels, and one copy of each takes far less memory.
-        cell_of = cache(as_cell)
+        cell_of = _Cells().__getitem__
         lines = trimmed([(n, [*map(cell_of, row)]) for n, row in enumerate(rows) if any(row)])
     except csv.Error:
         raise Refused(
             f"has a quotation mark out of place, on or before line {rows.line_num}.", _SAVE_AS
         ) from None
     return lines, delimiter != "," and _settle_decimals(lines, delimiter, are_counts)
+
+
+class _Cells(dict[str, Cell]):
+    """A long file repeats its labels, and one copy of each takes far less time and memory."""
+
+    def __missing__(self, text: str) -> Cell:
+        cell = self[text] = as_cell(text)
+        return cell
 
 
 def _sha256(path: Path) -> str:

@@ -2,7 +2,7 @@
 
 import struct
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,7 +83,7 @@ def as_floats(numbers: NDArray[Any]) -> list[Any]:
         others = (counts != numbers) | np.signbit(numbers)
     floats = _small_counts()[counts]
     floats[others] = numbers[others]
-    return floats.tolist()
+    return cast(list[Any], floats.tolist())
 
 
 @cache
