@@ -82,6 +82,10 @@ class YearValues(NamedTuple):
     has_value: Flags
 
 
+_NO_FLAGS = np.zeros(0, np.bool_)
+_NO_VALUES = YearValues(np.zeros(0), _NO_FLAGS, np.zeros(0, np.intp), np.zeros(0), _NO_FLAGS)
+
+
 class Rows:
     """Rows that are computed together. They never change, so what follows from them is cached."""
 
@@ -219,6 +223,8 @@ class Rows:
 
     def at(self, year: int, holds: bool = True) -> YearValues:
         """Each row's value. After its last year it holds, or else only if it `continues`."""
+        if not self._rows:
+            return _NO_VALUES
         if not self.has_years:
             return self._in_every_year
         key = self.first_year_like(year), holds

@@ -34,6 +34,7 @@ def solve(
         under, over = missed < 0, missed > 0
         low, high = np.where(under, x, low), np.where(over, x, high)
         following = np.where(going, secant := x - ratio(missed, slope), x)
+        # Most roots are found by two or three secants, which need no more care.
         if step >= _EARLY_STEPS or any_of(going & ~((low < secant) & (secant < high))):
             going &= ~((x <= bounds[0]) & over | (x >= bounds[1]) & under)
             if not any_of(going):

@@ -36,6 +36,27 @@ def test_births_use_the_mean_of_the_women_at_each_end_of_the_year(tmp_path):
     assert first_year(result, "births")[0] == pytest.approx(192 * 105 / 205)
 
 
+def test_counted_births_are_shared_between_ages_by_the_mean_of_the_women(tmp_path):
+    fertility = {
+        "fertility/Rates": [["Age", "Value"], ["2-3", 0.8]],
+        "fertility/Counts": [["Group", 2021], ["North", 48], ["South", 88]],
+    }
+    results = project(tmp_path, STILL | fertility)._results
+    north, south = results.births_by_mother[0].sum(axis=1)[:, 2:4]
+    assert north == pytest.approx([48 * 115 / 240, 48 * 125 / 240])
+    assert south == pytest.approx([88 * 215 / 440, 88 * 225 / 440])
+
+
+def test_a_group_without_counted_births_has_its_second_pass(tmp_path):
+    fertility = {
+        "fertility/Rates": [["Age", "Value"], ["2-3", 0.8]],
+        "fertility/Counts": [["Group", 2021], ["North", 48]],
+    }
+    result = project(tmp_path, STILL | fertility)
+    babies = pick(result.population(), year=2021, age=0, sex="male")
+    assert babies[:2] == pytest.approx(np.array([48, 0.8 * (215 + 225)]) * 105 / 205)
+
+
 def test_a_count_makes_up_for_a_capped_cell_in_its_others(tmp_path):
     deaths = {
         "mortality/Rates": [["Age", "Value"], ["0-3", 0.01], ["4+", 0.9]],

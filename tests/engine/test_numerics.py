@@ -5,9 +5,11 @@ import pytest
 import statsmodels.api as sm
 
 from popgrp._numerics.bands import split_bands
-from popgrp._numerics.cell_sets import IndexLists
+from popgrp._numerics.cell_sets import CellSets, IndexLists
 from popgrp._numerics.ipf import Ipf
+from popgrp._numerics.life_table import life_expectancy
 from popgrp._numerics.smoothing import smoothed
+from popgrp._numerics.solving import Anderson, solve
 
 AGES = np.arange(91)
 
@@ -71,3 +73,44 @@ def test_smoothing_gives_no_births_to_ages_that_had_none_beyond_the_ends():
     even = smoothed(events, np.full(91, 500.0))
     assert np.array_equal(even > 0, events > 0)
     assert np.ptp(even[20:40]) < 0.1
+
+
+@pytest.mark.parametrize("tables", [1, 500])
+def test_a_constant_death_rate_gives_a_geometric_life_expectancy(tables):
+    rate = np.linspace(0.01, 0.5, 2 * tables).reshape(1, tables, 2)
+    assert life_expectancy(rate[..., None] * np.ones(91)) == pytest.approx((1 - rate) / rate, 1e-12)
+
+
+@pytest.mark.parametrize("tables", [1, 500])
+def test_life_expectancy_takes_the_ages_in_order(tables):
+    rates = np.tile([0.1, 0.2, 0.5], (tables, 1))
+    assert life_expectancy(rates) == pytest.approx([0.9 + 0.72 + 0.72] * tables)
+
+
+def test_roots_are_found_on_straight_kinked_and_flat_curves_at_once():
+    def miss(x):
+        return np.array([3 * x[0] - 6, max(x[1] - 50, 0) - 1, x[2] ** 3 - 27, -1.0])
+
+    assert solve(miss, np.zeros(4), (-1e3, 1e3), 1e-12) == pytest.approx([2, 51, 3, 1e3])
+
+
+@pytest.mark.parametrize("size", [3, 200])
+def test_mixed_steps_solve_a_slow_linear_iteration(size):
+    """Three unknowns soon leave no new direction, and 200 outlast the memory."""
+    rng = np.random.default_rng(size)
+    gains, goal = rng.uniform(0.05, 1, size), rng.uniform(1, 9, size)
+    x, mixing = np.zeros(size), Anderson()
+    for _ in range(70):
+        x = mixing.following(x, goal - gains * x)
+    assert x == pytest.approx(goal / gains, rel=1e-9)
+
+
+def test_only_sheets_with_the_same_keys_share_their_cells():
+    def cells(shape, ages, which):
+        return CellSets.of(shape, [([[0]], np.zeros(2, int)), (ages, np.array(which))])
+
+    kept, people = cells((1, 3), [[0], [1, 2]], [0, 1]), np.array([[[1.0, 10, 100, 1000]]])
+    assert cells((1, 3), [[0], [1, 2]], [0, 1]) is kept
+    assert cells((1, 3), [[0, 1], [2]], [0, 1]).sum(people[..., :3]).tolist() == [[11, 100]]
+    assert cells((1, 3), [[0], [1, 2]], [1, 0]).sum(people[..., :3]).tolist() == [[110, 1]]
+    assert cells((1, 4), [[0], [1, 2]], [0, 1]).sum(people).tolist() == [[1, 110]]

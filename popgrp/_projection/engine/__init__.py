@@ -12,7 +12,7 @@ docs/method.md states the whole method.
     new_towns      whose pattern newcomers take where a Group has too few people to give one
     occupants      the people whom each kind of new home brings
     drawing        the part of a housing target's migrants who come from other Groups
-    derived        households, dwellings, labour force and jobs, from the population
+    derived        households, dwellings, labour force and jobs, from the people less `exclusions`
     affordable     the need for affordable homes, from the households that form
     steady         equal yearly migrants towards a distant estimate, placed by `cohort_paths`
     inputs, model  the scenario as typed, and with its rows sorted for use

@@ -17,7 +17,8 @@ from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
 from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counted, Counts
-from popgrp._projection.engine.inputs import PEOPLE, Forecast
+from popgrp._projection.engine.exclusions import Exclusions
+from popgrp._projection.engine.inputs import Forecast
 from popgrp._projection.engine.measures import TARGETABLE
 from popgrp._projection.engine.model import Model, RowsByType
 from popgrp._projection.engine.state import Scaling
@@ -36,7 +37,7 @@ class Derivation:
     scaling: Scaling
     special: Floats | None
     """The part of the special population that counts."""
-    exclusions: "Exclusions | None"
+    exclusions: Exclusions | None
     conversion: Floats
     """Dwellings for each household, or jobs for each worker, by Group."""
     counts: Counts
@@ -111,28 +112,6 @@ class Derivation:
         return self.eligible(population)[:, None] * self.factors
 
 
-class Exclusions:
-    """The rows of `Excluded` in one year."""
-
-    def __init__(self, rows: Rows, year: int) -> None:
-        self.rows, values = rows, rows.at(year)
-        self.values = values.value
-        self.in_people: Flags = np.array([row.kind == PEOPLE for row in rows])
-        self._row_of_cell = schedules.most_specific(rows, values.has_value)
-        self._always = None if PEOPLE in rows.kinds else self._kept_of(np.ones((1, 1)))
-
-    def kept(self, people: Floats) -> Floats:
-        """The share of each cell that is not excluded. A row in people is a share of its cells."""
-        if self._always is not None:
-            return self._always
-        return self._kept_of(np.where(self.in_people, self.rows.cells.sum(people), 1.0))
-
-    def _kept_of(self, there: Floats) -> Floats:
-        shares = np.zeros((len(there), len(self.values) + 1))
-        np.minimum(ratio(self.values, there), 1.0, out=shares[:, :-1])
-        return (1 - shares).take(self._row_of_cell, axis=-1)
-
-
 def derivations(model: Model, year: int, scalings: Mapping[str, Scaling]) -> dict[str, Derivation]:
     """Each forecast of the scenario in one year, with the scaling that earlier years left."""
     return {
@@ -199,7 +178,7 @@ def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -
 
 
 def _derive(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> Derivation:
-    types, excluded = model.types[forecast.name], forecast.excluded
+    types = model.types[forecast.name]
     key = forecast.rates.first_year_like(year), forecast.shares.first_year_like(year)
     return Derivation(
         forecast,
@@ -207,9 +186,7 @@ def _derive(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> De
         schedules.multipliers(model.factors[forecast.input], year),
         scaling,
         model.spread(model.special_in_derived, year) if model.special_in_derived else None,
-        excluded.while_alike("exclusions", year, lambda: Exclusions(excluded, year))
-        if excluded
-        else None,
+        Exclusions.of(forecast.excluded, year),
         model.cached(
             f"{forecast.input} conversion",
             forecast.conversion.first_year_like(year),
