@@ -12,7 +12,7 @@ from popgrp._cli.commands import app as app_command
 from popgrp._cli.commands import checking, importing, models, running, starting, uncertainty
 from popgrp._cli.plain_arguments import Command, Group
 from popgrp._cli.terminal import show_problems, warn
-from popgrp._memory import collect_seldom
+from popgrp._memory import collect_seldom, keep_freed_memory
 from popgrp._problems import InputError
 from popgrp._version import __version__
 
@@ -52,6 +52,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     collect_seldom(is_brief=True)
+    keep_freed_memory()
     # Otherwise numpy's idle threads spin for a tenth of a second, on cores that reading could use.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     try:
