@@ -44,12 +44,23 @@ class Reporter:
     @cached_property
     def report(self) -> Report:
         """The report for all Groups together, over the plan period."""
-        return self.report_for(0, *self.period)._replace(places=self._each_place)
+        return self._report(*self._usual)._replace(places=self._each_place)
+
+    @cached_property
+    def _usual(self) -> tuple[Selection, list[Section], list[Section]]:
+        """What both `report` and the workbook show."""
+        return self._sections(0, *self.period)
+
+    def _sections(
+        self, place: int, first: int, last: int
+    ) -> tuple[Selection, list[Section], list[Section]]:
+        """A choice, the sections that follow the dashboard, and those that do not."""
+        chosen = Selection(self.figures, place, first, last)
+        return chosen, list(topics(chosen)), self._fixed(chosen)
 
     def report_for(self, place: int, first: int, last: int) -> Report:
         """`place` is a position among the `labels` of the figures."""
-        chosen = Selection(self.figures, place, first, last)
-        return self._report(chosen, list(topics(chosen)), self._fixed(chosen))
+        return self._report(*self._sections(place, first, last))
 
     def chapter(self, place: int, first: int, last: int) -> Report:
         scenario = self.figures.projection.scenario
@@ -83,8 +94,7 @@ class Reporter:
         ).with_caveats(self._caveats)
 
     def write(self, path: Path) -> None:
-        figures, chosen = self.figures, Selection(self.figures, 0, *self.period)
-        live, fixed = list(topics(chosen)), self._fixed(chosen)
+        figures, (chosen, live, fixed) = self.figures, self._usual
         report = self._report(chosen, [], [])
         scenario = LiveText(report.title, f"{DASHBOARD}!$A$2")
         with open_workbook(report, path) as writer:
