@@ -21,9 +21,8 @@ def solve(
     The last call of `miss` is at the result. An entry that never crosses ends at a bound, so the
     caller must judge it. Entries may depend a little on one another.
     """
-    low, high = (np.full(start.shape, bound) for bound in bounds)
+    low, high, slope, stride = map(np.array, (*bounds, 1.0, 0.0))
     x: Floats = np.minimum(np.maximum(start, low), high)
-    slope, stride = np.ones(x.shape), np.zeros(x.shape)
     before, missed = None, miss(x)
     for step in range(_MOST_STEPS):
         if not any_of(going := np.abs(missed) > tolerance):

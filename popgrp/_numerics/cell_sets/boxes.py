@@ -159,7 +159,8 @@ class CellSets:
         """The coarsest tiling that tells all the boxes apart, and the boxes as sets of tiles."""
         used = [distinct(which) for which in self.which]
         splits = [
-            _split(picks.subset(some)) for picks, (some, _) in zip(self.picks, used, strict=True)
+            _split(picks if len(some) == len(picks) else picks.subset(some))
+            for picks, (some, _) in zip(self.picks, used, strict=True)
         ]
         axes, picks = zip(*splits, strict=True)
         return Tiling(axes), CellSets(picks, np.array([which for _, which in used]))
@@ -170,6 +171,9 @@ class CellSets:
         tiling, boxes = self.coarsened()
         tiles, box = np.zeros(len(self), dtype=np.intp), np.arange(len(self))
         for picks, which in zip(boxes.picks, boxes.which, strict=True):
+            if len(picks.cells) == len(picks):  # Each pick is one tile, as is usual.
+                tiles = tiles * picks.extent + picks.cells[which[box]]
+                continue
             entries = picks.subset(which[box])
             tiles, box = tiles[entries.owner] * picks.extent + entries.cells, box[entries.owner]
         return DisjointSets(

@@ -21,8 +21,8 @@ class IndexLists:
 
     @classmethod
     def of_sets(cls, sets: Sequence[Sequence[int]], extent: int) -> "IndexLists":
-        sizes = np.array([len(members) for members in sets], dtype=np.intp)
-        return cls(np.fromiter(chain.from_iterable(sets), np.intp, int(sizes.sum())), sizes, extent)
+        sizes = np.fromiter(map(len, sets), np.intp, len(sets))
+        return cls(np.fromiter(chain.from_iterable(sets), np.intp), sizes, extent)
 
     @classmethod
     def of_labels(cls, labels: Ints) -> "IndexLists":

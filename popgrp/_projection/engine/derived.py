@@ -150,6 +150,8 @@ def standing_on(
 
 def _typed_rates(types: RowsByType, year: int, of_type: str = "") -> Floats:
     """Each type's share times its rate."""
+    if len(types.names) == 1 and not (of_type or types.shares[0] or types.common_shares):
+        return schedules.rates(types.rates[0], year)[None]
     common_share, typed = schedules.rates(types.common_shares, year, 1.0), []
     picked = {
         at: rows

@@ -214,7 +214,7 @@ def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floa
             after = np.where(migrant > NOBODY, np.maximum(after, 0.0), population * (1 - shrink))
         return aim.levels_of(after) - aim.levels
 
-    guess = np.zeros_like(aim.levels) if aim.derived_levels else aim.levels - sets.sum(population)
+    guess = np.zeros(aim.levels.shape) if aim.derived_levels else aim.levels - sets.sum(population)
     # The solver's last call of `miss` is at its answer, so `after` is then the result.
     solve(miss, guess, _BOUNDS_ON_MIGRANTS, 1e-10 + 1e-13 * np.abs(aim.levels))
     return after

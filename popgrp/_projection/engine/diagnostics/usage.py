@@ -134,10 +134,12 @@ class Usage:
         for rows in self._unused(*sheets):
             chosen = schedules.most_specific(rows, rows.at(self._year).has_value)
             self._mark(rows, np.bincount(chosen[chosen >= 0], minlength=len(rows)) > 0)
+            if self._year >= rows.constant_from:
+                self._spent.add(rows)
 
     def _mark_fitted(self, *fits: RowFit) -> None:
         for fit in fits:
-            if len(fit) and self._unused(fit.rows):
+            if self._unused(fit.rows) and len(fit):
                 self._mark(fit.rows, np.bincount(fit.chosen, minlength=len(fit.rows)) > 0)
 
     def _mark_covering(self, rows: Rows, cells: Callable[[], Flags]) -> None:

@@ -156,20 +156,25 @@ def _components(year: ProjectedYear, figures: dict[str, Floats], log: YearLog) -
     for sex, measure in zip(SEXES, LIFE_EXPECTANCY, strict=True):
         what = f"{sex} life expectancy"
         _outside(deaths, what, figures[measure], rules.LIFE_EXPECTANCY, size, log)
-    for flow in second.migration:
-        name = flow.assumptions.component.name
-        per_person = ratio(figures[MOVES_OUT if name == MOVES else name], size)
-        if not rules.MIGRANTS.holds_for(per_person):
-            # A new town is all migrants at first.
-            before = by_group(year.inputs.start.population)
-            settled = size * ((before > 0.8 * size) | (size > _LARGE_GROUP))
-            what = f"{name}, per person who lives there,"
-            _outside(flow, what, per_person, rules.MIGRANTS, settled, log)
+    _migrants_per_person(year, figures, log)
     _births_without_mothers(births, log)
     _endless_lives(deaths, log)
     for component, final in zip(second.components, second.final_events, strict=True):
         if final is not component.initial:
             _compare_with_initial(component, final, component in second.flows, log)
+
+
+def _migrants_per_person(year: ProjectedYear, figures: dict[str, Floats], log: YearLog) -> None:
+    flows, size = year.second_pass.migration, figures[POPULATION]
+    names = [flow.assumptions.component.name for flow in flows]
+    each = ratio([figures[MOVES_OUT if name == MOVES else name] for name in names] or 0.0, size)
+    if rules.MIGRANTS.holds_for(each):
+        return
+    # A new town is all migrants at first.
+    before = by_group(year.inputs.start.population)
+    settled = size * ((before > 0.8 * size) | (size > _LARGE_GROUP))
+    for flow, name, values in zip(flows, names, each, strict=True):
+        _outside(flow, f"{name}, per person who lives there,", values, rules.MIGRANTS, settled, log)
 
 
 def _growth(year: ProjectedYear, log: YearLog) -> None:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, ratio
+from popgrp._numerics.arrays import Floats, ratio, spread_to
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Problems, figure
 from popgrp._projection.engine import schedules
@@ -79,7 +79,7 @@ def _ends(rows: Rows, years: range) -> list[int]:
 def _rates(rows: Rows, year: int) -> Floats:
     """With every age, but with one Group or sex if they are all alike."""
     rates = schedules.rates(rows, year)
-    return np.broadcast_to(rates, (*rates.shape[:-1], rows.dimensions.top_age + 1))
+    return spread_to(rates, (*rates.shape[:-1], rows.dimensions.top_age + 1))
 
 
 def _ages_of(

@@ -21,10 +21,10 @@ def validate(model: Model, years: range, problems: Problems) -> None:
         # Rates that never begin would otherwise leave a target to take the blame.
         targeted = forecast.name in map(FORECAST_OF.get, model.targets)
         lacking = targeted and not forecast.rates.at(years[-1]).has_value.any()
-        for rows in dict.fromkeys(sheets):
+        for rows in (rows for rows in dict.fromkeys(sheets) if rows.has_years):
             needed = lacking and rows in types.rates and not forecast.counts
             _late_rows(rows, schedules.covered(rows, base_year), years, problems, needed)
-        for rows in types.shares:
+        for rows in (rows for rows in types.shares if rows.has_years):
             _late_rows(rows, schedules.covered(rows, base_year) | common, years, problems)
         if "" in types.names and len(types.names) > 1:
             problems.warn(
