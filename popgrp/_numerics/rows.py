@@ -51,6 +51,8 @@ class Row(NamedTuple):
     """What leads the other scenario that gave its figures, if one did."""
     inherited: "Row | None" = None
     """The row in another workbook that gave its values before the first of `cells`."""
+    change: int = 0
+    """For a target that takes over from inherited ones, the number of that change, from 1."""
 
     @property
     def is_part(self) -> bool:
@@ -61,6 +63,10 @@ class Row(NamedTuple):
     def line(self) -> int:
         """Its line on the sheet, or 0 if it was not typed."""
         return int("0" + "".join(filter(str.isdigit, self.place.cell)))
+
+    def runs_into(self, year: int) -> bool:
+        """For a count or a target: whether it has a value in that year or a later one."""
+        return self.continues or not EVERY_YEAR < max(self.values) < year
 
     def place_in(self, year: int) -> Place:
         """The cell that gives the row's value in `year`: the last one typed by then."""

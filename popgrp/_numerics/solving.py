@@ -32,7 +32,8 @@ def solve(
             slope = np.where(stride != 0, rise, slope)
         under, over = missed < 0, missed > 0
         low, high = np.where(under, x, low), np.where(over, x, high)
-        following = np.where(going, secant := x - ratio(missed, slope), x)
+        secant = x - ratio(missed, slope)
+        following = np.where(going, secant, x)
         # Most roots are found by two or three secants, which need no more care.
         if step >= _EARLY_STEPS or any_of(going & ~((low < secant) & (secant < high))):
             going &= ~((x <= bounds[0]) & over | (x >= bounds[1]) & under)
@@ -48,7 +49,8 @@ def solve(
             widening = x - np.sign(missed) * 4 * np.maximum(np.abs(stride), np.abs(missed))
             safe = np.where(bracketed, (low + high) / 2, widening.clip(*bounds))
             following = np.where(going, np.where(sound, secant, safe), x)
-        x, stride, before, missed = following, following - x, missed, miss(following)
+        x, stride = following, following - x
+        before, missed = missed, miss(x)
     return x
 
 

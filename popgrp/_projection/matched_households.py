@@ -11,11 +11,13 @@ from popgrp._problems import InputError
 from popgrp._projection.engine.inputs import Forecast, ScenarioInputs
 from popgrp._projection.engine.measures import FORECAST_OF, HOUSEHOLDS
 from popgrp._projection.engine.run import project
+from popgrp._projection.engine.trajectories import add_up_sites
 
 
 def first_housing_target(scenario: ScenarioInputs) -> int | None:
-    homes = (row for row in scenario.targets if FORECAST_OF.get(row.kind) == HOUSEHOLDS)
-    return min((max(min(row.values), scenario.base_year + 1) for row in homes), default=None)
+    targets, first = add_up_sites(scenario.targets, scenario.base_year), scenario.base_year + 1
+    homes = (row for row in targets if FORECAST_OF.get(row.kind) == HOUSEHOLDS)
+    return min((max(min(row.values), first) for row in homes if row.runs_into(first)), default=None)
 
 
 def with_households_matched(scenario: ScenarioInputs) -> ScenarioInputs:
@@ -28,16 +30,16 @@ def with_households_matched(scenario: ScenarioInputs) -> ScenarioInputs:
     if not forecast or not forecast.matched:
         return scenario
     typed = scenario.factors.where(lambda row: not row.projected_by)
-    counted = _counting(replace(scenario, factors=typed), forecast, forecast.matched)
-    first = first_housing_target(scenario)
+    scenario, first = replace(scenario, factors=typed), first_housing_target(scenario)
     if not first or not (later := [row for row in forecast.matched if max(row.values) >= first]):
-        return counted
+        return _counting(scenario, forecast, forecast.matched)
     ended = (
         row._replace(values={year: n for year, n in row.values.items() if year < first})
         for row in forecast.matched
     )
-    factors = Rows(scenario.dimensions, [*typed, *_matching_factors(counted, later, first)])
-    return _counting(replace(scenario, factors=factors), forecast, ended)
+    freed = _counting(scenario, forecast, ended)
+    factors = [*typed, *_matching_factors(freed, later, first)]
+    return replace(freed, factors=Rows(scenario.dimensions, factors))
 
 
 def _counting(scenario: ScenarioInputs, forecast: Forecast, rows: Iterable[Row]) -> ScenarioInputs:
@@ -48,16 +50,17 @@ def _counting(scenario: ScenarioInputs, forecast: Forecast, rows: Iterable[Row])
 
 
 def _matching_factors(scenario: ScenarioInputs, matched: list[Row], first: int) -> Iterator[Row]:
+    """The other scenario's households ÷ those that this one has without its housing targets."""
     others = scenario.targets.where(lambda row: FORECAST_OF.get(row.kind) != HOUSEHOLDS)
     try:
         results = project(replace(scenario, targets=others), "summary", reviewed=False)
     except InputError:
         return  # The scenario's own run will say why.
-    scaling = results.derived[HOUSEHOLDS].factor
     for row in matched:
-        # Earlier scaling is the work of the Groups' own counts, which still stand.
-        start = max(first, min(row.values))
-        own = scaling[start - 1 - scenario.base_year :, list(row.area.groups)].sum(axis=1)
-        factors = ratio(own[1:], own[:1], 1.0)
+        years = [year for year in results.years if year >= first and year in row.values]
+        own = results.summary[HOUSEHOLDS][[year - scenario.base_year for year in years]]
+        factors = ratio([row.values[y] for y in years], own[:, list(row.area.groups)].sum(1), 1.0)
         if np.abs(factors - 1).max(initial=0) > 1e-9:
-            yield row._replace(values=dict(enumerate(factors.tolist(), start)), kind=HOUSEHOLDS)
+            yield row._replace(
+                values=dict(zip(years, factors.tolist(), strict=True)), kind=HOUSEHOLDS
+            )

@@ -10,7 +10,7 @@ from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Place, figure
 from popgrp._projection import default_occupants
 from popgrp._projection.engine.inputs import ScenarioInputs
-from popgrp._projection.engine.trajectories import add_up_sites
+from popgrp._projection.engine.trajectories import add_up_sites, trajectory_of
 from popgrp._projection.matched_households import with_households_matched
 from popgrp._provenance import Entry
 
@@ -56,7 +56,8 @@ def replacing_targets(
 
 def adding_targets(scenario: ScenarioInputs, rows: Sequence[Row]) -> ScenarioInputs:
     dimensions, occupants = scenario.dimensions, scenario.occupants
-    targets = Rows(dimensions, [*scenario.targets, *rows])
+    change = 1 + max((row.change for row in scenario.targets), default=0)
+    targets = Rows(dimensions, [*scenario.targets, *(row._replace(change=change) for row in rows)])
     if more := default_occupants.rows_for(rows, occupants, dimensions):
         occupants = Rows(dimensions, [*occupants, *more])
     return with_households_matched(replace(scenario, targets=targets, occupants=occupants))
@@ -110,7 +111,7 @@ def _until(row: Row, start: int, scenario: ScenarioInputs) -> Row:
     if row.is_part:
         # A year in which no site has completions is a target of none.
         sites = [
-            r for r in scenario.targets if r.is_part and (r.kind, r.area) == (row.kind, row.area)
+            r for r in scenario.targets if r.is_part and trajectory_of(r) == trajectory_of(row)
         ]
         values = dict.fromkeys(by_year(sites), 0.0) | values
     elif EVERY_YEAR not in row.values:

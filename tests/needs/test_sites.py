@@ -13,6 +13,7 @@ from popgrp._numerics.geometry import to_national_grid
 from popgrp._projection import default_occupants
 from popgrp._projection.tasks.what_if import WhatIf
 from popgrp._projection.tasks.what_if.changes import Changes, PlanLine
+from popgrp._uncertainty.model import changes
 from popgrp._uncertainty.model.known import find_known
 
 from books import write_book, write_scenario
@@ -272,6 +273,57 @@ def test_a_wards_own_trend_as_its_target_changes_nothing(tmp_path, last, counts)
     assert measure(same, "population", "West") == pytest.approx(measure(own, "population", "West"))
 
 
+@pytest.mark.parametrize("oddity", ["an empty ward", "counts by age"])
+def test_a_wards_own_trend_leaves_unlike_wards_as_they_were(tmp_path, oddity):
+    books = under_rising_headship(tmp_path, 2025)
+    if oddity == "an empty ward":
+        books["arrivals"]["Profile"] = [["Group", "Age", "Value"], ["West", 30, 1], ["East", 30, 1]]
+        books["people"]["Base"] += [["New town", sex, age, 0] for sex in "MF" for age in range(91)]
+    else:
+        bands = [[g, *band] for g in ("West", "East") for band in (["20-39", 60], ["40+", 560])]
+        books["heads"]["Counts"] = [["Group", "Age", 2020], *bands]
+    original = popgrp.load_scenario(write_scenario(tmp_path, books))
+    own = popgrp.project(original)
+    homes = dict(enumerate(built(own, "West")[1:], 2022))
+    same = popgrp.project(original.with_target("Dwellings", homes, group="West", start=2022))
+    assert measure(same, "households", "East") == pytest.approx(measure(own, "households", "East"))
+    assert measure(same, "population", "West") == pytest.approx(measure(own, "population", "West"))
+
+
+def test_a_sweep_of_headship_gives_what_the_same_factor_would(tmp_path):
+    original = popgrp.load_scenario(write_scenario(tmp_path, under_rising_headship(tmp_path, 2025)))
+    led = original.with_target("Dwellings", 80, group="West", start=2023)
+    inputs = led._inputs
+    known = find_known(inputs, None)
+    headship = next(one for one in changes.assumptions(inputs, known) if one.kind == "rates")
+    swept = changes.changed(inputs, known, headship, 1.1, inputs.dimensions.everywhere)
+    factored = popgrp.project(led.with_factor("Households", {known.year: 1, 2025: 1.1}))
+    assert measure(popgrp.project(popgrp.Scenario(swept)), "households") == pytest.approx(
+        measure(factored, "households")
+    )
+    assert any("cannot change the total" in problem.cause for problem in factored.problems)
+
+
+@pytest.mark.parametrize(
+    ("inherited", "changed", "homes"),
+    [
+        ({2024: 60, 2025: 60}, {2019: 500}, [10, 10, 10, 60, 60]),
+        ({2021: 60}, {2025: 50}, [60, 10, 10, 10, 50]),
+        ({2021: 60, 2023: 30, 2025: 9}, {2024: 50}, [60, 0, 30, 50, 10]),
+    ],
+)
+def test_a_changed_site_leaves_the_trend_in_years_without_sites(
+    tmp_path, inherited, changed, homes
+):
+    plan = {
+        "Targets": [["Measure", "Site", *inherited], ["Dwellings", "Quay", *inherited.values()]]
+    }
+    books = town.books(last=2025, inputs=[["Constraints", "plan"]], plan=plan)
+    lines = [["Measure", "Site", *changed], ["Dwellings", "Mill", *changed.values()]]
+    books["scenario"]["Changed targets"] = lines
+    assert built(town.project(tmp_path, books), "Town") == pytest.approx(homes)
+
+
 def test_a_factor_and_a_wards_target_agree_in_either_order(tmp_path):
     original = popgrp.load_scenario(write_scenario(tmp_path, under_rising_headship(tmp_path, 2025)))
 
@@ -289,10 +341,15 @@ def test_a_factor_and_a_wards_target_agree_in_either_order(tmp_path):
     assert one[-1] > without[-1] + 1
 
 
-@pytest.mark.parametrize(("group", "warned"), [("All", ["C2"]), ("East", [])])
-def test_a_factor_that_matched_households_undo_is_warned_of(tmp_path, group, warned):
+@pytest.mark.parametrize(
+    ("groups", "warned"), [(["All"], ["C2"]), (["East"], []), (["East", "West"], ["C2"])]
+)
+def test_a_factor_that_matched_households_undo_is_warned_of(tmp_path, groups, warned):
     books = under_a_district(tmp_path, [["Match households", "yes"]])
-    books["scenario"]["Factors"] = [["Input", "Group", 2021], ["Households", group, 1.1]]
+    books["scenario"]["Factors"] = [
+        ["Input", "Group", 2021],
+        *(["Households", g, 1.1] for g in groups),
+    ]
     problems = town.project(tmp_path, books).problems
     assert [p.place.cell for p in problems if "cannot change the total" in p.cause] == warned
 

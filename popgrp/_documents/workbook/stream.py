@@ -207,6 +207,7 @@ def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[b
         return _each(columns[0][lines] + 0)
     numbers = np.array([column[lines] for column in columns]) + 0
     # A line's figures often stop changing. They are spelt only that far, and the last is copied.
+    # So the lines 1, 2, 2 and 7, 7, 7 have `spelt` 2 and 1, and the `text` ",1,2,7,".
     counted = np.arange(1, len(columns) + 1)[:, None]
     spelt = ((numbers[1:] != numbers[:-1]) * counted[1:]).max(axis=0, initial=1)
     text = b",%b," % as_json(numbers.T[(counted <= spelt).T])[1:-1]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain, pairwise
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -121,7 +120,12 @@ def read_downloads(
     """Only a file that is not there, or is not as the user said, is an error."""
     named, downloads = list(dict.fromkeys(Named.of(str(file)) for file in files)), Downloads()
     # Each is opened a turn early, so that another core can parse it while the last is studied.
-    for finish, _ in pairwise(chain(_begin_each(named, problems, progress), [Downloads])):
+    begun: list[Callable[[], Downloads]] = []
+    for finish in _begin_each(named, problems, progress):
+        begun.append(finish)
+        if len(begun) > 1:
+            downloads.include(begun.pop(0)())
+    for finish in begun:
         downloads.include(finish())
     downloads.tables = _with_sexes_together(downloads.tables)
     _give_codes(downloads.tables)

@@ -88,7 +88,7 @@ class Derivation:
     def scaled(self, factor: Floats) -> "Derivation":
         """With all the rates of each Group multiplied by a factor, by run and Group."""
         scaled = self.scaling.factor * factor[:, None, :, None, None]
-        return replace(self, scaling=self.scaling._replace(factor=scaled))
+        return replace(self, scaling=Scaling(scaled, self.scaling.implied))
 
     def fitted_to_counts(self, population: Floats) -> "Derivation":
         """With the rates scaled to this year's counts, unless one of them has nobody to count."""
@@ -172,11 +172,8 @@ def _derivation(model: Model, forecast: Forecast, year: int, scaling: Scaling) -
     # Most rows stop changing at some point, and need not be worked out again after it.
     factors, special = model.factors[forecast.input], model.special_in_derived
     year = min(year, max(forecast.constant_from, factors.constant_from, special.constant_from))
-    # What is cached holds the scaling, so no other can take its id.
-    key = year, factors, id(scaling)
-    return model.cached(
-        f"{forecast.input} derived", key, lambda: _derive(model, forecast, year, scaling)
-    )
+    name, key = f"{forecast.input} derived", (year, factors, scaling)
+    return model.cached(name, key, lambda: _derive(model, forecast, year, scaling))
 
 
 def _derive(model: Model, forecast: Forecast, year: int, scaling: Scaling) -> Derivation:

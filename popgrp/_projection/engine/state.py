@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +23,8 @@ class TrainingTotals:
         return smoothed(np.asarray(self.events), np.broadcast_to(self.exposure, self.events.shape))
 
 
-class Scaling(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Scaling:
     """What counts and targets have done to a derived forecast's rates, by run, type and cell."""
 
     factor: Floats

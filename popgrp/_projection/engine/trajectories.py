@@ -1,23 +1,33 @@
 """Add up the sites of a trajectory into one target."""
 
-from itertools import groupby
+from collections.abc import Hashable
 
 from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 
 
+def trajectory_of(site: Row) -> Hashable:
+    """The same for the sites and homes that add up to one target.
+
+    Changed targets make their own, so that no years between them and the inherited become zeros.
+    """
+    return site.kind, site.area.name, site.change
+
+
 def add_up_sites(targets: Rows, base_year: int) -> Rows:
-    """One row for the sites and homes of each Measure and Group. Other targets stay as they are."""
-    sites = groupby((row for row in targets if row.is_part), lambda row: (row.kind, row.area))
-    totals = [_trajectory(list(rows), base_year) for _, rows in sites]
+    """One row for each trajectory. Other targets stay as they are."""
+    sites: dict[Hashable, list[Row]] = {}
+    for row in (row for row in targets if row.is_part):
+        sites.setdefault(trajectory_of(row), []).append(row)
+    totals = [_trajectory(rows, base_year) for rows in sites.values()]
     return Rows(targets.dimensions, [*(row for row in targets if not row.is_part), *totals])
 
 
 def year_by_year(targets: Rows, base_year: int) -> Rows:
     """The same targets, with each site typed in every year of its trajectory."""
-    whole = {(r.kind, r.area): r for r in add_up_sites(targets, base_year) if r.is_part}
+    whole = {trajectory_of(row): row for row in add_up_sites(targets, base_year) if row.is_part}
 
     def filled(row: Row) -> Row:
-        total = whole[row.kind, row.area]
+        total = whole[trajectory_of(row)]
         values = {year: completions(row, year) for year in total.values}
         return row._replace(values=values, continues=total.continues)
 

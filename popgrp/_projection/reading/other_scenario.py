@@ -111,14 +111,6 @@ def with_households(
         row._replace(values={y: n for y, n in row.values.items() if y > counted}) for row in rows
     )
     matched = tuple(row for row in kept if row.values)
-    for factor in scenario.factors.of(HOUSEHOLDS):
-        if any(set(factor.area.groups) >= set(row.area.groups) for row in matched):
-            problems.warn(
-                factor.place,
-                "This factor cannot change the total of households while they are matched to the "
-                "other scenario's.",
-                f"Type it in that scenario, or set {MATCH_HOUSEHOLDS} to no.",
-            )
     forecasts = (replace(f, matched=matched) if f is forecast else f for f in scenario.forecasts)
     return with_households_matched(replace(scenario, forecasts=tuple(forecasts)))
 

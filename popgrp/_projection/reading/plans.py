@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from popgrp._numerics.geometry import Boundaries
-from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
+from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Problems, listed
 from popgrp._projection import default_occupants, layouts, variations
 from popgrp._projection.engine.inputs import ScenarioInputs
@@ -120,13 +120,9 @@ def _starts(rows: Rows, base_year: int) -> Iterator[_Line]:
     """Lines that lie wholly in the past replace nothing."""
     for _, alike in groupby(rows, lambda row: (row.kind, row.area)):
         own = list(alike)
-        if any(_runs_into(base_year + 1, row) for row in own):
+        if any(row.runs_into(base_year + 1) for row in own):
             start = max(min(min(row.values) for row in own), base_year + 1)
             yield from (_Line(row, start) for row in own)
-
-
-def _runs_into(year: int, row: Row) -> bool:
-    return row.continues or not EVERY_YEAR < max(row.values) < year
 
 
 def _warn_of_ended(
@@ -143,7 +139,7 @@ def _warn_of_ended(
         ]
         ender = min((line for line in rivals if line in lines), key=lambda line: line.start)
         held = {g for line in rivals if line.start <= ender.start for g in line.row.area.groups}
-        if old.kind != rows[0].kind and _runs_into(ender.start, old) and groups - held:
+        if old.kind != rows[0].kind and old.runs_into(ender.start) and groups - held:
             names = [scenario.dimensions.groups[group] for group in sorted(groups - held)]
             problems.warn(
                 ender.row.place,

@@ -64,6 +64,12 @@ def changed(
 
     A factor or a new target applies to `area` alone. Typed rows are scaled wherever they apply.
     """
+    return with_households_matched(_changed(scenario, known, assumption, value, area))
+
+
+def _changed(
+    scenario: ScenarioInputs, known: KnownYears, assumption: Assumption, value: float, area: Area
+) -> ScenarioInputs:
     _, kind, name = assumption
     first, last = known.year + 1, scenario.last_year
     place = Place(f"The change to {assumption.label}")
@@ -97,9 +103,7 @@ def changed(
         lambda row, y: np.nan if y >= first and displaces(scenario, name, area, row) else 1,
     )
     new = Row(place, area, {first: value}, {}, kind=name, continues=True)
-    return with_households_matched(
-        replace(scenario, targets=Rows(scenario.dimensions, [*kept, new]))
-    )
+    return replace(scenario, targets=Rows(scenario.dimensions, [*kept, new]))
 
 
 def displaces(scenario: ScenarioInputs, measure: str, area: Area, row: Row) -> bool:

@@ -129,7 +129,8 @@ def _targets(year: ProjectedYear, targets: Targets, log: YearLog) -> Checks:
         before = initial.levels(unmet.population)[targets.measure] - last_level
         reached = year.state.levels[targets.measure] - last_level
         if initial.scaling is not final.scaling:
-            changed = (initial.scaling.factor != final.scaling.factor).any(axis=(0, 1, 3, 4))
+            was, now = initial.scaling.factor, final.scaling.factor
+            changed = (np.abs(now - was) > 1e-13 * was).any(axis=(0, 1, 3, 4))
             rescaled = groups.any(np.broadcast_to(changed, groups.extent))[0].tolist()
     moved = by_group(second.after_targets.population) - by_group(second.before_targets.population)
     moved *= targets.by_migration

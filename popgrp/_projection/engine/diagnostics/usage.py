@@ -17,6 +17,7 @@ from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.new_towns import PROFILE
 from popgrp._projection.engine.stages import ProjectedYear, Year
+from popgrp._projection.engine.trajectories import trajectory_of
 
 
 class Usage:
@@ -148,7 +149,7 @@ class Usage:
             self._mark(rows, rows.at(self._year).has_value & rows.cells.any(cells()).any(axis=0))
 
     def _unused(self, *sheets: Rows) -> list[Rows]:
-        """Those that still have a row to mark."""
+        """Those that still have a row to mark. Empty ones are noted, to be passed over sooner."""
         if self._spent.issuperset(sheets):
             return []
         self._spent.update(rows for rows in sheets if not rows)
@@ -185,17 +186,15 @@ def _used_in_parts(rows: Rows, used: dict[Rows, Flags]) -> Flags:
         for row in compress(part, flags)
     ]
     places = {row.place for row in served}
-    trajectories = {(row.kind, row.area.name) for row in served if row.is_part}
+    trajectories = {trajectory_of(row) for row in served if row.is_part}
     found = (
-        row.place in places or (row.is_part and (row.kind, row.area.name) in trajectories)
-        for row in rows
+        row.place in places or (row.is_part and trajectory_of(row) in trajectories) for row in rows
     )
     return np.fromiter(map(bool, found), np.bool_, len(rows))
 
 
 def _report_idle(row: Row, years: range, are_counts: bool, problems: Problems) -> None:
-    over = are_counts and not row.continues and EVERY_YEAR < max(row.values) < years[0]
-    if over or min(row.values) > years[-1]:
+    if (are_counts and not row.runs_into(years[0])) or min(row.values) > years[-1]:
         problems.warn(
             row.place,
             f"This row has no effect, as it has no value for {year_ranges(years)}.",

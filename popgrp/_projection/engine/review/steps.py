@@ -15,6 +15,8 @@ from popgrp._projection.engine.review import blame, rules
 from popgrp._projection.engine.stages import ProjectedYear
 
 _RECENT, _MOST_NAMED, _FEW_PEOPLE = 5, 3, 200
+_SLIGHT_FACTOR = 0.0501
+"""Just over 5%, so that rounding does not decide for a factor of 0.95 or 1.05."""
 
 
 class Steps:
@@ -39,7 +41,7 @@ class Steps:
 
     def _review_component(self, one: Events, is_vital: bool, log: YearLog) -> None:
         assumed, cells, name = one.assumptions, one.counted.cells, one.assumptions.component.name
-        if self._passes_over(name, assumed.counts.fit):
+        if self._note_if_idle(name, assumed.counts.fit):
             return
         events = by_group(one.by_origin(cells))[0]
         known = np.zeros(len(events), np.bool_)
@@ -55,7 +57,9 @@ class Steps:
         odd = rule.is_broken(ratio(events, nearest, 1.0)) & beyond_chance
         if odd.any():
             # A factor is the user's own word that the level is to change.
-            odd &= by_group(one.by_origin(np.abs(one.uncapped - cells)))[0] <= 0.05 * events
+            odd &= (
+                by_group(one.by_origin(np.abs(one.uncapped - cells)))[0] <= _SLIGHT_FACTOR * events
+            )
         for group in np.flatnonzero(odd)[:_MOST_NAMED].tolist():
             rule.warn(
                 log,
@@ -69,7 +73,7 @@ class Steps:
 
     def _review_net_migration(self, year: ProjectedYear, log: YearLog) -> None:
         second, model = year.second_pass, year.inputs.model
-        if self._passes_over(NET_MIGRATION, year.inputs.estimates.fit):
+        if self._note_if_idle(NET_MIGRATION, year.inputs.estimates.fit):
             return
         net = model.net([by_group(flow)[0] for flow in second.final.flows])
         if not (step := self._step(NET_MIGRATION, net, _groups_under(year.inputs.estimates.fit))):
@@ -93,8 +97,8 @@ class Steps:
                 "flows on Inputs. Otherwise check their rates and the last estimate.",
             )
 
-    def _passes_over(self, name: str, fit: RowFit) -> bool:
-        """Whether nothing is known of this year or of the last, which leaves nothing to judge."""
+    def _note_if_idle(self, name: str, fit: RowFit) -> bool:
+        """Note the year and give True if nothing is known of it or of the last."""
         if is_idle := not len(fit) and self._known[name][-1] is None:
             self._known[name].append(None)
         return is_idle

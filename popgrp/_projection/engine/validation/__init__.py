@@ -23,6 +23,7 @@ def validate(model: Model, last_year: int, problems: Problems) -> None:
     once(overlaps.validate)
     once(components.validate)
     once(derived.validate, *model.targets)
+    derived.undone_factors(model, problems)
     targets.validate(model, years, problems)
     affordable.validate(model, years, problems)
     if not problems.errors:

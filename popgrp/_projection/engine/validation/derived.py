@@ -44,6 +44,22 @@ def validate(model: Model, years: range, problems: Problems) -> None:
             _unoccupied(types.conversion, range(base_year, years.stop), problems)
 
 
+def undone_factors(model: Model, problems: Problems) -> None:
+    """Warn of factors that between them cover an area whose households are matched."""
+    for forecast in (one for one in model.scenario.forecasts if one.matched):
+        typed = [row for row in model.factors[forecast.input] if not row.projected_by]
+        factored = {group for row in typed for group in row.area.groups}
+        areas = (row.area.groups for row in forecast.matched)
+        undone = {group for groups in areas if factored.issuperset(groups) for group in groups}
+        for row in (row for row in typed if undone.intersection(row.area.groups)):
+            problems.warn(
+                row.place,
+                "This factor cannot change the total of households while they are matched to the "
+                "other scenario's.",
+                "Type it in that scenario, or set Match households to no.",
+            )
+
+
 def _check_parent(model: Model, forecast: Forecast, problems: Problems) -> None:
     parent = model.types.get(forecast.applies_to)
     if forecast.applies_to and not parent:
