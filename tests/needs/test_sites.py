@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import openpyxl
 import pytest
 from needs import town
 
@@ -222,6 +223,15 @@ def test_wards_sum_to_another_scenario_at_every_age(tmp_path):
     assert measure(wards, "households") == pytest.approx([1136, 1236, 1336])
     assert any("district/plan" in item for item in wards.table("Audit").Item)
     town.assert_every_cell_balances(wards)
+
+
+def test_a_districts_projected_years_are_not_shown_as_estimates(tmp_path):
+    wards = town.project(tmp_path, under_a_district(tmp_path, []))
+    _, reporter = popgrp.write_reports(wards, tmp_path / "out")
+    lines = list(openpyxl.load_workbook(reporter, data_only=True)["Population"].values)
+    top = lines.index(("Year", "Projected", "Base year or estimate"))
+    shown = [[isinstance(cell, int | float) for cell in line[1:]] for line in lines[top + 1 :]]
+    assert shown == [[True, True], [True, False], [True, False]]
 
 
 def test_a_wards_homes_keep_their_people_however_far_the_district_is_from_the_trend(tmp_path):

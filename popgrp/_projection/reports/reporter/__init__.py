@@ -143,7 +143,7 @@ def _subject(chosen: Selection, section: Section) -> LiveText:
 
 
 def _introduction(figures: ReportFigures) -> str:
-    years, later = figures.years, figures.estimate_years[1:]
+    years, later = figures.years, figures.constrained_years
     text = f"A projection from {years[0]} to {years[-1]}."
     if later:
         text += f" It is fitted to estimates or other constraints in {year_ranges(later)}."

@@ -77,9 +77,16 @@ class ReportFigures:
         return with_sums(by_group, self._sums)[:, self.offered]
 
     @cached_property
+    def constrained_years(self) -> list[int]:
+        checks = self.projection.checks
+        return sorted({c.year for c in checks if c.role == "Estimate" and c.typed.any()})
+
+    @cached_property
     def estimate_years(self) -> list[int]:
-        typed = (c.year for c in self.projection.checks if c.role == "Estimate" and c.typed.any())
-        return sorted({self.years[0], *typed})
+        """With the base year. Another scenario's figures are projected, and so are no estimates."""
+        rows = self.projection.scenario.typed_estimates
+        typed = (year for year in self.constrained_years if rows.at(year, holds=False).typed.any())
+        return [self.years[0], *typed]
 
     @cached_property
     def by_sex(self) -> list[list[TimeSeries]]:
