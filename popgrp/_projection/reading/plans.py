@@ -129,17 +129,21 @@ def _warn_of_ended(
     scenario: ScenarioInputs, lines: list[_Line], typed: list[_Line], problems: Problems
 ) -> None:
     """Name the Groups that lose a target to one measure's `lines`, and get none of `typed`."""
-    rows = [line.row for line in lines]
+    rows, measure = [line.row for line in lines], lines[0].row.kind
     for old in variations.replaced_targets(scenario, rows, min(line.start for line in lines)):
+        if old.kind == measure:
+            continue
         groups = set(old.area.groups)
         rivals = [
             line
             for line in typed
             if groups & set(line.row.area.groups) and scenario.are_rivals(old.kind, line.row.kind)
         ]
-        ender = min((line for line in rivals if line in lines), key=lambda line: line.start)
+        ender = min(
+            (line for line in rivals if line.row.kind == measure), key=lambda line: line.start
+        )
         held = {g for line in rivals if line.start <= ender.start for g in line.row.area.groups}
-        if old.kind != rows[0].kind and old.runs_into(ender.start) and groups - held:
+        if old.runs_into(ender.start) and groups - held:
             names = [scenario.dimensions.groups[group] for group in sorted(groups - held)]
             problems.warn(
                 ender.row.place,
