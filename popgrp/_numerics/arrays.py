@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 _Array = TypeVar("_Array", bound=NDArray[Any])
+_Key = TypeVar("_Key")
 
 
 NOBODY = 1e-200
@@ -71,6 +72,12 @@ def distinct(numbers: Ints) -> tuple[Ints, Ints]:
     """The different ones in order, and the position of each among them. None may be negative."""
     present = np.bincount(numbers) > 0
     return present.nonzero()[0], present.cumsum()[numbers] - 1
+
+
+def numbered(keys: list[_Key]) -> tuple[list[_Key], Ints]:
+    """The different keys in order of appearance, and the position of each among them."""
+    number = {key: index for index, key in enumerate(dict.fromkeys(keys))}
+    return list(number), np.fromiter(map(number.__getitem__, keys), np.intp, len(keys))
 
 
 def zero_roundoff(people: Floats, before: Floats) -> Floats:

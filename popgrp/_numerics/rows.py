@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
+from popgrp._numerics.arrays import Flags, Floats, Ints, numbered, ratio
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.dimensions import ALL, FEMALE, MALE, SEXES, Area, Dimensions
 from popgrp._problems import Place
@@ -153,9 +153,9 @@ class Rows:
         axes = [_picks(self._each("area"))]
         if dimensions.paired:
             axes.append(_picks([row.to or dimensions.everywhere for row in self]))
-        sexes, sex = _numbered(self._each("sex"))
+        sexes, sex = numbered(self._each("sex"))
         axes.append(([(MALE, FEMALE) if one is None else (one,) for one in sexes], sex))
-        bands, band = _numbered(self._each("youngest", "oldest"))
+        bands, band = numbered(self._each("youngest", "oldest"))
         axes.append((_ages(tuple(bands), dimensions.top_age), band))
         return CellSets.of(dimensions.shape, axes)
 
@@ -301,7 +301,7 @@ def _picks(areas: list[Area]) -> tuple[Sequence[Sequence[int]], Ints]:
     """The Groups of each different area, and which of them each row has."""
     names = list(map(attrgetter("name"), areas))
     different = dict(zip(names, areas, strict=True)).values()
-    return [area.groups for area in different], _numbered(names)[1]
+    return [area.groups for area in different], numbered(names)[1]
 
 
 @lru_cache(maxsize=32)
@@ -309,12 +309,6 @@ def _ages(bands: tuple[tuple[int, int | None], ...], top: int) -> list[tuple[int
     """The single ages of each band. Sheet after sheet has the same bands."""
     ends = ((min(young, top), top if old is None else min(old, top)) for young, old in bands)
     return [tuple(range(young, old + 1)) for young, old in ends]
-
-
-def _numbered(keys: list[_T]) -> tuple[list[_T], Ints]:
-    """The different keys in order of appearance, and the position of each among them."""
-    number = {key: index for index, key in enumerate(dict.fromkeys(keys))}
-    return list(number), np.fromiter(map(number.__getitem__, keys), np.intp, len(keys))
 
 
 def _keys(row: Row) -> tuple[object, ...]:

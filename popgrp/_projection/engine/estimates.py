@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, ratio, spread_to
+from popgrp._numerics.arrays import Flags, Floats, Ints, numbered, ratio, spread_to
 from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
@@ -139,10 +139,8 @@ def next_due(rows: Rows, year: int) -> tuple[Ints, Flags]:
     due = np.where(values.typed, year, np.where(values.next_year > 0, values.next_year, _NEVER))
 
     def number_by_cells() -> Ints:
-        seen: dict[object, int] = {}
         areas = (row.area.name for row in rows)
-        keys = zip(areas, rows.sex, rows.youngest, rows.oldest, strict=True)
-        return np.array([seen.setdefault(key, len(seen)) for key in keys], dtype=np.intp)
+        return numbered([*zip(areas, rows.sex, rows.youngest, rows.oldest, strict=True)])[1]
 
     same_cells = rows.remember("same cells", number_by_cells)
     soonest = np.full(len(rows), _NEVER)
