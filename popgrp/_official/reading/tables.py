@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,9 @@ import numpy as np
 from popgrp._numerics.arrays import Floats
 from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures
+from popgrp._official.reading.age_grid import SexAndAge, grid
 from popgrp._official.reading.blocks import cell_at
-from popgrp._official.reading.facets import ALL_AGES, AgeRange, Facets, year_in
+from popgrp._official.reading.facets import ALL_AGES, Facets, year_in
 from popgrp._official.reading.shape import Shape, UnreadableKey, area_named
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._workbooks import labels
@@ -28,15 +28,6 @@ CORRECT_IT = "If the file has been edited or filtered, use it as it was publishe
 _UNPUBLISHED = re.compile(r"[:.xc*-]*|\[[a-z]\]|no data|n/?a|\[?not (?:available|applicable)\]?")
 _NOT_APPLICABLE = ("[z]", "[not applicable]")
 _SIGNED = (*figures.NET_FLOWS, figures.ADDITIONS, figures.PROJECTED_MIGRANTS)
-_MOTHERS = (figures.FERTILITY, figures.BIRTHS_BY_MOTHER)
-_FIRST_AGES = {
-    **dict.fromkeys(_MOTHERS, 18),
-    **dict.fromkeys((figures.HOUSEHOLDS_BY_HEAD, figures.CENSUS_HEADS, figures.ACTIVITY), 16),
-    figures.HEADSHIP: 16,
-}
-"""The oldest at which each measure's ages may begin, if not at 0."""
-_LAST_AGES = {**dict.fromkeys(_MOTHERS, 40), figures.BIRTHS: 0, figures.ACTIVITY: 64}
-"""The youngest at which they may end, if they need no open band."""
 _SEX_NAMES = {None: "persons", 0: "males", 1: "females"}
 
 
@@ -96,9 +87,8 @@ class _Entry:
         return self.sheet.place(self.line, self.at)
 
 
-_Cell = tuple[int | None, AgeRange]
-_Key = tuple[str, int, _Cell]
-_Year = dict[_Cell, _Entry]
+_Key = tuple[str, int, SexAndAge]
+_Year = dict[SexAndAge, _Entry]
 
 
 @dataclass(eq=False)
@@ -294,7 +284,7 @@ class PublishedTable:
         self, area: str, kind: str, year: int, entries: _Year, problems: Problems
     ) -> PublishedFigure | None:
         """The finest detail that the entries give, once it is known to be whole."""
-        bands, sexes, wanted, lacking = _grid(tuple(entries), self.measure)
+        bands, sexes, wanted, lacking = grid(tuple(entries), self.measure)
         present = list(filter(None, map(entries.get, wanted)))
         values = [entry.value for entry in present if entry.value is not None]
         if not values:
@@ -361,61 +351,6 @@ class PublishedTable:
 def _added(first: _Entry, *others: _Entry) -> _Entry:
     values = [one.value for one in (first, *others) if one.value is not None]
     return replace(first, value=sum(values) if len(values) > len(others) else None)
-
-
-@lru_cache(maxsize=256)
-def _grid(
-    given: tuple[_Cell, ...], measure: str
-) -> tuple[list[AgeRange], list[int | None], list[_Cell], str]:
-    """The finest bands and sexes, their cells, and any ages left out. Most years are alike."""
-    bands = _finest({band for _, band in given})
-    named = {sex for sex, band in given if band in bands}
-    sexes: list[int | None] = [0, 1]
-    if measure in _MOTHERS:
-        sexes = [1 if 1 in named else None]
-    elif None in named and not named >= {0, 1}:
-        sexes = [None]
-    cells = [(sex, band) for sex in sexes for band in bands]
-    return bands, sexes, cells, _lacking(bands, measure) if bands else ""
-
-
-def _finest(bands: set[AgeRange]) -> list[AgeRange]:
-    """The narrowest bands that follow one another, which leaves out the subtotals."""
-    ordered = sorted(bands, key=lambda band: (band[0], 999 if band[1] is None else band[1]))
-    ends = {band[0] for band in bands}
-    kept: list[AgeRange] = []
-    for youngest, oldest in ordered:
-        if kept and (kept[-1][1] is None or youngest <= kept[-1][1]):
-            continue
-        # A narrow band that leads nowhere gives way to a wider one that leads on.
-        leads_on = oldest is None or oldest + 1 in ends
-        rivals = (
-            []
-            if leads_on
-            else [
-                b
-                for b in bands
-                if b[0] == youngest and b != ALL_AGES and b[1] is not None and b[1] + 1 in ends
-            ]
-        )
-        is_finest = not rivals or (youngest, oldest) in rivals
-        if is_finest and ((youngest, oldest) != ALL_AGES or len(bands) == 1):
-            kept.append((youngest, oldest))
-    # The total of all adults is no band, if narrower ones follow it.
-    return kept if len(kept) > 1 or len(bands - {ALL_AGES}) < 2 else _finest(bands - set(kept))
-
-
-def _lacking(bands: list[AgeRange], measure: str) -> str:
-    """The ages that the bands leave out."""
-    for (_, oldest), (youngest, _) in pairwise(bands):
-        if oldest is None or youngest != oldest + 1:
-            return f"between {oldest} and {youngest}"
-    youngest, oldest = bands[-1]
-    if bands[0][0] > _FIRST_AGES.get(measure, 0):
-        return f"under {bands[0][0]}"
-    # Many files head the open band with its first age alone.
-    is_open = oldest is None or (oldest == youngest >= 90 and oldest % 5 == 0)
-    return "" if is_open or (oldest or 0) >= _LAST_AGES.get(measure, 999) else f"over {oldest}"
 
 
 def _census_noise(count: float) -> float:
