@@ -5,12 +5,15 @@ and their ages are made to fit believable sizes of household.
 """
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from popgrp._numerics.dimensions import Dimensions
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place
 from popgrp._workbooks import labels
-from popgrp._workbooks.templates import FormLine
+
+if TYPE_CHECKING:  # A run has no other need of the templates.
+    from popgrp._workbooks.templates import FormLine
 
 SOURCE = "Modelled, and scaled to the Department for Education's pupil yields for 2021/22"
 
@@ -52,7 +55,7 @@ def people_by_home() -> dict[str, dict[str, float]]:
     return homes | _WITHOUT_CHILDREN
 
 
-def lines() -> list[FormLine]:
+def lines() -> list["FormLine"]:
     """For the sheet `Occupants`."""
     return [
         {"Home": home, "Age": age, "Value": people, "Source": SOURCE}

@@ -3,9 +3,9 @@
 import math
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass
 from html import escape
 from itertools import groupby
+from typing import NamedTuple
 
 from popgrp._documents.charts.chart import Chart, Series, ticks
 from popgrp._documents.charts.excel import label_step
@@ -18,8 +18,7 @@ _LONGEST_LABEL = 34
 _INK, _GRID = "#3D3D3D", "#E3E3E3"
 
 
-@dataclass(frozen=True)
-class _Plot:
+class _Plot(NamedTuple):
     """The rectangle that holds the marks, and how figures map on to it."""
 
     chart: Chart

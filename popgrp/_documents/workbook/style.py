@@ -105,7 +105,7 @@ class StyledWorkbook:
 
     def sheet_name(self, wanted: str) -> str:
         """Reserve the nearest name to `wanted` that Excel allows and no other sheet has."""
-        stem = " ".join(re.sub(r"[\[\]:*?/\\]|[^\x00-\uffff]", " ", plain(wanted)).split())
+        stem = " ".join(re.sub(r"[\[\]:*?/\\\U00010000-\U0010ffff]", " ", plain(wanted)).split())
         # Excel would read `_x0041_` as an escaped letter.
         stem = re.sub(r"_(x[0-9A-Fa-f]{4}_)", r" \1", stem).strip("' ") or "Sheet"
         name, copy = _shortened(stem), 1
