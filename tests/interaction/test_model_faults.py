@@ -52,6 +52,9 @@ INTERACTION = [
     ({"Groups C3": None}, "error Groups!C3 Moves out is blank"),
     ({"Groups C3": "tbc"}, "error Groups!C3 'tbc' is not a number"),
     ({"Groups A6": "Total", "Groups C6": 200}, "error Groups!A6 A Group cannot be called"),
+    ({"Groups A2": None}, "error Groups!A2 The code 'A' has no Group"),
+    ({"Groups A2": "#REF!"}, "error Groups!A2 This cell shows the error"),
+    ({"Groups B3": "A"}, "error Groups!B3 'A' is already a name or a code"),
     ({"Groups C6": 5}, "error Groups!A6 This line has no Group"),
     ({"Groups": [["Group"], ["Ash"]]}, "error Groups! From 2 to 1,000 Groups are needed"),
     ({"Centres A2": "Ashe"}, "error Centres!A2 'Ashe' is not one of the Groups. Did you mean"),
@@ -121,6 +124,13 @@ INPUT_OUTPUT = [
     ({"Demand E2": 6e6}, "warning Demand!E2 In 2021-22 the output of Farms, now 100, would more"),
     ({"Demand E2": -70}, "error Demand!E2 In 2021-22 the output of Farms, now 100, would fall"),
     ({"Baseline": []}, "warning Baseline! There is no baseline in the years ending 2021 to 2023"),
+    (
+        {
+            "Groups": [["Group", "Code", "Share of jobs"], ["N", None, 0.4], [None, "S", 0.6]],
+            "Baseline": [["Group", "Value"], ["N", 0], ["S", 0]],
+        },
+        "error Groups!A3 The code 'S' has no Group",
+    ),
     ({"Baseline A2": "N"}, "error Baseline!A2 'N' is not one of the Groups"),
     ({"Groups": [["Group", "Share of jobs"], ["N", 1]]}, "error Baseline!A2 This line does not"),
     (
