@@ -122,6 +122,21 @@ INPUT_OUTPUT = [
     ({"Demand D1": 2020}, "error Demand!D2 This spending starts before First year"),
     ({"Demand D1": 2030, "Demand E1": 2031}, "warning Demand!D2 This spending starts after"),
     ({"Demand E2": 6e6}, "warning Demand!E2 In 2021-22 the output of Farms, now 100, would more"),
+    (
+        {"Demand": [["Sector", 2018, 2022], ["Farms", 0, 8]]},
+        "warning Demand!B2 Blank years are filled evenly, so this spending starts before",
+    ),
+    (
+        {"Demand A3": "Farms", "Demand B3": "Silos", "Demand E3": 6e6},
+        "warning Demand!E3 In 2021-22 the output of Farms, now 100, would more",
+    ),
+    (
+        {
+            "Sectors": [["Sector", "Jobs", "Output"], ["Farms", 1, 100], ["Mills", 1, 200]],
+            "Purchases": [["Sector", "Farms", "Mills"], ["Farms", 0.2, 0.3], ["Mills", 0.4, 0.1]],
+        },
+        "warning Purchases! All the purchases come to only 1, against an output of 300",
+    ),
     ({"Demand E2": -70}, "error Demand!E2 In 2021-22 the output of Farms, now 100, would fall"),
     ({"Baseline": []}, "warning Baseline! There is no baseline in the years ending 2021 to 2023"),
     (
@@ -175,6 +190,22 @@ def test_no_strength_is_claimed_when_three_groups_totals_decide_the_moves(towns,
     towns["Observed"] = [PAIR, *([*pair, moves] for pair, moves in seen.items())]
     assert told(spatial_interaction, towns) == [
         "error Options! The observed moves do not point to any one strength of decay."
+    ]
+
+
+def test_modelled_moves_out_are_checked_against_the_population(towns, told):
+    # With no decay and even weights, each town sends a quarter of the 1,000 moves.
+    towns["Options"][2:] = [
+        ["Decay", "none"],
+        ["Totals to meet", "total moves"],
+        ["Total moves", 1000],
+    ]
+    towns["Groups"] = [
+        ["Group", "Origin weight", "Destination weight"],
+        *([g, 1, 1] for g in "ABCD"),
+    ]
+    assert told(spatial_interaction, edited(towns, {"Population": PEOPLE, "Population B3": 2})) == [
+        "warning Population!B3 The model gives B 250 moves out, but it has only 2 people."
     ]
 
 

@@ -18,7 +18,7 @@ from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line, did_you_mean
 
 MOST_SECTORS = 1000
-_ROUNDING = 0.005
+_ROUNDING, _FEW_PURCHASES = 0.005, 0.01
 _CHECK_TABLE = (
     "Check that lines sell and columns buy, that imports are left out, and that every sum is in "
     "the same unit."
@@ -96,6 +96,13 @@ def read_economy(reader: ModelReader, sectors: Sectors) -> Economy:
         for index, line in enumerate(sectors.lines):
             bought = purchases[:, index].sum()
             _check(line, typed[index], sales[index], bought, bool(has_final[index]))
+        if not has_final.any() and 0 < purchases.sum() < _FEW_PURCHASES * output.sum():
+            reader.problems.warn(
+                reader.sheet("Purchases"),
+                f"All the purchases come to only {figure(purchases.sum())}, against an output of "
+                f"{figure(output.sum())}, so there are almost no jobs at suppliers.",
+                "Type sums of money in the same unit as Output, and not coefficients.",
+            )
     return Economy(sectors.names, purchases, output, jobs)
 
 

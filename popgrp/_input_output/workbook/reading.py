@@ -119,6 +119,13 @@ def _check_years(row: Row, years: range, problems: Problems) -> None:
             "counted as new in the wrong year.",
             "Make First year earlier, or count only the spending that is new from then on.",
         )
+    elif np.nan_to_num(_by_year(row, range(years[0] - 1, years[0]))).any():
+        problems.warn(
+            row.place,
+            "Blank years are filled evenly, so this spending starts before First year, "
+            f"{flow_year(years[0])}. Its earlier jobs were counted as new in that year.",
+            "Make First year earlier, or type 0 for the year before the spending starts.",
+        )
     elif first > years[-1]:
         cause = f"This spending starts after Last year, {flow_year(years[-1])}, so had no effect."
         problems.warn(row.place, cause, "Make Last year later if it is to count.")
@@ -193,7 +200,10 @@ def _check_size(impact: Impact, rows: list[Row], sectors: Sectors, problems: Pro
         if wrong.any():
             year, sector = np.argwhere(wrong)[0]
             cause = int(size[year].argmax())
-            row = next(row for row in rows if sectors.find(row.kind) == cause)
+            row = max(
+                (row for row in rows if sectors.find(row.kind) == cause),
+                key=lambda row: abs(np.nan_to_num(_by_year(row, impact.years))[year]),
+            )
             report(
                 row.place_in(impact.years[year]),
                 f"In {flow_year(impact.years[year])} the output of {sectors.names[sector]}, now "

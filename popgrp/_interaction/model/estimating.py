@@ -170,7 +170,7 @@ def _check_flows(
     flows: Floats,
     problems: Problems,
 ) -> None:
-    """Refuse moves that miss their totals, or that leave a Group with nobody at risk."""
+    """Report moves that miss their totals, or that leave a Group with too few to make them."""
     missed = np.abs(model.totals_of(flows) - totals)
     if (missed > 1e-6 * totals + 1e-9 * totals.max()).any():
         problems.error(
@@ -187,6 +187,15 @@ def _check_flows(
                 "Correct its population or the age pattern, or write moves as counts.",
             )
     problems.raise_if_errors()
+    if people := inputs.population:
+        leaving = flows.sum(axis=1)
+        for group in np.flatnonzero(leaving > people.values * (1 + 1e-6)):
+            problems.warn(
+                people.places[group],
+                f"The model gives {inputs.groups[group]} {figure(leaving[group])} moves out, but "
+                f"it has only {figure(people.values[group])} people.",
+                "Give the moves of one year, and the population in people, not thousands.",
+            )
 
 
 def _refusal(problems: Problems, place: Place, cause: str, remedy: str) -> InputError:

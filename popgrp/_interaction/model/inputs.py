@@ -49,6 +49,7 @@ class InteractionInputs:
     """NaN where a pair is not known, and on the diagonal."""
     first_year: int
     pattern: tuple[AgeRate, ...]
+    population: ByGroup | None
     at_risk: ByGroup | None
     """Each Group's people times the pattern. None if moves are to be written as counts."""
     places: Mapping[str, Place]

@@ -95,6 +95,7 @@ def read_interaction(path: Path) -> InteractionInputs:
         observed=observed,
         first_year=first_year,
         pattern=pattern,
+        population=population,
         at_risk=at_risk,
         places={setting.heading: reader.place(setting) for setting in sheets.SETTINGS},
         provenance=reader.provenance(),
