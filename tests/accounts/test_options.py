@@ -309,6 +309,18 @@ def test_fixed_cells_stay_while_the_others_meet_the_totals(tmp_path, counted):
     assert (alive + dead).sum(axis=1)[:2] == approx([1000, 2000])
 
 
+def test_fixing_those_alive_at_the_start_leaves_the_infants_free(tmp_path):
+    def infants(*fixed):
+        sheets = with_births() | {
+            "Totals": [["Region", "Age", "Final"], ["South", BORN, 305]],
+            "Fixed": [["From", "To", "Age"], *fixed],
+        }
+        result = build(tmp_path, sheets, {"Put the difference on": "initial populations"})
+        return matrices(result, age=BORN)
+
+    assert infants(["North", "South", "Alive at start"]) == approx(infants())
+
+
 def test_movement_accounts_count_events_and_start_infants_at_birth(tmp_path):
     result = build(tmp_path, with_births(), {"Accounts of": "moves"})
     moves, dead = matrices(result, age="Alive at start")

@@ -94,6 +94,31 @@ def test_stayers_may_keep_their_own_rate(tmp_path):
     assert pick(result.projection(), date="Start of 3") == approx(now + stayers * (now / START - 1))
 
 
+@pytest.mark.parametrize("closure", ["rates/rates/counts", "counts/counts/counts", "net counts"])
+def test_internal_migration_keeps_the_total_when_stayers_keep_their_rate(tmp_path, closure):
+    # Each region ends the accounts as it began them, so that its counts and rates agree.
+    flows = [["North", "South", 100], ["South", "North", 100]]
+    sheets = two_regions() | {
+        "Migrants": [["From", "To", "Value"], *flows],
+        "Deaths": [["Region", "Value"], ["North", 0], ["South", 0]],
+    }
+    settings = ONE | {"Closure": closure, "Projected stayers": "own rate"}
+    result = build(
+        tmp_path, sheets | trends(("Internal migration factor", 0.5, 2, "North")), settings
+    )
+    assert pick(result.projection(), date="Start of 3") == approx([1050, 1950])
+
+
+def test_a_trend_for_those_alive_at_the_start_leaves_out_the_infants(tmp_path):
+    def projected(*lines):
+        sheets = with_births() | {"Trends": [["Measure", "Age", "Value"], *lines]}
+        return build(tmp_path, sheets, ONE).projection()["value"].to_numpy()
+
+    living = projected(["Mortality factor", "Alive at start", 2])
+    assert living == approx(projected(["Mortality factor", None, 2], ["Mortality factor", BORN, 1]))
+    assert living[-1] > projected(["Mortality factor", None, 2])[-1] + 1
+
+
 def sheet_of(path, name, lines):
     return np.array(
         [x[1:] for x in list(openpyxl.load_workbook(path)[name].values)[-lines:]], float

@@ -160,8 +160,9 @@ class _PeriodProjection:
             emigrants = flows[closure.emigrants][..., -1]
         stayers = surviving - departures - emigrants
         if self.base.options.projected_stayers == "own rate":
-            kept = shares[..., -1] * (closure.emigrants == "netted")
-            stayers = surviving * (np.diagonal(shares, axis1=-2, axis2=-1) + kept)
+            # Those whom a factor adds to the migrants come from the stayers, not from the dead.
+            kept = moving[..., -1] * (closure.emigrants == "netted")
+            stayers = surviving * (1 - moving.sum(axis=-1) + kept)
         immigrants = self._immigrants(immigrants, start, stayers + arrivals, past)
         deaths = start - stayers - departures - emigrants
         if self.base.has_world:

@@ -66,7 +66,7 @@ class FigureReader:
             if is_initial and cells.cohorts == INFANTS:
                 cause = "Infants start as births, and not as an initial population."
                 line.refuse(line.place("Initial"), cause, "Type them on Births, and clear this.")
-            is_vague = name_key(line.cell("Age")) != name_key(ALREADY_BORN) and not cells.cohorts
+            is_vague = not _says_alive(line) and not cells.cohorts
             if is_vague and axes.has_births and not axes.has_ages and not is_initial:
                 line.problems.warn(
                     line.place(column.heading),
@@ -176,6 +176,8 @@ class FigureReader:
             self._refuse_world(line, cells)
             if cells.period:
                 cells = cells._replace(period=slice(cells.period.start, None))
+            if trend not in _NOT_BY:
+                cells = self._without_infants_if_said(line, cells)
             grids[trend].read(line, sheets.CHANGE, cells, is_count=False)
         return {trend: grid.figures()[..., :-1] for trend, grid in grids.items()}
 
@@ -190,6 +192,17 @@ class FigureReader:
         halves = dict(zip(sheets.STATE.choices, np.split(fixed, 2, axis=-1), strict=True))
         for line, cells in self._cells(sheets.FIXED, axes, _PAIR):
             state = line.read("State", lambda cell: choice(cell, "State", sheets.STATE.choices), "")
+            index = self._without_infants_if_said(line, cells).slices(_ALL, _ALL, _ALL)
             for name in [state] if state else halves:
-                halves[name][cells.slices(_ALL, _ALL, _ALL)] = True
+                halves[name][index] = True
         return fixed
+
+    def _without_infants_if_said(self, line: Line, cells: Cells) -> Cells:
+        """For the sheets on which a blank Age covers the infants too."""
+        return (
+            cells._replace(cohorts=slice(1, len(self.axes.cohorts))) if _says_alive(line) else cells
+        )
+
+
+def _says_alive(line: Line) -> bool:
+    return name_key(line.cell("Age")) == name_key(ALREADY_BORN)
