@@ -211,6 +211,7 @@ def later_migrants():
     return add("Migrants", ("North", "South", 90, 2), sheets=sheets)
 
 
+DATED = ("Region", "Period", "Value", "Rate")
 WARNINGS = [
     (add("Migrants", ("North", "South", 100)), {}, "Migrants!C8", "counted once"),
     (add("Migrants", ("North", "North", 400)), {}, "Migrants!B8", "same place"),
@@ -230,6 +231,58 @@ WARNINGS = [
         EMIGRANTS,
         "Totals!B2",
         "leave out those born",
+    ),
+    (
+        rates("Deaths", DATED, ("North", None, 50), (None, "2016-21", None, 0.01)),
+        {},
+        "Deaths!C2",
+        "such as that of D3, win",
+    ),
+    (
+        rates("Deaths", DATED, ("North", None, 50), ("South", None, 70), (None, None, None, 0.01)),
+        {},
+        "Deaths!D4",
+        "such as that of C2, win",
+    ),
+    (
+        add("Trends", TRENDS, ("Mortality factor", 2), ("Mortality factor", 1, 2)),
+        AHEAD,
+        "Trends!B2",
+        "such as that of B3, win",
+    ),
+    (rates("Deaths", ("Region", "Rate", "Per"), (None, "5%", 100)), {}, "Deaths!B2", "100 twice"),
+    (
+        add("Trends", TRENDS, ("Fertility factor", 1.1, None, "Female"), sheets=by_age()),
+        AHEAD,
+        "Trends!D2",
+        "only female births",
+    ),
+    (
+        add("Trends", ("Measure", "Value", "Age"), ("Fertility factor", 2, BORN), sheets=by_age()),
+        AHEAD,
+        "Trends!C2",
+        "Age is the parent's",
+    ),
+    (add("Trends", TRENDS, ("Immigration factor", 110)), AHEAD, "Trends!B2", "110 times"),
+    (add("Trends", TRENDS, ("Yearly fall in death rates", 0.01)), AHEAD, "Trends!B2", "one year"),
+    (two_regions(), {"Projected stayers": "own rate"}, "Options!B2", "set Periods to project"),
+    (two_regions(), {"Carry immigrants as": "rates"}, "Options!B2", "set Extra periods"),
+    (
+        by_age() | {"Migrants": [line for line in by_age()["Migrants"] if "Female" not in line]},
+        {},
+        "Migrants",
+        "No female migrants",
+    ),
+    (
+        by_age()
+        | {
+            "Deaths": [["Rate"], [0.01]],
+            "Births": [],
+            "Sex ratio": [["Region", "Value"], ["North", 110]],
+        },
+        {},
+        "Sex ratio!B2",
+        "no births have to be split",
     ),
     (add("Deaths", (WORLD, 3)), {}, "Deaths!A4", "had no effect"),
     (

@@ -12,6 +12,8 @@ from popgrp._accounts.workbook.settings import SETTINGS
 from popgrp._problems import Place, Problems
 from popgrp._workbooks.reading.tables import Line
 
+_OF_PROJECTIONS = ("closure", "long_run_fertility", "projected_stayers", "projected_parents")
+
 
 def check_figures_suit_options(inputs: AccountsInputs, problems: Problems) -> None:
     axes, options = inputs.axes, inputs.options
@@ -47,9 +49,11 @@ def check_figures_suit_options(inputs: AccountsInputs, problems: Problems) -> No
             "Calibration needs the initial population, deaths and emigrants all to be given.",
             "Set those three to given on Options. A backcast is among the runs in any case.",
         )
-    if not inputs.migrants.known.any() and not problems.errors:
+    has_migrants = inputs.migrants.known.any(axis=(0, 2, 3, 4))
+    if not has_migrants.all() and not problems.errors:
         sheet = inputs.migrants.counts.places[0]
-        problems.warn(sheet, "No migrants were found.", "Fill in the sheet Migrants.")
+        sex = f"{axes.sexes[has_migrants.argmin()]} " if has_migrants.any() else ""
+        problems.warn(sheet, f"No {sex}migrants were found.", "Fill in the sheet Migrants.")
 
 
 def without_unused(
@@ -81,8 +85,10 @@ def without_unused(
         idle(place, unbalanced, "balance", "to yes")
     idle(typed("tolerance"), options.stop == "totals met", "stop", "to another rule")
     projecting = (first("Trends"), first("Recent survivors"))
-    for place in (*projecting, typed("closure"), typed("long_run_fertility")):
+    for place in (*projecting, *map(typed, _OF_PROJECTIONS)):
         idle(place, not options.projected_periods, "projected_periods", "above 0")
+    for option in (name for name in SETTINGS if name.startswith("carry_")):
+        idle(typed(option), axes.periods == 1, "extra_periods", "above 0")
     no_level = options.long_run_fertility is None
     for place in (inputs.trends[Trend.FERTILITY_RATIO].place(), typed("periods_to_long_run")):
         idle(place, no_level, "long_run_fertility", "too")
@@ -107,7 +113,9 @@ def without_unused(
         cause = "Total immigrants affects only the comparison of closures."
         if place.cell:
             problems.note(place, cause, "To project with it, choose a closure that ends in shares.")
-    if lines["Sex ratio"] and (inputs.births_are_sexed or PERSONS in axes.sexes):
+    if lines["Sex ratio"] and (
+        inputs.births_are_sexed or PERSONS in axes.sexes or not axes.has_births
+    ):
         cause = "The sex ratio had no effect, since no births have to be split by sex."
         problems.warn(first("Sex ratio"), cause, "Clear this sheet.")
     return replace(

@@ -21,6 +21,7 @@ from popgrp._workbooks.schema import Layout
 _ALL, _FIRST = slice(None), slice(0, 1)
 _REGION, _PAIR = ("Region",), ("From", "To")
 _HIGHEST_RATES = {"Migrants": 1.0, "Deaths": 4.0, "Births": 5.0}
+_LARGE_FACTOR = 5
 _NOT_BY = {Trend.FERTILITY_RATIO: ("Sex", "Age"), Trend.IMMIGRANTS: ("Region", "Sex", "Age")}
 
 
@@ -123,6 +124,9 @@ class FigureReader:
         grid.read(line, sheets.VALUE, cells)
         if rate is None or line.faulty:
             return
+        if per == 100 and "%" in str(line.cell("Rate")):
+            cause = "This percentage has a Per of 100 too, so it was divided by 100 twice."
+            line.problems.warn(line.place("Rate"), cause, "Remove the % sign, or clear Per.")
         rate, sheet = rate / (per or 1), line.table.layout.name
         # One person can move several times in a period.
         most = _HIGHEST_RATES[sheet] * (
@@ -159,6 +163,7 @@ class FigureReader:
         start = past.start + past.periods * past.length
         axes = replace(past, start=start, periods=self.options.projected_periods)
         grids = {trend: self._grid(sheets.TRENDS, axes) for trend in Trend}
+        by_sex: dict[int, Line] = {}
         for line, cells in self._cells(sheets.TRENDS, axes) if axes.periods else ():
             name = line.read("Measure", lambda c: choice(c, "Measure", sheets.MEASURE.choices), "")
             if not name:
@@ -174,12 +179,37 @@ class FigureReader:
                 cause = "Death rates cannot fall by more than a fifth every year."
                 line.refuse(line.place("Value"), cause, "For 1.5% a year, type 0.015.")
             self._refuse_world(line, cells)
+            self._question_trend(line, trend, cells)
+            if trend is Trend.FERTILITY and cells.sex:
+                by_sex.setdefault(cells.sex.start, line)
             if cells.period:
                 cells = cells._replace(period=slice(cells.period.start, None))
             if trend not in _NOT_BY:
                 cells = self._without_infants_if_said(line, cells)
             grids[trend].read(line, sheets.CHANGE, cells, is_count=False)
+        if len(by_sex) == 1 < len(axes.sexes) and self.options.parents != "each sex":
+            ((sex, line),) = by_sex.items()
+            line.problems.warn(
+                line.place("Sex"),
+                f"Sex is the child's, so this factor changes only {axes.sexes[sex]} births.",
+                "Clear it to change the births of both sexes.",
+            )
         return {trend: grid.figures()[..., :-1] for trend, grid in grids.items()}
+
+    def _question_trend(self, line: Line, trend: Trend, cells: Cells) -> None:
+        """Warn of a line that probably does not do what was meant."""
+        value, warn = sheets.CHANGE.read(line), line.problems.warn
+        if not value or line.faulty:
+            return
+        if trend is Trend.FERTILITY and cells.cohorts == INFANTS:
+            cause = "Age is the parent's, so this factor had no effect."
+            warn(line.place("Age"), cause, "Type the parent's age, or leave it blank.")
+        elif trend.endswith("factor") and value >= _LARGE_FACTOR:
+            cause = f"This factor makes the rates or counts {value:g} times as high."
+            warn(line.place("Value"), cause, "If you meant a percentage, type 1.1 to add 10%.")
+        elif trend is Trend.DECLINE and not self.axes.has_dates and not self.axes.has_ages:
+            cause = "The periods have no dates, so each was taken to be one year long."
+            warn(line.place("Value"), cause, "On Population, type a Period such as 2016-21.")
 
     def _refuse_world(self, line: Line, cells: Cells) -> None:
         if cells.zones[0] and cells.zones[0].start == len(self.axes.regions):

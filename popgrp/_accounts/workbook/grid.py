@@ -59,6 +59,8 @@ class AccountsGrid:
         self._ranks = np.zeros(shape, dtype=np.int32)
         self._places, self._is_count = [sheet], [False]
         self._sums: list[tuple[tuple[slice, ...], float, Place]] = []
+        self._firsts: dict[int, tuple[int, ...]] = {}
+        """One cell of each line that repeats no other, by its position in `_places`."""
         self._problems, self._blanks = problems, blanks
 
     def read(self, line: Line, column: NumberColumn, cells: Cells, is_count: bool = True) -> None:
@@ -77,6 +79,8 @@ class AccountsGrid:
                 "Keep one of the lines, or fill in the Sex, Age or Period that tells them apart."
             )
             report_repeat(place, value, self._places[source].cell, other, self._problems, remedy)
+        elif ranks.size:
+            self._firsts[len(self._places)] = tuple(part.start or 0 for part in index)
         wins = ranks < rank
         ranks[wins] = rank
         self._values[index][wins] = value
@@ -84,11 +88,25 @@ class AccountsGrid:
         self._places.append(place)
         self._is_count.append(is_count)
 
+    def _warn_of_hidden_lines(self) -> None:
+        used = np.bincount(self._sources.ravel(), minlength=len(self._places))
+        for source, cell in self._firsts.items():
+            if not used[source]:
+                self._problems.warn(
+                    self._places[source],
+                    "This had no effect, since other lines, such as that of "
+                    f"{self._places[self._sources[cell]].cell}, win for all the people it covers.",
+                    "A line with a Period wins, then a Value, then the most specific. Delete this "
+                    "line if it is not needed, or else make it win.",
+                )
+
     def figures(self) -> TypedFigures:
+        self._warn_of_hidden_lines()
         return TypedFigures(self._values, self._sources, self._places)
 
     def component(self) -> ComponentFigures:
         """The counts and the rates, once any lines of totals are seen to agree with their parts."""
+        self._warn_of_hidden_lines()
         is_count = np.array(self._is_count)[self._sources]
         counts, rates = (
             TypedFigures(np.where(kept, self._values, np.nan), self._sources * kept, self._places)
