@@ -26,20 +26,31 @@ def with_households_matched(scenario: ScenarioInputs) -> ScenarioInputs:
     From then on its headship is kept, as the factors that would have matched them if there were no
     such targets. Those are found afresh at each call, so the order of changes does not matter.
     """
-    forecast = next((one for one in scenario.forecasts if one.name == HOUSEHOLDS), None)
-    if not forecast or not forecast.matched:
+    scenario = as_given(scenario)
+    if not (forecast := _matched_forecast(scenario)):
         return scenario
-    typed = scenario.factors.where(lambda row: not row.projected_by)
-    scenario, first = replace(scenario, factors=typed), first_housing_target(scenario)
+    first = first_housing_target(scenario)
     if not first or not (later := [row for row in forecast.matched if max(row.values) >= first]):
-        return _counting(scenario, forecast, forecast.matched)
+        return scenario
     ended = (
         row._replace(values={year: n for year, n in row.values.items() if year < first})
         for row in forecast.matched
     )
     freed = _counting(scenario, forecast, ended)
-    factors = [*typed, *_matching_factors(freed, later, first)]
+    factors = [*scenario.factors, *_matching_factors(freed, later, first)]
     return replace(freed, factors=Rows(scenario.dimensions, factors))
+
+
+def as_given(scenario: ScenarioInputs) -> ScenarioInputs:
+    """With all the other scenario's households, and none of the factors that stand in for them."""
+    if not (forecast := _matched_forecast(scenario)):
+        return scenario
+    typed = scenario.factors.where(lambda row: not row.projected_by)
+    return _counting(replace(scenario, factors=typed), forecast, forecast.matched)
+
+
+def _matched_forecast(scenario: ScenarioInputs) -> Forecast | None:
+    return next((one for one in scenario.forecasts if one.matched), None)
 
 
 def _counting(scenario: ScenarioInputs, forecast: Forecast, rows: Iterable[Row]) -> ScenarioInputs:

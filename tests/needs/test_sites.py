@@ -2,6 +2,7 @@
 
 import json
 import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -298,6 +299,19 @@ def test_a_wards_own_trend_leaves_unlike_wards_as_they_were(tmp_path, oddity):
     same = popgrp.project(original.with_target("Dwellings", homes, group="West", start=2022))
     assert measure(same, "households", "East") == pytest.approx(measure(own, "households", "East"))
     assert measure(same, "population", "West") == pytest.approx(measure(own, "population", "West"))
+
+
+def test_the_headship_that_wards_keep_is_not_reported_as_typed(tmp_path):
+    original = write_scenario(tmp_path, under_rising_headship(tmp_path, 2025))
+    changed = [["Measure", "Group", 2022], ["Dwellings", "West", 100]]
+    write_book(tmp_path / "led", {"Settings": BASED, "Changed targets": changed})
+    popgrp.compare([original, tmp_path / "led"], tmp_path / "both.xlsx", docx=True)
+    lines = openpyxl.load_workbook(tmp_path / "both.xlsx")["Differences"].values
+    assert [line[3:5] for line in lines if line[1] == "Cell"] == [("Dwellings, West", "2022")]
+    with zipfile.ZipFile(tmp_path / "both.docx") as parts:
+        words = parts.read("word/document.xml").decode()
+    assert "Factors multiply" not in words
+    assert "Scenario, Inputs" not in words
 
 
 def test_a_sweep_of_headship_gives_what_the_same_factor_would(tmp_path):

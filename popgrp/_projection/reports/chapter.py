@@ -6,6 +6,7 @@ from popgrp._documents.report import Report, Section, text_columns
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import figure, listed, year_ranges
 from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._projection.matched_households import as_given
 from popgrp._projection.reports.differences import described, sheets_of
 from popgrp._projection.reports.needs import PART as NEEDS
 
@@ -92,8 +93,8 @@ def _definition(scenario: ScenarioInputs) -> str:
         way = "migration" if scenario.by_migration(measure) else "changing its rates"
         start = min(min(row.values) for row in rows) or scenario.base_year + 1
         said.append(f"From {start}, a target for {measure.lower()} is met by {way}.")
-    if scenario.factors:
-        said.append(f"Factors multiply {listed(scenario.factors.kinds, 9)}.")
+    if factors := as_given(scenario).factors:
+        said.append(f"Factors multiply {listed(factors.kinds, 9)}.")
     return " ".join(said)
 
 
@@ -130,7 +131,7 @@ def _assumed(scenario: ScenarioInputs) -> Iterator[tuple[str, ...]]:
     for note in source.notes:
         if note.name == "Source":
             credits.setdefault((note.place.workbook, note.place.sheet), note.value)
-    for _, (owner, rows) in sheets_of(scenario):
+    for _, (owner, rows) in sheets_of(as_given(scenario)):
         by_sheet: dict[tuple[str, str], list[Row]] = {}
         for row in rows:
             by_sheet.setdefault((row.place.workbook, row.place.sheet), []).append(row)

@@ -14,6 +14,7 @@ from popgrp._numerics.rows import EVERY_YEAR, Row, Rows
 from popgrp._problems import Place
 from popgrp._projection.engine.inputs import Component, Flow, Forecast, ScenarioInputs
 from popgrp._projection.engine.results import POPULATION
+from popgrp._projection.matched_households import as_given
 from popgrp._projection.reading.kept import kept_by
 from popgrp._provenance import Entry
 
@@ -65,7 +66,7 @@ def differences(
         if len({posixpath.normpath(f"{start}/../{path}") for start, path in routes}) > 1:
             yield each
     yield from _base(first, other)
-    sheets = [dict(sheets_of(scenario)) for scenario in (first, other)]
+    sheets = [dict(sheets_of(as_given(scenario))) for scenario in (first, other)]
     for key in sheets[0] | sheets[1]:
         one, another = (each.get(key, ("", ())) for each in sheets)
         # Rows that were read once for both are the same object.
