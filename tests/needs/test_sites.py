@@ -314,6 +314,30 @@ def test_the_headship_that_wards_keep_is_not_reported_as_typed(tmp_path):
     assert "Scenario, Inputs" not in words
 
 
+@pytest.mark.parametrize(
+    ("count", "unmatched"),
+    [([None, 700], []), ([None, None, 700], ["2021"]), (["yes", 700], ["2021 to 2022"])],
+)
+def test_a_count_delays_the_match_only_in_its_own_district(tmp_path, count, unmatched):
+    district = town.books(["West", "East"])
+    district["heads"]["Rates"][1][1] = 0.4
+    write_scenario(tmp_path / "district", district)
+    inputs = [["Constraints: District", "district/scenario"]]
+    books = town.books(["West", "East"], inputs=inputs, settings=[["Match households", "yes"]])
+    books["heads"]["Counts"] = [["Group", "Continue", 2020, 2021], ["East", *count]]
+    wards = town.project(tmp_path, books)
+    # Of 1,420 adults, and 20 more each year, 0.4 head a household.
+    assert measure(wards, "households", "West") == pytest.approx([568, 576, 584])
+    assert (
+        re.findall("count, so in (.*) they may", "\n".join(map(str, wards.problems))) == unmatched
+    )
+
+
+def test_matching_households_to_nothing_is_noted(tmp_path):
+    problems = town.project(tmp_path, town.books(settings=[["Match households", "yes"]])).problems
+    assert [p.place.cell for p in problems if "households had no effect" in p.cause] == ["B4"]
+
+
 def test_a_sweep_of_headship_gives_what_the_same_factor_would(tmp_path):
     original = popgrp.load_scenario(write_scenario(tmp_path, under_rising_headship(tmp_path, 2025)))
     led = original.with_target("Dwellings", 80, group="West", start=2023)

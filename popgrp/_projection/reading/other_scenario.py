@@ -1,5 +1,6 @@
 """Another scenario's population as a constraint on this one."""
 
+import math
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -7,8 +8,8 @@ import numpy as np
 
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import Area
-from popgrp._numerics.rows import Row
-from popgrp._problems import InputError, Place, Problems, listed
+from popgrp._numerics.rows import Row, Rows
+from popgrp._problems import InputError, Place, Problems, listed, year_ranges
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._projection.engine.measures import HOUSEHOLDS
 from popgrp._projection.engine.results import ProjectionResults
@@ -101,18 +102,42 @@ def with_households(
 ) -> ScenarioInputs:
     """Count the other scenario's households, in the years in which nothing else decides them."""
     forecast = next((one for one in scenario.forecasts if one.name == HOUSEHOLDS), None)
+    place = scenario.provenance.place_of(MATCH_HOUSEHOLDS)
     if not forecast or not rows:
+        lacking = "other scenario with households" if forecast else f"{HOUSEHOLDS} input"
+        cause = f"{MATCH_HOUSEHOLDS} had no effect, as there is no {lacking}."
+        problems.note(place, cause, "Nothing need be done, unless one was meant to be there.")
         return scenario
-    counted = max((9999 if r.continues else max(r.values) for r in forecast.counts), default=0)
     if targeted := first_housing_target(scenario):
         cause = f"From {targeted} the housing targets decide the households, so they may not match."
-        problems.note(scenario.provenance.place_of(MATCH_HOUSEHOLDS), cause, "")
-    kept = (
-        row._replace(values={y: n for y, n in row.values.items() if y > counted}) for row in rows
-    )
+        problems.note(place, cause, "")
+    # Counts of the past are expected to stand.
+    past = max([scenario.base_year, *(max(row.values) for row in scenario.typed_estimates)])
+    ahead = range(past + 1, scenario.last_year + 1)
+    kept = (_after_counts(row, forecast.counts, ahead, problems) for row in rows)
     matched = tuple(row for row in kept if row.values)
     forecasts = (replace(f, matched=matched) if f is forecast else f for f in scenario.forecasts)
     return with_households_matched(replace(scenario, forecasts=tuple(forecasts)))
+
+
+def _after_counts(row: Row, counts: Rows, ahead: range, problems: Problems) -> Row:
+    """The other scenario's households, in the years after the last count within their area."""
+
+    def end(count: Row) -> float:
+        return math.inf if count.continues else max(count.values)
+
+    groups = set(row.area.groups)
+    within = (count for count in counts if not groups.isdisjoint(count.area.groups))
+    if (last := max(within, key=end, default=None)) is None:
+        return row
+    if lost := [year for year in ahead if year in row.values and year <= end(last)]:
+        problems.warn(
+            last.place_in(max(last.values)),
+            f"Households are matched to the other scenario's only after this count, so in "
+            f"{year_ranges(lost)} they may differ.",
+            "To match them in those years, keep only the counts of earlier ones, without Continue.",
+        )
+    return row._replace(values={y: n for y, n in row.values.items() if y > end(last)})
 
 
 def _matched(other: ScenarioInputs, base: BasePopulation) -> dict[int, Area]:
