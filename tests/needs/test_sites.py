@@ -226,6 +226,16 @@ def test_wards_sum_to_another_scenario_at_every_age(tmp_path):
     town.assert_every_cell_balances(wards)
 
 
+@pytest.mark.parametrize(("extra", "noted"), [(0, []), (60, [("3,700", "3,640")])])
+def test_a_base_that_is_not_the_districts_is_noted(tmp_path, extra, noted):
+    books = under_a_district(tmp_path)
+    books["people"]["Base"][31][3] += extra
+    wards = town.project(tmp_path, books)
+    said = "\n".join(problem.cause for problem in wards.problems)
+    assert re.findall(r"base has (\S+) people, but that scenario has (\S+)", said) == noted
+    assert measure(wards, "net migration")[0] == pytest.approx(210 - extra)
+
+
 def test_a_districts_projected_years_are_not_shown_as_estimates(tmp_path):
     wards = town.project(tmp_path, under_a_district(tmp_path, []))
     _, reporter = popgrp.write_reports(wards, tmp_path / "out")

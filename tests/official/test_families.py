@@ -263,6 +263,12 @@ def test_traffords_wards_sum_to_their_district_on_a_map(tmp_path):
     assert page.count('class="place"') == 21
 
 
+def test_wards_that_miss_their_districts_revision_are_explained(tmp_path):
+    files = published("trafford/*202[24]*", "2023")
+    imported = import_files(files, tmp_path, areas=["Trafford"], level="ward", last_year=2025)
+    assert any("add up to 236,301, against 236,651" in one for one in imported.assumptions)
+
+
 def test_every_scenario_of_traffords_wards_runs_and_has_the_districts_homes(tmp_path):
     names = ("trafford/*202[24]*", "geography/trafford_ward*", "*/snpp2018_table2*", "*/LT_125*")
     files = published(*names, "census/*ts041*")

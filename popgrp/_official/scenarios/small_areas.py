@@ -10,8 +10,11 @@ growth is the district's, and a part of its own past difference from that, which
 import numpy as np
 
 from popgrp._numerics.arrays import ratio
+from popgrp._official.figures import POPULATION
 from popgrp._official.scenarios.migration import Migration
 from popgrp._official.scenarios.moves import Moves
+from popgrp._official.scenarios.study import Evidence
+from popgrp._problems import flow_year
 
 HALF_TRUSTED_AFTER, FADING_YEARS, _FASTEST = 5, 15, 0.05
 
@@ -21,6 +24,7 @@ def nets(migration: Migration) -> dict[Moves, dict[int, float]] | None:
     study, every = migration.study, migration.moves
     if not study.is_local or len(every) == 1:
         return None
+    _explain_base(study)
     year = study.latest_year
     sizes = np.array([moves.group.size(year) for moves in every])
     natural = np.array(
@@ -57,3 +61,17 @@ def nets(migration: Migration) -> dict[Moves, dict[int, float]] | None:
         moves: {year + 1: float(at_first[at]), year + 1 + FADING_YEARS: float(lasting[at])}
         for at, moves in enumerate(every)
     }
+
+
+def _explain_base(study: Evidence) -> None:
+    """A district's estimate is often revised when those of its areas are not."""
+    year, whole = study.base_year, study.whole
+    if study.district_net is None or not whole or year not in whole[POPULATION]:
+        return
+    parts, total = sum(group.size(year) for group in study.groups), whole.size(year)
+    if abs(parts - total) >= 1:
+        study.assume(
+            f"Their estimates for {year}, the base year, add up to {parts:,.0f}, against "
+            f"{total:,.0f} for {whole.name}. They stand as published, so that gap counts as their "
+            f"migration in {flow_year(year + 1)}."
+        )

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
-from popgrp._numerics.dimensions import Area
+from popgrp._numerics.dimensions import ALL, Area, by_group
 from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import InputError, Place, Problems, listed, year_ranges
 from popgrp._projection.engine.inputs import ScenarioInputs
@@ -71,6 +71,7 @@ def as_constraint(
             else "Give it a later Last year.",
         )
         return found
+    _note_other_base(results, areas, base, base_year, place, problems)
     top, first = (
         min(base.dimensions.top_age, results.scenario.dimensions.top_age),
         results.years.index(years[0]),
@@ -95,6 +96,31 @@ def as_constraint(
             by_year = {y: n for y, n in heads.items() if y >= base_year}
             found.households.append(Row(place, area, by_year, {}, projected_by=led_by))
     return found
+
+
+def _note_other_base(
+    results: ProjectionResults,
+    areas: dict[int, Area],
+    base: BasePopulation,
+    base_year: int,
+    place: Place,
+    problems: Problems,
+) -> None:
+    """The base year is never fitted, so a gap in it would pass for real migration."""
+    if base.people is None or results.population is None or base_year not in results.years:
+        return
+    theirs, sizes = results.population[results.years.index(base_year)], by_group(base.people)
+    pairs = [(sizes[list(a.groups)].sum(), theirs[group].sum(), a) for group, a in areas.items()]
+    ours, other, area = max(pairs, key=lambda pair: abs(pair[0] - pair[1]))
+    if abs(ours - other) >= 1:
+        where = "" if area.name == ALL else f" in {area.name}"
+        problems.note(
+            place,
+            f"The base has {ours:,.0f} people{where}, but that scenario has {other:,.0f} in "
+            f"{base_year}. The gap is closed in {base_year + 1}, where it counts as migration.",
+            f"To leave it out of the change that is reported, set Plan from to {base_year + 1} or "
+            "later.",
+        )
 
 
 def with_households(
