@@ -121,6 +121,30 @@ def test_a_councils_trajectory_is_taken_as_it_stands(tmp_path):
     assert built(projection, "East") == pytest.approx([30, 30, 30])
 
 
+def with_a_csv_file(folder, text):
+    folder.joinpath("Our sites.CSV").write_text(text, "utf-8-sig")
+    books = town.books(["West", "East"], inputs=[["Trajectory", "Our sites.CSV"]])
+    return write_scenario(folder, books)
+
+
+@pytest.mark.parametrize("figures", ['20,"1,040"', "20;1040"])
+def test_a_trajectory_may_be_one_csv_file(tmp_path, figures):
+    start = "Site,Ward,2020/21,2021/22\nMill,West,".replace(",", figures[2])
+    projection = popgrp.project(with_a_csv_file(tmp_path, start + figures))
+    assert built(projection, "West") == pytest.approx([20, 1040])
+    assert sum("Our sites.CSV" in item for item in projection.table("Audit").Item) == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [("Mill,West,many", "Our sites.CSV, .*C2"), ('"Mill,West,5', "B7: .* quotation mark")],
+)
+def test_a_fault_in_a_csv_trajectory_is_placed(tmp_path, line, said):
+    found = popgrp.check(with_a_csv_file(tmp_path, f"Site,Ward,2020/21\n{line}"))
+    (error,) = (problem for problem in found if problem.severity == "error")
+    assert re.search(said, str(error))
+
+
 @pytest.mark.parametrize(
     "name",
     ["Land at Target Lane", "Former Total Garage", "Buffer Depot", "Surplus land at St Mary's"],

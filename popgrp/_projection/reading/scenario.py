@@ -41,6 +41,7 @@ from popgrp._projection.reading.plans import (
 )
 from popgrp._projection.reading.reporting import read_reporting
 from popgrp._projection.reading.settings import Layer, Settings, read_layers, settings_in_force
+from popgrp._projection.reading.trajectory import offer_csv
 from popgrp._projection.reading.unused import report_empty, report_unused
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks.cells import Workbook
@@ -97,7 +98,7 @@ def _read(files: InputFiles) -> ScenarioInputs | None:
     # Otherwise, whatever names an input that could not be read would be blamed as well.
     inputs_known = whole and problems.errors == before
     workbooks = {
-        each.name: files.open(each.path, each.book, each.line.place("Workbook"))
+        each.name: _open(each, each.path, files)
         for each in inputs
         if each.path and each.book is not layouts.BOUNDARIES
     }
@@ -230,6 +231,13 @@ def _review(
     report_unused(scenario, inputs, base.was_split, problems)
     empty = [one for one in inputs if _is_empty(one, workbooks.get(one.name), sheets[one.name])]
     report_empty(empty, problems)
+
+
+def _open(each: Input, path: Path, files: InputFiles) -> Workbook | None:
+    place = each.line.place("Workbook")
+    if each.book is layouts.TRAJECTORY and not offer_csv(path, place, files):
+        return None
+    return files.open(path, each.book, place)
 
 
 def _read_other(files: InputFiles) -> ScenarioInputs | None:
