@@ -183,6 +183,7 @@ def test_the_summary_says_whether_it_covers_the_plan_period(base, note, tmp_path
     sheets = compared(tmp_path, first, other)
     assert note in words(sheets["Summary"])
     assert note in words(sheets["Contents"])
+    assert f"It covers {base} to 2025, and not just" in words(sheets["Why they differ"])
 
 
 def test_a_lower_top_age_is_not_taken_for_a_single_age(tmp_path):

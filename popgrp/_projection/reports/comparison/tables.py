@@ -178,6 +178,8 @@ def why(compared: ComparedProjections) -> Iterator[Section]:
         "More deaths or more leavers count as negative. This is an account, not a cause: more "
         "migrants also bring more births."
     )
+    if compared.plan != (compared.years[0], last):
+        units += f" It covers {compared.years[0]} to {last}, and not just the years of the summary."
     if MOVES_IN in parts:
         units += " Moves are between Groups, so moves in and out cancel for all Groups together."
     overall = np.array([part[0] for part in parts.values()])
