@@ -260,6 +260,18 @@ def test_a_base_that_is_not_the_districts_is_noted(tmp_path, extra, noted):
     assert measure(wards, "net migration")[0] == pytest.approx(210 - extra)
 
 
+@pytest.mark.parametrize(
+    ("between", "year", "warned"),
+    [("steady", 2022, ["B4"]), ("steady", 2021, []), ("none", 2022, [])],
+)
+def test_steady_years_that_the_district_fixes_are_warned_of(tmp_path, between, year, warned):
+    books = under_a_district(tmp_path, [["Between estimates", between]])
+    books["scenario"]["Inputs"].append(["Constraints: Own", "own"])
+    books["own"] = {"Population": [["Group", "Age", year], ["West", "50-54", 110]]}
+    found = popgrp.check(write_scenario(tmp_path, books))
+    assert [p.place.cell for p in found if "sum at each age in 2021," in p.cause] == warned
+
+
 def test_a_districts_projected_years_are_not_shown_as_estimates(tmp_path):
     wards = town.project(tmp_path, under_a_district(tmp_path, []))
     _, reporter = popgrp.write_reports(wards, tmp_path / "out")

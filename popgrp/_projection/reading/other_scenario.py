@@ -123,6 +123,28 @@ def _note_other_base(
         )
 
 
+def warn_of_held_years(scenario: ScenarioInputs, problems: Problems) -> None:
+    """Another scenario undoes the sum of `steady` migrants, so the search for them may fail."""
+    given = next((row for row in scenario.estimates if row.projected_by), None)
+    if not given or scenario.between_estimates != "steady":
+        return
+    by_age = (row for row in scenario.typed_estimates if row.youngest or row.oldest is not None)
+    held = {
+        year
+        for typed in {tuple(row.values) for row in by_age}
+        for year in range(scenario.base_year + 1, max(typed))
+        if year not in typed and year in given.values
+    }
+    if held:
+        problems.warn(
+            scenario.provenance.place_of("Between estimates"),
+            f"The scenario at {given.place} already fixes the sum at each age in "
+            f"{year_ranges(held)}, so steady may find no answer, or one with uneven ages.",
+            "Set 'Between estimates' to none. The Groups then follow that scenario until their own "
+            "estimate.",
+        )
+
+
 def with_households(
     scenario: ScenarioInputs, rows: list[Row], problems: Problems
 ) -> ScenarioInputs:

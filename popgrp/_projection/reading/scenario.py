@@ -33,7 +33,11 @@ from popgrp._projection.reading.input_workbook import OUT_FLOW, read_book
 from popgrp._projection.reading.inputs import Input, direction, read_inputs
 from popgrp._projection.reading.kept import SIMULATION_SHEETS, Kept
 from popgrp._projection.reading.misnamed import check_workbooks
-from popgrp._projection.reading.other_scenario import is_scenario, with_households
+from popgrp._projection.reading.other_scenario import (
+    is_scenario,
+    warn_of_held_years,
+    with_households,
+)
 from popgrp._projection.reading.plans import (
     gather_plans,
     note_homes_without_occupants,
@@ -226,6 +230,7 @@ def _review(
 ) -> None:
     """Warn of what was read without fault, but looks misplaced or has no effect."""
     note_homes_without_occupants(scenario, problems)
+    warn_of_held_years(scenario, problems)
     check_workbooks(inputs, workbooks, sheets, problems)
     review_base(scenario, base, problems)
     report_unused(scenario, inputs, base.was_split, problems)
