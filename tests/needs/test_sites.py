@@ -496,6 +496,22 @@ def test_a_wider_target_that_has_to_end_is_warned_of(tmp_path, east, warned):
     assert [p.place.cell for p in problems if "trend then holds in East" in p.cause] == warned
 
 
+@pytest.mark.parametrize(("fixed", "how"), [("East", "Migration"), ("West", "Migration and rates")])
+def test_rates_are_credited_only_where_a_constraint_moved_the_people(tmp_path, fixed, how):
+    """East's count of households refits West's rates too, but changes them only by rounding."""
+    plan = {
+        "Targets": [["Measure", "Group", "Continue", 2021], ["Dwellings", "West", "yes", 33]],
+        "Population": [["Group", 2021, 2022], [fixed, 1850, 1860]],
+    }
+    books = town.books(["West", "East"], inputs=[["Constraints", "plan"]], plan=plan)
+    books["heads"] = {
+        "Rates": [["Age", "Value"], *([age, age / 130] for age in range(20, 91))],
+        "Counts": [["Group", 2021, 2022], ["East", 610, 620]],
+    }
+    checks = town.project(tmp_path, books)._results.checks
+    assert [tuple(one.met_by) for one in checks if one.role == "Target"] == [(how,)] * 2
+
+
 def test_headship_that_drifts_to_fill_the_homes_is_given_in_all(tmp_path):
     books = under_a_district(tmp_path)
     books["scenario"]["Changed targets"] = [

@@ -194,6 +194,16 @@ def test_a_sound_scenario_gets_none(tmp_path, name):
     assert warnings(tmp_path, SOUND[name]) == []
 
 
+@pytest.mark.parametrize(("factor", "steps"), [(0.95, 1), (1.05, 1), (1.06, 0)])
+def test_a_factor_of_just_five_per_cent_never_explains_a_step(tmp_path, factor, steps):
+    """The rates give about 870 births."""
+    changes = {
+        "fertility/Counts": [YEARS[:3], ["North", 600, 610]],
+        "scenario/Factors": [["Input", 2022, 2023], ["Fertility", 1, factor]],
+    }
+    assert sum("steps from" in one.cause for one in warnings(tmp_path, changes)) == steps
+
+
 def test_the_gravest_warning_is_first_and_few_cells_are_listed(tmp_path):
     repeats = {"fertility/Rates": lambda lines: [*lines, *lines[1:]]}
     first, *others = warnings(tmp_path, repeats | conversion("households", ["Vacant", 0.9]))
