@@ -1,7 +1,6 @@
 """The types of arrays, and arithmetic that is safe where there is nobody."""
 
 from collections.abc import Iterable
-from functools import reduce
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -85,11 +84,21 @@ def zero_roundoff(people: Floats, before: Floats) -> Floats:
 
     Left in place, such a remainder would pass for people at risk, or for a pattern by age.
     """
-    if least(people) > _ROUNDOFF:
+    if all_present(people):
         return people
     return np.where((people <= _ROUNDOFF) & (people < before), 0.0, people)
 
 
+def all_present(people: Floats) -> bool:
+    """Whether every cell holds more than rounding error."""
+    return least(people) > _ROUNDOFF
+
+
 def total(arrays: Iterable[Floats]) -> Floats:
     """The sum of one or more arrays, which may be the only one itself."""
-    return reduce(np.add, arrays)
+    result, *others = arrays
+    for count, more in enumerate(others):
+        # After the first addition the array is our own, and to add in place is quicker.
+        in_place = count and type(result) is type(more) is np.ndarray and more.shape == result.shape
+        result = np.add(result, more, out=result if in_place else None)
+    return result

@@ -7,6 +7,7 @@ docs/method.md states the whole method.
     run            projects year after year, and `record` keeps the `results`
     resuming       starts part way, from a projection whose early years are the same
     year           the steps of one year
+    infants        a short way through the second pass, where only age 0 differs from the first
     components     births, deaths and migrants from rates, with `training`, `counts` and `caps`
     migrant        the representative migrant, who meets `targets` and population `estimates`
     new_towns      whose pattern newcomers take where a Group has too few people to give one

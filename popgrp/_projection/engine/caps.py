@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, least, ratio, total, zero_roundoff
+from popgrp._numerics.arrays import Floats, all_present, least, ratio, total, zero_roundoff
 from popgrp._numerics.tolerances import missed
 from popgrp._projection.engine.components import Events
 
@@ -13,6 +13,8 @@ from popgrp._projection.engine.components import Events
 def cap(leaving: Sequence[Events], people: Floats) -> tuple[list[Events], Floats]:
     """The components, cut together wherever they exceed `people`, and the people who stay."""
     staying = people - _lost(leaving, [one.events for one in leaving])
+    if all_present(staying):
+        return list(leaving), staying
     if least(staying) >= 0:
         return list(leaving), zero_roundoff(staying, people)
     counts = [one.assumptions.counts.fit.cells.sum(one.events) for one in leaving]

@@ -10,6 +10,7 @@ from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.life_table import life_expectancy
 from popgrp._projection.engine.components import Events
+from popgrp._projection.engine.model import Model
 
 _HARDLY_ANY = 1e-9
 
@@ -23,25 +24,27 @@ class EventsAtRisk(NamedTuple):
     """Gives the initial rates, which are seldom needed."""
 
     @classmethod
-    def of(cls, component: Events, final: Floats) -> "EventsAtRisk":
+    def of(cls, component: Events, final: Floats, sums: IndexLists | None = None) -> "EventsAtRisk":
+        """By Group, or else for some sums of Groups."""
         shares, rates = component.assumptions.sex_shares, component.rates
-        if shares is None:
-            by_origin = component.by_origin
-            return cls(by_origin(final), by_origin(component.at_risk), lambda: by_origin(rates))
-        return cls(_both(final), _both(component.at_risk), lambda: _both(rates * shares))
+        gather = component.by_origin if shares is None else _both
+
+        def initial() -> Floats:
+            if sums is None:
+                return gather(rates if shares is None else rates * shares)
+            own = cls.of(component, final)
+            each = spread_to(own.initial(), own.events.shape)
+            return add_up(each, sums) / sums.sizes[:, None, None]
+
+        if sums is None:
+            return cls(gather(final), gather(component.at_risk), initial)
+        return cls(gather(add_up(final, sums)), gather(add_up(component.at_risk, sums)), initial)
 
     @property
     def rates(self) -> Floats:
         if least(self.at_risk) > NOBODY:
             return self.events / self.at_risk
         return ratio(self.events, self.at_risk, self.initial())
-
-    def with_sums(self, sums: IndexLists) -> "EventsAtRisk":
-        def initial() -> Floats:
-            own = spread_to(self.initial(), self.events.shape)
-            return np.concatenate([own, add_up(own, sums) / sums.sizes[:, None, None]], axis=1)
-
-        return EventsAtRisk(with_sums(self.events, sums), with_sums(self.at_risk, sums), initial)
 
 
 def _both(by_sex: Floats) -> Floats:
@@ -62,6 +65,25 @@ def add_up(by_group: Floats, sums: IndexLists) -> Floats:
         by_group.take(sums.cells[: sums.starts[-1]], axis=1), sums.starts[:-1], axis=1
     )
     return np.concatenate([some, everyone], axis=1)
+
+
+def by_place(indicator: Callable[[EventsAtRisk], Floats], one: Events, model: Model) -> Floats:
+    """By run and place: each Group, and then each sum of Groups."""
+
+    def from_rates() -> tuple[Floats, Floats]:
+        shares = one.assumptions.sex_shares
+        rates = spread_to(one.rates, one.events.shape)
+        rates = rates if shares is None else _both(rates * shares)
+        # The rates are kept too, so that no other array can take their id.
+        return indicator(EventsAtRisk(rates, np.ones(1), lambda: rates)), one.rates
+
+    if one.events is one.initial:
+        # Nothing has altered the events, so the indicator stays the same until the rates change.
+        key = id(one.rates), one.assumptions, len(one.events)
+        own = model.cached(indicator.__name__, key, from_rates)[0]
+    else:
+        own = indicator(EventsAtRisk.of(one, one.events))
+    return np.concatenate([own, indicator(EventsAtRisk.of(one, one.events, model.sums))], axis=1)
 
 
 def total_fertility(births: EventsAtRisk) -> Floats:

@@ -78,6 +78,11 @@ class Migration:
     def flows(self) -> Sequence[Floats]:
         return self.adjustments[-1].flows if self.adjustments else self.provisional_flows
 
+    @cached_property
+    def net(self) -> Floats:
+        """The in-flows less the out-flows, by cell."""
+        return self.model.net(self.flows)
+
     def adjusted_to(self, aim: Aim) -> "Migration":
         """With migrants added or removed until each set is at its level, or as near as it gets."""
         before, sets = self.population, aim.sets

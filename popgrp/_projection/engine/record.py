@@ -13,6 +13,7 @@ from popgrp._projection.engine import affordable, occupants
 from popgrp._projection.engine import results as names
 from popgrp._projection.engine.indicators import (
     EventsAtRisk,
+    by_place,
     life_expectancies,
     total_fertility,
     with_sums,
@@ -60,13 +61,9 @@ def summarise(model: Model, year: Year) -> dict[str, Floats]:
 
 
 def _indicators(model: Model, second: Pass) -> dict[str, Floats]:
-    births, deaths = (
-        EventsAtRisk.of(one, one.events).with_sums(model.sums)
-        for one in (second.births, second.deaths)
-    )
-    by_sex = life_expectancies(deaths).transpose(2, 0, 1)
+    by_sex = by_place(life_expectancies, second.deaths, model).transpose(2, 0, 1)
     return {
-        names.TFR: total_fertility(births),
+        names.TFR: by_place(total_fertility, second.births, model),
         **dict(zip(names.LIFE_EXPECTANCY, by_sex, strict=True)),
     }
 
@@ -129,12 +126,18 @@ def _net_by_age(model: Model, second: Pass) -> Floats:
     bands = np.arange(ages.start, ages.stop, ages.step)
 
     def banded(stage: Migration) -> Floats:
-        net = model.net(stage.flows)
-        return np.add.reduceat(net[..., MALE, :] + net[..., FEMALE, :], bands, axis=-1)
+        return np.add.reduceat(stage.net[..., MALE, :] + stage.net[..., FEMALE, :], bands, axis=-1)
 
     before = banded(second.provisional)
     after = before if second.final is second.provisional else banded(second.final)
     return np.concatenate([before[:, None], after[:, None]], axis=1)
+
+
+def _at_age_0(babies: Floats, ages: int) -> Floats:
+    """With an axis of ages. It comes first in memory, so that the zeros are never touched."""
+    by_age = np.zeros((ages, *babies.shape))
+    by_age[0] = babies
+    return np.moveaxis(by_age, 0, -1)
 
 
 class Record:
@@ -187,9 +190,7 @@ class Record:
         if self.has("population"):
             keep("flows", "net", _net_by_age(model, second))
         if self.has("components"):
-            # Only the first age is filled in, as nobody is born at any other.
-            shape = second.deaths.events.shape
-            self._line("components", names.BIRTHS, shape)[..., 0] = second.babies[0]
+            keep("flows", "babies", second.babies)
             for name, cells in _components(model, year, second).items():
                 keep("components", name, cells)
         if self.has("full"):
@@ -209,7 +210,7 @@ class Record:
         if name not in kept:
             scenario = self._model.scenario
             years = scenario.last_year - scenario.base_year + 1 - first
-            kept[name] = np.zeros((years, *shape[1:]))
+            kept[name] = np.empty((years, *shape[1:]))
             kept[name][:at] = self._earlier[table][name][:at] if self._earlier else np.nan
         line: Floats = kept[name][at]
         return line
@@ -218,7 +219,11 @@ class Record:
         self, problems: tuple[Problem, ...], steady: Mapping[Hashable, SteadyTrial]
     ) -> ProjectionResults:
         kept = self._kept
-        for table in kept.values():
+        components = kept["components"]
+        if components:
+            ages = self._model.dimensions.top_age + 1
+            components = {names.BIRTHS: _at_age_0(kept["flows"]["babies"], ages), **components}
+        for table in (*kept.values(), components):
             for figures in table.values():
                 figures.flags.writeable = False
         return ProjectionResults(
@@ -226,7 +231,7 @@ class Record:
             {name: kept["summary"][name] for name in self._measures},
             kept["people"].get("population"),
             kept["people"].get("special"),
-            kept["components"],
+            components,
             kept["flows"].get("mothers"),
             {name: Rates(rates, kept["final"][name]) for name, rates in kept["initial"].items()},
             kept["flows"].get("net"),

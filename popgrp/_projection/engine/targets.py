@@ -56,7 +56,7 @@ class Targets:
         sets = self._reach.cells_by_target
         profile = migration.model.target_profile(self.measure, self.year)
         if self.forecast is None:
-            without_flows = migration.population - migration.model.net(migration.flows)
+            without_flows = migration.population - migration.net
             levels = sets.sum(without_flows) + self.change_by_target
             return migration.adjusted_to(Aim(self.measure, sets, levels, profile=profile))
         derivation = derived[self.forecast]

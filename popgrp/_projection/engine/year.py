@@ -1,13 +1,13 @@
 """One year of the projection, step by step. The special population takes no part in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, greatest, total, zero_roundoff
 from popgrp._numerics.dimensions import FEMALE, age_on, by_group
-from popgrp._projection.engine import components, occupants, schedules, training
+from popgrp._projection.engine import components, infants, occupants, schedules, training
 from popgrp._projection.engine.affordable import OLDEST_FORMING
 from popgrp._projection.engine.assumptions import NO_SHOCK, Assumptions, Shock
 from popgrp._projection.engine.caps import cap
@@ -68,6 +68,9 @@ def both_passes(year: YearInputs) -> Pass:
     if not year.chance and greatest(np.abs(babies - first.babies) - _ROUNDING * babies) <= 0:
         # Counted births are the same in both passes, and so is all that follows from them.
         return replace(first, births=births)
+    if not year.chance and infants.follow_the_babies(first, babies):
+        provisional = infants.rescale(first, babies)
+        return _finish(births, babies, first.deaths, first.flows, None, provisional, year)
     del first  # With moves between many Groups, there is room for only one pass.
     return one_pass(births, babies, year)
 
@@ -77,6 +80,19 @@ def one_pass(births: Events, babies: Floats, year: YearInputs) -> Pass:
     cohort = grow_older(year.start.population, babies)
     deaths, survivors = die(cohort, year)
     flows, moves, provisional = migrate(survivors, year)
+    return _finish(births, babies, deaths, flows, moves, provisional, year)
+
+
+def _finish(
+    births: Events,
+    babies: Floats,
+    deaths: Events,
+    flows: Sequence[Events],
+    moves: Events | None,
+    provisional: Migration,
+    year: YearInputs,
+) -> Pass:
+    """The rest of a pass, which changes migration to meet targets and constraints."""
     before_targets = follow_another_scenario(provisional, year)
     housed = move_into_new_homes(before_targets, year)
     drawing = draw_on_other_groups(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgrp._numerics.arrays import Floats, greatest, least, spread_to
+from popgrp._numerics.arrays import Floats, greatest, least, spread_to, total
 from popgrp._numerics.dimensions import age_on, by_group
 from popgrp._numerics.products import none_negative
 from popgrp._numerics.tolerances import badly_missed, missed
@@ -33,24 +33,29 @@ def check_balance(year: ProjectedYear, log: YearLog) -> None:
             "Look for a rate, differential, factor or count that is far too large.",
         )
         return
-    gains, losses = model.inward(second.final.flows), model.outward(second.final.flows)
-    if second.moves:
-        moves_in, moves_out = second.moves_in_and_out
-        gains, losses = [*gains, moves_in], [*losses, moves_out]
     gaps = age_on(year.inputs.start.population)
     gaps[..., 0] += second.babies
-    for gained in gains:
-        gaps += gained
-    largest = greatest(gaps)
-    for lost in (second.deaths.events, *losses, result):
-        gaps -= lost
-    if not max(greatest(gaps), -least(gaps)) <= 1e-9 + 1e-12 * largest:
+    gaps += second.final.net
+    gaps -= second.deaths.events
+    gaps -= result
+    if second.moves:
+        gaps += np.subtract(*second.moves_in_and_out)
+    widest = max(greatest(gaps), -least(gaps))
+    if not (widest <= 1e-9 or widest <= 1e-9 + 1e-12 * _most_people_in_a_cell(year)):
         log.error(
             workbook,
             f"In {log.year} the components of change do not add up to the population of "
             f"{model.dimensions.describe(largest_at(np.abs(gaps)))}.",
             "This is a fault in popgrp, not in the workbooks. Please report it.",
         )
+
+
+def _most_people_in_a_cell(year: ProjectedYear) -> float:
+    """Those who stay, die or leave. Rounding errors grow with them."""
+    second = year.second_pass
+    leaving = year.inputs.model.outward(second.final.flows)
+    moving = second.moves_in_and_out[1:] if second.moves else ()
+    return greatest(total([year.state.population, second.deaths.events, *leaving, *moving]))
 
 
 def measure_again(year: Year, log: YearLog) -> Iterator[Checks]:
