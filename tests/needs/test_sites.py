@@ -281,11 +281,19 @@ def test_a_districts_projected_years_are_not_shown_as_estimates(tmp_path):
     assert shown == [[True, True], [True, False], [True, False]]
 
 
-def test_a_wards_homes_keep_their_people_however_far_the_district_is_from_the_trend(tmp_path):
+@pytest.mark.parametrize("year_known", [None, 2021, 2022])
+def test_a_wards_homes_keep_their_people_however_far_the_district_is_from_the_trend(
+    tmp_path, year_known
+):
     """The district adds 210 people, or 105 a ward. West's 80 homes need 180, with its 20 who come
-    of age. The 75 more are taken from both wards alike, as the Profile has it.
+    of age. The 75 more are taken from both wards alike, as the Profile has it. That holds
+    beside an estimate of other people, and on the steady way to one.
     """
     books = under_a_district(tmp_path, [["Match households", "yes"]])
+    if year_known:
+        books["scenario"]["Settings"].append(["Between estimates", "steady"])
+        books["scenario"]["Inputs"].append(["Constraints: Own", "own"])
+        books["own"] = {"Population": [["Group", "Age", year_known], ["East", "70-74", 100]]}
     asked = WhatIf(write_scenario(tmp_path, books))
     trial = popgrp.Projection(asked.trial(Changes(2021, figures={"West": 80})).projection)
     assert built(trial, "West")[0] == pytest.approx(80)
@@ -446,6 +454,14 @@ def test_a_factor_that_matched_households_undo_is_warned_of(tmp_path, groups, wa
     ]
     problems = town.project(tmp_path, books).problems
     assert [p.place.cell for p in problems if "cannot change the total" in p.cause] == warned
+
+
+def test_a_factor_that_begins_after_the_districts_last_year_is_not_warned_of(tmp_path):
+    books = under_a_district(tmp_path, [["Match households", "yes"]])
+    books["scenario"]["Settings"][2][1] = 2023
+    books["scenario"]["Factors"] = [["Input", 2022, 2023], ["Households", 1, 1.1]]
+    problems = town.project(tmp_path, books).problems
+    assert not [p for p in problems if "cannot change the total" in p.cause]
 
 
 @pytest.mark.parametrize("site", [None, "Mill"])

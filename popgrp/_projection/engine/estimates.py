@@ -1,11 +1,12 @@
 """The population constraints of a year: those typed for it, and those on the way to later ones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, Ints, numbered, ratio, spread_to
+from popgrp._numerics.arrays import Flags, Floats, Ints, any_of, numbered, ratio, spread_to
 from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.rows import Rows
@@ -79,14 +80,18 @@ class Estimates:
     def strength(self) -> Floats:
         return strengths(self.fit.rows)[self.fit.chosen]
 
-    @property
-    def are_projected(self) -> bool:
-        """Whether the year's rows are all the figures of other scenarios."""
-        rows = self.fit.rows
-        projected = rows.remember(
-            "projected", lambda: np.array([r.projected_by != "" for r in rows])
-        )
-        return bool(len(self.fit) and self.steady is None and projected[self.fit.chosen].all())
+    @cached_property
+    def projected(self) -> "Estimates | None":
+        """Just the rows that are the figures of other scenarios, if the year has any."""
+        fit, rows = self.fit, self.fit.rows
+        by_row = rows.remember("projected", lambda: np.array([r.projected_by != "" for r in rows]))
+        if not len(fit) or not any_of(theirs := by_row[fit.chosen] & ~np.isnan(self.value[0])):
+            return None
+        has_value, typed = np.zeros((2, len(rows)), np.bool_)
+        has_value[fit.chosen], typed[fit.chosen] = theirs, fit.typed
+        special = np.broadcast_to(self.special, self.value.shape)[:, theirs]
+        fit = RowFit.of(rows, has_value, typed)
+        return Estimates(fit, self.value[:, theirs], special, None, self.due)
 
     def asked_of(self, population: Floats) -> Floats:
         """P + strength × (value - special population - P), where P is each row's present sum."""

@@ -14,7 +14,7 @@ from popgrp._projection.engine.caps import cap
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.derived import Derivation, derivations, standing_on
 from popgrp._projection.engine.drawing import draw_on_other_groups
-from popgrp._projection.engine.estimates import EstimatesFit, SteadyMigrants
+from popgrp._projection.engine.estimates import Estimates, EstimatesFit, SteadyMigrants
 from popgrp._projection.engine.measures import HOUSEHOLDS
 from popgrp._projection.engine.migrant import Aim, Migration
 from popgrp._projection.engine.model import Model
@@ -99,7 +99,7 @@ def _finish(
         year.model, housed, year.targets, lambda trial: meet_targets(trial, year)
     )
     after_targets = meet_targets(drawing.migration if drawing else housed, year)
-    final, estimates = meet_population_constraints(after_targets, year)
+    final, estimates = meet_population_constraints(after_targets, year.estimates)
     stages = provisional, before_targets, drawing, after_targets, estimates, final
     return Pass(births, babies, deaths, flows, moves, *stages)
 
@@ -166,9 +166,9 @@ def follow_another_scenario(migration: Migration, year: YearInputs) -> Migration
     Otherwise the whole gap between the wards' trend and their district's would be closed after a
     ward's homes were filled, and would empty them.
     """
-    if not (year.estimates.are_projected and any(one.by_migration for one in year.targets)):
+    if not (any(one.by_migration for one in year.targets) and year.estimates.projected):
         return migration
-    met = meet_population_constraints(migration, year)[0]
+    met = meet_population_constraints(migration, year.estimates.projected)[0]
     return replace(met, provisional_flows=met.flows, adjustments=(), patterns=migration.flows)
 
 
@@ -195,14 +195,13 @@ def meet_targets(migration: Migration, year: YearInputs) -> Migration:
 
 
 def meet_population_constraints(
-    migration: Migration, year: YearInputs
+    migration: Migration, estimates: Estimates
 ) -> tuple[Migration, EstimatesFit]:
     """Fit P to the year's estimates, and reach the fitted sums by changing migration (eq 3-5).
 
     Cells that lie under the same rows form a class. Each class gets the representative migrants
     that bring it to its fitted sum.
     """
-    estimates = year.estimates
     asked = estimates.asked_of(migration.population)
     migration = estimates.add_steady_cohorts(migration)
     fit = estimates.fit_to(migration, asked)

@@ -66,6 +66,8 @@ def report_narrow_bands(inputs: YearInputs, log: YearLog) -> None:
 def report_steady_gap(rows: Rows, span: Span, gap: Floats, log: YearLog) -> None:
     end = span.years[-1]
     serious = np.abs(gap) > np.maximum(0.005 * rows.at(end).value[span.rows], 5.0)
+    # Under another scenario, a straight line would be warned of in its turn.
+    instead = "none" if any(row.projected_by for row in rows) else "linear"
     for run, position in flagged(serious) or flagged(np.abs(gap) > 0.5, 1):
         (log.error if serious.any() else log.warn)(
             rows[span.rows[position]].place_in(end),
@@ -73,7 +75,7 @@ def report_steady_gap(rows: Rows, span: Span, gap: Floats, log: YearLog) -> None
             f"{rows.describe(span.rows[position])} in {end}. The nearest leaves "
             f"{figure(gap[run, position])} more migrants to that year alone.",
             "Look for targets or other estimates that hold these people in the years before, "
-            "or set 'Between estimates' to linear.",
+            f"or set 'Between estimates' to {instead}.",
         )
 
 

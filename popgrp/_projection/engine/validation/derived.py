@@ -1,5 +1,7 @@
 """Faults in the inputs of derived forecasts."""
 
+from itertools import compress
+
 import numpy as np
 
 from popgrp._numerics.arrays import Flags, total
@@ -47,7 +49,11 @@ def validate(model: Model, years: range, problems: Problems) -> None:
 def undone_factors(model: Model, problems: Problems) -> None:
     """Warn of factors that between them cover an area whose households are matched."""
     for forecast in (one for one in model.scenario.forecasts if one.matched):
-        typed = [row for row in model.factors[forecast.input] if not row.projected_by]
+        rows, last = model.factors[forecast.input], max(max(r.values) for r in forecast.matched)
+        acting = np.zeros(len(rows), np.bool_)
+        for year in range(model.scenario.base_year, last + 1):
+            acting |= rows.at(year).has_value & (rows.at(year).value != 1)
+        typed = [row for row in compress(rows, acting) if not row.projected_by]
         factored = {group for row in typed for group in row.area.groups}
         areas = (row.area.groups for row in forecast.matched)
         undone = {group for groups in areas if factored.issuperset(groups) for group in groups}
