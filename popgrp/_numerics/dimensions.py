@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import FEW_TO_SUM, Floats
+from popgrp._numerics.arrays import FEW_TO_SUM, Floats, total
 from popgrp._numerics.products import Product
 
 MALE, FEMALE = 0, 1
@@ -75,6 +75,14 @@ def by_group(cells: Floats) -> Floats:
     if cells.size < FEW_TO_SUM:
         return np.asarray(np.add.reduce(cells, (-2, -1)))
     return np.asarray(np.einsum("...sa->...", cells))
+
+
+def in_bands(people: Floats, width: int) -> Floats:
+    """Sums over bands of age, of which the last holds the top age. Quicker than `reduceat`."""
+    whole = (people.shape[-1] - 1) // width * width
+    closed = np.ascontiguousarray(people[..., :whole]).reshape(-1, width)
+    sums = total(closed.T).reshape(*people.shape[:-1], whole // width)
+    return np.concatenate([sums, people[..., whole:].sum(axis=-1, keepdims=True)], axis=-1)
 
 
 def age_on(people: Floats, years: int = 1) -> Floats:

@@ -15,13 +15,14 @@ def solve(
     start: Floats,
     bounds: tuple[float, float],
     tolerance: Floats | float,
+    slope: Floats | float = 1.0,
 ) -> Floats:
     """Where each entry of `miss` crosses zero, by secants kept within a shrinking bracket.
 
     The last call of `miss` is at the result. An entry that never crosses ends at a bound, so the
-    caller must judge it. Entries may depend a little on one another.
+    caller must judge it. Entries may depend a little on one another. `slope` is a first guess.
     """
-    low, high, slope, stride = map(np.array, (*bounds, 1.0, 0.0))
+    low, high, stride = map(np.array, (*bounds, 0.0))
     x: Floats = np.minimum(np.maximum(start, low), high)
     before, missed = None, miss(x)
     for step in range(_MOST_STEPS):

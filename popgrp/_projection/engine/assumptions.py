@@ -89,7 +89,13 @@ def _assume(model: Model, component: Component, year: int) -> Assumptions:
         possible = 1 - np.eye(len(model.dimensions.groups))[..., None, None]
         factors = np.expand_dims(factors, -3)
     reference = schedules.quantities(component.reference, year, None)
-    with_differentials = schedules.times(rates, differentials)
+    # Counts often change from year to year while these do not.
+    sheets = component.rates, component.life_table, component.differentials
+    with_differentials = model.cached(
+        f"{component.name} with differentials",
+        tuple(rows.first_year_like(year) for rows in sheets),
+        lambda: schedules.times(rates, differentials),
+    )
     return Assumptions(
         component,
         rates,

@@ -22,6 +22,7 @@ from popgrp._numerics.arrays import (
     NOBODY,
     Flags,
     Floats,
+    all_present,
     any_of,
     least,
     ratio,
@@ -54,6 +55,8 @@ class Aim(NamedTuple):
     """Gives each set's dwellings, say, for a population. Without it, the levels are of people."""
     profile: Floats | None = None
     """By Group, sex and age: a pattern that takes the place of the flows' own."""
+    brought_by: Callable[[Floats], Floats] | None = None
+    """Gives what some more people add to each derived level, if that is known without solving."""
 
     def levels_of(self, population: Floats) -> Floats:
         return (self.derived_levels or self.sets.sum)(population)
@@ -210,6 +213,9 @@ def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floa
 
     def miss(number: Floats) -> Floats:
         nonlocal after
+        if not number.any():
+            after = population
+            return aim.levels_of(after) - aim.levels
         after = migrant * sets.spread(number)
         after += population
         if least(after) < 0:
@@ -220,8 +226,9 @@ def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floa
         return aim.levels_of(after) - aim.levels
 
     guess = np.zeros(aim.levels.shape) if aim.derived_levels else aim.levels - sets.sum(population)
+    slope = aim.brought_by(migrant) if aim.brought_by else 1.0
     # The solver's last call of `miss` is at its answer, so `after` is then the result.
-    solve(miss, guess, _BOUNDS_ON_MIGRANTS, 1e-10 + 1e-13 * np.abs(aim.levels))
+    solve(miss, guess, _BOUNDS_ON_MIGRANTS, 1e-10 + 1e-13 * np.abs(aim.levels), slope)
     return after
 
 
@@ -266,12 +273,15 @@ class Adjustment:
             gain = part * number
             if self.change_at_other_ages is not None:
                 gain = gain + self.migrant.weights[index] * self.change_at_other_ages
-            flows[index] = flows[index] + gain if declared[index].sign > 0 else flows[index] - gain
-        for index in self.migrant.parts:
+            join = np.add if declared[index].sign > 0 else np.subtract
+            flows[index] = join(flows[index], gain, out=gain)
+        low = [index for index in self.migrant.parts if not all_present(flows[index])]
+        for index in low:
             if least(flows[index]) < 0:
                 below_zero, opposite = np.minimum(flows[index], 0.0), declared[index].opposite
                 flows[index] = flows[index] - below_zero
                 flows[opposite] = flows[opposite] - below_zero
                 passed[index] = -float(below_zero.sum())
-        pairs = zip(flows, before, strict=True)
-        return [was if now is was else zero_roundoff(now, was) for now, was in pairs], passed
+        for index in low:
+            flows[index] = zero_roundoff(flows[index], before[index])
+        return flows, passed

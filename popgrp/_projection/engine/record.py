@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio, spread_to, total
-from popgrp._numerics.dimensions import FEMALE, MALE, by_group
+from popgrp._numerics.dimensions import FEMALE, MALE, by_group, in_bands
 from popgrp._problems import Problem
 from popgrp._projection.engine import affordable, occupants
 from popgrp._projection.engine import results as names
@@ -43,10 +43,13 @@ def summarise(model: Model, year: Year) -> dict[str, Floats]:
     if isinstance(year, ProjectedYear):
         second = year.second_pass
         totals[names.BIRTHS] = second.babies[..., MALE] + second.babies[..., FEMALE]
-        totals |= {
-            name: by_group(cells) for name, cells in _components(model, year, second).items()
-        }
-        totals[NET_MIGRATION] = model.net([totals[f.component.name] for f in model.scenario.flows])
+        flows = (flow.component.name for flow in model.scenario.flows)
+        totals[names.DEATHS] = second.final_totals[1]
+        totals |= zip(flows, second.flow_totals, strict=True)
+        for name, cells in _components(model, year, second).items():
+            if name not in totals:
+                totals[name] = by_group(cells)
+        totals[NET_MIGRATION] = model.net(second.flow_totals)
         totals[names.ADJUSTMENT] = living - by_group(second.provisional.population)
         indicators = _indicators(model, second)
     levels = {**state.levels, **_needs(model, year)}
@@ -122,11 +125,9 @@ def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:
 
 
 def _net_by_age(model: Model, second: Pass) -> Floats:
-    ages = model.dimensions.five_year_bands
-    bands = np.arange(ages.start, ages.stop, ages.step)
-
     def banded(stage: Migration) -> Floats:
-        return np.add.reduceat(stage.net[..., MALE, :] + stage.net[..., FEMALE, :], bands, axis=-1)
+        both = stage.net[..., MALE, :] + stage.net[..., FEMALE, :]
+        return in_bands(both, model.dimensions.five_year_bands.step)
 
     before = banded(second.provisional)
     after = before if second.final is second.provisional else banded(second.final)

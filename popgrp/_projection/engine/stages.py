@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from popgrp._numerics.arrays import Floats
+from popgrp._numerics.dimensions import by_group
 from popgrp._projection.engine.assumptions import Assumptions, Chance, Shock, assume
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.derived import Derivation, derivations
@@ -82,6 +83,16 @@ class Pass:
         """The events of each of `components`, after targets and constraints."""
         moves = () if self.final.moves is None else (self.final.moves,)
         return (self.births.events, self.deaths.events, *self.final.flows, *moves)
+
+    @cached_property
+    def final_totals(self) -> tuple[Floats, ...]:
+        """`final_events` by run and Group. For moves, that is the Group of origin."""
+        pairs = zip(self.components, self.final_events, strict=True)
+        return tuple(by_group(one.by_origin(final)) for one, final in pairs)
+
+    @property
+    def flow_totals(self) -> tuple[Floats, ...]:
+        return self.final_totals[2 : 2 + len(self.flows)]
 
     @cached_property
     def moves_in_and_out(self) -> tuple[Floats, Floats]:

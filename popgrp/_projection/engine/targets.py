@@ -60,6 +60,10 @@ class Targets:
             levels = sets.sum(without_flows) + self.change_by_target
             return migration.adjusted_to(Aim(self.measure, sets, levels, profile=profile))
         derivation = derived[self.forecast]
+
+        def brought_by(people: Floats) -> Floats:
+            return self.groups_by_target.sum(derivation.levels_among(people)[self.measure])
+
         return migration.adjusted_to(
             Aim(
                 self.measure,
@@ -67,6 +71,7 @@ class Targets:
                 self._asked(start),
                 lambda p: self._reached(p, derivation),
                 profile,
+                None if derivation.exclusions else brought_by,
             )
         )
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, any_of, ratio, total
-from popgrp._numerics.dimensions import FEMALE, MALE, SEXES, Dimensions
+from popgrp._numerics.arrays import Flags, Floats, any_of, greatest, least, ratio
+from popgrp._numerics.dimensions import FEMALE, MALE, SEXES, Dimensions, in_bands
 from popgrp._problems import Place, Problems, figure
 from popgrp._projection.engine.diagnostics.log import largest_at
 from popgrp._projection.engine.review import rules
@@ -32,10 +32,7 @@ def against_neighbours(values: Floats) -> tuple[Floats, Floats]:
 def lumps(people: Floats, width: int) -> Flags:
     """By Group, sex and band of this width below the top age: whether it breaks the rule."""
     bands = _banded(people, width)
-    # Mostly no band is far enough from the next to need a closer look.
-    low, high = (pick(bands[..., 1:], bands[..., :-1]) for pick in (np.minimum, np.maximum))
-    far = high > low * min(rules.LUMP.most, 1 / rules.LUMP.least)
-    if not (any_of(far) and any_of(far & (high > low + _FEW))):
+    if not _has_leaps(bands):
         return np.zeros(bands.shape, np.bool_)
     nearer, times = against_neighbours(bands)
     starts = np.arange(bands.shape[-1]) * width
@@ -46,6 +43,16 @@ def lumps(people: Floats, width: int) -> Flags:
     # The oldest band is rightly much smaller than the one before.
     broken[..., -1] &= times[..., -1] > 1
     return np.asarray(broken & large)
+
+
+def _has_leaps(bands: Floats) -> bool:
+    """Mostly no band is far enough from the next to need a closer look."""
+    younger, older = bands[..., :-1], bands[..., 1:]
+    rise = older - younger
+    if not rise.size or max(greatest(rise), -least(rise)) <= _FEW:
+        return False
+    slight = np.minimum(younger, older) * (min(rules.LUMP.most, 1 / rules.LUMP.least) - 1)
+    return any_of(np.abs(rise) > np.maximum(slight, _FEW))
 
 
 def report_lumps(
@@ -103,7 +110,4 @@ def report_sexes(
 
 
 def _banded(people: Floats, width: int) -> Floats:
-    whole = (people.shape[-1] - 1) // width
-    if width == 1:
-        return people[..., :whole]
-    return total(people[..., age : whole * width : width] for age in range(width))
+    return (people if width == 1 else in_bands(people, width))[..., :-1]

@@ -159,9 +159,9 @@ def _components(year: ProjectedYear, figures: dict[str, Floats], log: YearLog) -
     _migrants_per_person(year, figures, log)
     _births_without_mothers(births, log)
     _endless_lives(deaths, log)
-    for component, final in zip(second.components, second.final_events, strict=True):
-        if final is not component.initial:
-            _compare_with_initial(component, final, component in second.flows, log)
+    for at, (one, final) in enumerate(zip(second.components, second.final_events, strict=True)):
+        if final is not one.initial:
+            _compare_with_initial(one, second.final_totals[at], one in second.flows, log)
 
 
 def _migrants_per_person(year: ProjectedYear, figures: dict[str, Floats], log: YearLog) -> None:
@@ -255,7 +255,7 @@ def _outside(
         )
 
 
-def _compare_with_initial(component: Events, final: Floats, is_flow: bool, log: YearLog) -> None:
+def _compare_with_initial(component: Events, reached: Floats, is_flow: bool, log: YearLog) -> None:
     source = component.assumptions.component
     # Rates that are there to be learnt from counts need only be a pattern.
     # So do those of a flow that is counted year after year, whose level `steps` judges.
@@ -266,7 +266,7 @@ def _compare_with_initial(component: Events, final: Floats, is_flow: bool, log: 
         expected = component.uncapped
     else:
         expected = times(component.initial, component.assumptions.factors)
-    initial, reached = (by_group(component.by_origin(some)) for some in (expected, final))
+    initial = by_group(component.by_origin(expected))
     factor = ratio(reached, initial, 1.0)
     if rules.RESCALING.holds_for(factor):
         return

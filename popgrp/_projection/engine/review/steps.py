@@ -75,7 +75,7 @@ class Steps:
         second, model = year.second_pass, year.inputs.model
         if self._note_if_idle(NET_MIGRATION, year.inputs.estimates.fit):
             return
-        net = model.net([by_group(flow)[0] for flow in second.final.flows])
+        net = model.net(second.flow_totals)[0]
         if not (step := self._step(NET_MIGRATION, net, _groups_under(year.inputs.estimates.fit))):
             return
         (last, nearest), people = step, by_group(year.state.population)[0]

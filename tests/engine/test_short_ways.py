@@ -1,0 +1,63 @@
+"""Work that the engine skips must make no difference to any figure."""
+
+import numpy as np
+import pytest
+
+from popgrp._projection.engine import infants
+
+from projecting import inputs, measure, project, trained
+
+HOMES = inputs("Households", "Constraints") | {
+    "households/Rates": [["Age", "Value"], ["0-1", 0.1], ["2+", 0.5]]
+}
+COUNTED_ONCE = {"uk-in/Counts": [["Group", 2021], ["North", 90], ["South", 40]]}
+SCENARIOS = {
+    "rates": ({}, 3),
+    "factors": ({"scenario/Factors": [["Input", 2021], ["UK out", 1.5], ["Mortality", 2]]}, 3),
+    "life expectancy": ({"mortality/Levels": [["Value"], [7]]}, 3),
+    "infant mothers": ({"fertility/Rates": [["Value"], [0.3]]}, 3),
+    "some births counted": ({"fertility/Counts": [["Group", 2021], ["North", 48]]}, 3),
+    "homes": (HOMES | {"constraints/Targets": [["Measure", 2021], ["Dwellings", 30]]}, 3),
+    "net nil": (HOMES | {"constraints/Targets": [["Measure", 2021], ["Net migration", 0]]}, 3),
+    "estimate": (HOMES | {"constraints/Population": [["Group", 2021], ["North", 1300]]}, 3),
+    "learnt rates": (COUNTED_ONCE | trained("UK in", 2021, 2021, "rates"), 2),
+    "learnt counts": (COUNTED_ONCE | trained("UK in", 2021, 2021, "counts"), 0),
+    "reference": ({"uk-in/Reference population": [["Value"], [5000]]}, 0),
+    "migration total": (
+        {"scenario/Migration totals": [["Input", "Group", 2021], ["UK in", "North", 70]]},
+        0,
+    ),
+    "capped": ({"scenario/Factors": [["Input", "Age", 2021], ["UK out", 2, 90]]}, 0),
+}
+
+
+@pytest.mark.parametrize(("changes", "short_years"), SCENARIOS.values(), ids=SCENARIOS)
+def test_rescaled_infants_give_what_a_whole_second_pass_does(
+    tmp_path, monkeypatch, changes, short_years
+):
+    rescale, years = infants.rescale, []
+    monkeypatch.setattr(infants, "rescale", lambda *given: years.append(1) or rescale(*given))
+    short = project(tmp_path / "short", changes)
+    monkeypatch.setattr(infants, "follow_the_babies", lambda *_: False)
+    whole = project(tmp_path / "whole", changes)
+    assert len(years) == short_years
+    for table in ("population", "components", "summary"):
+        ours, theirs = (getattr(one, table)()["value"] for one in (short, whole))
+        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-9)
+    for name, rates in whole._results.rates.items():
+        np.testing.assert_allclose(short._results.rates[name], rates, rtol=0, atol=1e-12)
+    np.testing.assert_allclose(short._results.net_by_age, whole._results.net_by_age, atol=1e-9)
+
+
+def test_indicators_follow_each_change_of_rates_and_differentials(tmp_path):
+    """With one death rate m at every age, life expectancy is (1 - m) ÷ m."""
+    changes = {
+        "fertility/Rates": [["Age", "Value"], ["2-3", 0.8]],
+        "fertility/Differentials": [["Group", 2021, 2022, 2023], ["North", 1, 1, 0.5]],
+        "mortality/Rates": [[2021, 2022], [0.2, 0.1]],
+        "scenario/Factors": [["Input", 2022, 2023], ["Mortality", 1, 2.5]],
+    }
+    result = project(tmp_path, changes)
+    assert measure(result, "tfr", "North") == pytest.approx([1.6, 1.6, 0.8])
+    for group in ("North", "All"):
+        assert measure(result, "life expectancy male", group) == pytest.approx([4, 9, 3])
