@@ -8,6 +8,7 @@ from popgrp._documents.workbook import stream
 from popgrp._documents.workbook.outline import Sheet, text_cell
 from popgrp._documents.workbook.style import Worksheet
 from popgrp._workbooks.templates.looks import InputWorkbook
+from popgrp._workbooks.templates.rows import Rows
 
 _MOST_KEPT = 300
 
@@ -16,6 +17,7 @@ class Drawn(NamedTuple):
     sheet: Worksheet
     first_row: int
     """That of its table's first line."""
+    rows: Rows | None = None
     body: stream.Body | None = None
 
 
@@ -55,10 +57,12 @@ class Stencilled:
         if len(_STENCILS) > _MOST_KEPT:
             _STENCILS.clear()
         for key, title, drawn in self._drawn:
+            name = stream.part_of(drawn.sheet)
+            if drawn.rows:
+                parts[name] = drawn.rows.put_into(parts[name])
             if key is None:
                 bodies += filter(None, [drawn.body])
                 continue
-            name = stream.part_of(drawn.sheet)
             parts[name] = stream.filled(parts[name], drawn.body) if drawn.body else parts[name]
             _STENCILS[key] = _Stencil(drawn, title, parts[name].decode())
         return parts, bodies

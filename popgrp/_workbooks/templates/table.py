@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from functools import cache
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,14 @@ from popgrp._workbooks.templates.form import (
     heading_of,
     key_of,
 )
-from popgrp._workbooks.templates.looks import GENERAL, MOST_PLACES, InputWorkbook, with_places
+from popgrp._workbooks.templates.looks import (
+    GENERAL,
+    MOST_PLACES,
+    ColumnLooks,
+    InputWorkbook,
+    with_places,
+)
+from popgrp._workbooks.templates.rows import Rows
 from popgrp._workbooks.templates.stencils import Drawn
 
 LAST_ROW = 1_048_575
@@ -87,41 +94,46 @@ def write_table(
 
     keys = next(i for i, heading in enumerate(headings) if heading not in _KEYS)
     book.keep_in_view(sheet, top, keys, len(headings), length)
-    # Excel would take 2011-12 for December if it headed a new column that was not text.
-    sheet.set_row(top, 30, book.looks.text)
-    arrays, formats = _as_arrays(cells), []
-    first_spare, spare = top + 1 + len(lines), np.full(length - len(lines), "", object)
-    for index, column in enumerate(columns):
-        if isinstance(column, LayoutColumn) and column.holds != "number":
-            whole, heading, to_fill, given = book.looks.texts(column.heading)
-        else:
-            number_format = shown if _is_value(column) else GENERAL
-            whole, heading, to_fill, given = book.looks.numbers[number_format]
-        sheet.set_column(index, index, widths[index], whole)
-        sheet.write(top, index, headings[index], heading)
-        beside_lines = given if index < keys else to_fill
-        formats.append(beside_lines if arrays else to_fill)
-        if arrays:
-            for row in range(first_spare, top + 1 + length):
-                sheet.write_blank(row, index, None, to_fill)
-        elif lines:
-            sheet.write_column(top + 1, index, cells[index], beside_lines)
-    # A sheet has one streamed part: its lines if they are many, and otherwise the spare ones.
-    row, streamed = (top + 1, arrays) if arrays else (first_spare, [spare] * len(columns))
-    body = stream.reserve(sheet, row, streamed, formats)._replace(addressed=True)
-    for row, note in enumerate(cells[-1], top + 1):
-        if note and len(str(note)) > _NOTES_WIDTH:
-            sheet.set_row(row, style.height_for(str(note), _NOTES_WIDTH))
+    looks = [_looks_of(book, column, shown) for column in columns]
+    first = 0
+    for (width, look), alike in groupby(zip(widths, looks, strict=True)):
+        last = first + len([*alike]) - 1
+        sheet.set_column(first, last, width, look.whole)
+        first = last + 1
     if layout.settings and form.stands_alone:
         sheet.set_column(1, 1, _LEAST_WIDTHS["Workbook"], book.looks.text)
     _validate(sheet, top + 1, layout, columns, lines, frame, lists)
     sheet.labels = f"A1:{cell_name(LAST_ROW, len(columns) - 1)}"
-    return Drawn(sheet, top + 1, body)
+
+    rows, body = Rows(len(columns)), None
+    # Excel would take 2011-12 for December if it headed a new column that was not text.
+    rows.add(top, headings, [look.heading for look in looks], 30, book.looks.text)
+    to_fill = [look.to_fill for look in looks]
+    formats = [look.given for look in looks[:keys]] + to_fill[keys:]
+    if arrays := _as_arrays(cells):
+        rows.add_blank(range(top + 1, top + 2), formats)  # The stream replaces this row.
+        body = stream.Body(stream.part_of(sheet), top + 1, arrays, None, addressed=True)
+    else:
+        for row, line in enumerate(zip(*cells, strict=True), top + 1):
+            rows.add(row, line, formats, _height(line[-1]))
+    rows.add_blank(range(top + 1 + len(lines), top + 1 + length), to_fill)
+    return Drawn(sheet, top + 1, rows, body)
+
+
+def _looks_of(book: InputWorkbook, column: LayoutColumn | int, shown: str) -> ColumnLooks:
+    if isinstance(column, LayoutColumn) and column.holds != "number":
+        return book.looks.texts(column.heading)
+    return book.looks.numbers[shown if _is_value(column) else GENERAL]
+
+
+def _height(note: str | float | None) -> float:
+    """That of a line whose note wraps. Otherwise 0."""
+    return style.height_for(str(note), _NOTES_WIDTH) if len(str(note)) > _NOTES_WIDTH else 0
 
 
 def _as_arrays(cells: Sequence[Sequence[str | float | None]]) -> list[Values]:
     """The columns of a table that can be streamed: a long one, of plain lines. Otherwise none."""
-    if len(cells[0]) < _LONG or any(len(str(note)) > _NOTES_WIDTH for note in cells[-1]):
+    if len(cells[0]) < _LONG or any(map(_height, set(cells[-1]))):
         return []
     arrays: list[Values] = []
     for column in cells:
