@@ -23,7 +23,6 @@ from popgrp._workbooks.cells.sheet import (
     TIME,
     Cell,
     Lines,
-    Merge,
     as_cell,
     error_value,
     fill_down,
@@ -42,7 +41,6 @@ class Xls:
             self._book = xlrd.open_workbook(
                 file_contents=_workbook_stream(content),
                 logfile=io.StringIO(),
-                formatting_info=True,  # Merged cells are left out without it.
                 on_demand=True,
                 ragged_rows=True,
             )
@@ -58,11 +56,7 @@ class Xls:
         # A book keeps its position in the file, so each reading needs a book of its own.
         book = copy.copy(self._book)
         sheet = _Sheet(book, self.names.index(name), self._texts, self._cell)
-        lines = trimmed(sorted(sheet.rows.items()))
-        merges = [
-            Merge(top, left, end - 1, past - 1) for top, end, left, past in sheet.merged_cells
-        ]
-        return fill_down(lines, merges), False
+        return fill_down(trimmed(sorted(sheet.rows.items())), sheet.merges), False
 
     def _cell(self, kind: int, value: Any) -> Cell:
         if kind == xlrd.XL_CELL_BOOLEAN:
@@ -86,6 +80,7 @@ class _Sheet(xlrd.sheet.Sheet):  # type: ignore[misc]
         book.mem = records.others
         super().__init__(book, 0, book.sheet_names()[number], number)
         self.rows: dict[int, list[Cell]] = defaultdict(list)
+        self.merges = records.merges
         self._cell_of, self._kinds = cell_of, book._xf_index_to_xl_type_map
         self.read(book)
         labels, doubles, packed = records.labels, records.doubles, records.packed

@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from xlrd import biffh
 
+from popgrp._workbooks.cells.refusals import damaged
+from popgrp._workbooks.cells.sheet import Merge
+
 _HEAD = struct.Struct("<HH")
 """A record's kind, and the length of the rest of it."""
 _PLACE = [("line", "<u2"), ("col", "<u2"), ("style", "<u2")]
@@ -23,13 +26,15 @@ class Records(NamedTuple):
     """Each value is a number in 32 bits."""
     runs: list[bytes]
     """Of packed numbers that stand side by side."""
+    merges: list[Merge]
     others: bytes
     """Whole records, down to the one that ends the sheet."""
 
 
 def sort_records(stream: bytes, start: int) -> Records:
     """Those of the sheet whose first record is at `start`."""
-    labels, doubles, packed, runs, others = (list[bytes]() for _ in Records._fields)
+    labels, doubles, packed, runs, others = (list[bytes]() for _ in range(5))
+    merges: list[Merge] = []
     singles = {
         (biffh.XL_LABELSST, _WHOLE.itemsize): labels,
         (biffh.XL_NUMBER, _DOUBLE.itemsize): doubles,
@@ -43,9 +48,13 @@ def sort_records(stream: bytes, start: int) -> Records:
             alike.append(stream[start + 4 : end])
         elif kind == biffh.XL_MULRK:
             runs.append(stream[start + 4 : end])
+        elif kind in _ONLY_LOOKS:
+            pass
+        elif kind == biffh.XL_MERGEDCELLS:
+            merges += _merges(stream[start + 4 : end])
         elif kind in biffh.bofcodes:
             end = _past_chart(stream, end)
-        elif kind not in _ONLY_LOOKS:
+        else:
             others.append(stream[start:end])
         start = end
     return Records(
@@ -53,8 +62,17 @@ def sort_records(stream: bytes, start: int) -> Records:
         np.frombuffer(b"".join(doubles), _DOUBLE),
         np.frombuffer(b"".join(packed), _WHOLE),
         runs,
+        merges,
         b"".join(others),
     )
+
+
+def _merges(record: bytes) -> list[Merge]:
+    """xlrd would give these only along with every font and border, which are slow to read."""
+    ranges = list(struct.iter_unpack("<4H", record[2:]))
+    if struct.unpack_from("<H", record) != (len(ranges),):
+        raise damaged()
+    return [Merge(top, left, bottom, right) for top, bottom, left, right in ranges]
 
 
 def _past_chart(stream: bytes, start: int) -> int:
