@@ -8,11 +8,11 @@ import re
 from collections import Counter
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from pathlib import Path
 
 from popgrp._workbooks.cells.refusals import Refused, check_bytes, check_cells
-from popgrp._workbooks.cells.sheet import Cell, Fault, Lines, as_cell, trimmed
+from popgrp._workbooks.cells.sheet import Cell, Fault, Lines, as_cells
 
 _SAVE_AS = "Open it in Excel, check it, and use Save As to make a CSV UTF-8 file."
 _NO_DELIMITER = "\x1f"
@@ -72,22 +72,18 @@ def csv_lines(content: bytes, are_counts: bool = False) -> tuple[Lines, bool]:
     rows = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
     )
+    # A long file repeats its labels, and one copy of each takes far less time and memory.
+    texts: dict[str, str] = {}
     try:
-        cell_of = _Cells().__getitem__
-        lines = trimmed([(n, [*map(cell_of, row)]) for n, row in enumerate(rows) if any(row)])
+        lines: Lines = [
+            (n, [*map(texts.setdefault, row, row)]) for n, row in enumerate(rows) if any(row)
+        ]
     except csv.Error:
         raise Refused(
             f"has a quotation mark out of place, on or before line {rows.line_num}.", _SAVE_AS
         ) from None
+    lines = as_cells(lines, filterfalse(str.isdigit, texts))
     return lines, delimiter != "," and _settle_decimals(lines, delimiter, are_counts)
-
-
-class _Cells(dict[str, Cell]):
-    """A long file repeats its labels, and one copy of each takes far less time and memory."""
-
-    def __missing__(self, text: str) -> Cell:
-        cell = self[text] = as_cell(text)
-        return cell
 
 
 def _sha256(path: Path) -> str:

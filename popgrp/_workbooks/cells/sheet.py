@@ -86,8 +86,12 @@ def as_cell(value: object) -> Cell:
 def filled_lines(rows: Iterable[list[Any]]) -> Lines:
     """Number the rows, and drop blank rows and the blanks that end a row."""
     lines = [(n, row) for n, row in enumerate(rows) if _is_filled(row)]
-    # Nearly every value is a Cell as it stands, so look at each different one only once.
-    odd = {value for value in other_than_numbers(lines) if as_cell(value) is not value}
+    return as_cells(lines, other_than_numbers(lines))
+
+
+def as_cells(lines: Lines, doubtful: Iterable[Any]) -> Lines:
+    """The lines, trimmed, given those of their values that may not be Cells as they stand."""
+    odd = {value for value in doubtful if as_cell(value) is not value}
     for _, cells in lines if odd else ():
         if not odd.isdisjoint(cells):
             cells[:] = map(as_cell, cells)
