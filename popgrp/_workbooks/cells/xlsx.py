@@ -74,11 +74,9 @@ class Xlsx:
 
     def _scan(self, name: str) -> tuple[list[Merge], tuple[bytes, bool] | None]:
         """A sheet's merged cells. Unless it is plain, also what `_cell_by_cell` needs."""
-        stored = unpack(self._archive, self._parts[self._sheets[name]])
-        xml = xlsx_scan.regular(stored)
+        xml, is_plain = xlsx_scan.examined(unpack(self._archive, self._parts[self._sheets[name]]))
         placeholders = self._awaits_calculation and xlsx_scan.every_result_is_zero(xml)
-        is_plain = xml is stored and not placeholders and xlsx_scan.is_plain(xml)
-        return xlsx_scan.merges(xml), None if is_plain else (xml, placeholders)
+        return xlsx_scan.merges(xml), None if is_plain and not placeholders else (xml, placeholders)
 
     def _parse(self, name: str) -> CalamineSheet:
         with self._one_at_a_time:

@@ -1,7 +1,7 @@
 """Finds in a sheet's XML what calamine hides: errors, missing results and far-flung cells.
 
 Searching the bytes is many times quicker than parsing them, but relies on XML laid out as Excel
-lays it out. `regular` rewrites any other into that form first.
+lays it out. `examined` rewrites any other into that form first.
 """
 
 import io
@@ -18,13 +18,10 @@ from popgrp._workbooks.cells.sheet import NOT_CALCULATED, Fault, Merge, error_va
 _ADDRESS = rb"([A-Z]{1,3})([1-9][0-9]{0,6})"
 _CELL = re.compile(rb'<c r="%b"' % _ADDRESS)
 _FILLED = re.compile(rb'<c r="%b"[^>]*+(?<!/)>' % _ADDRESS)
-_BEYOND = rb'<c r="(?!%b[0-9]{1,%d}")'
-"""A cell outside some columns, or on a line whose number has more than so many digits."""
 _COLUMNS = {104: rb"[A-C]?[A-Z]", 26: rb"[A-Z]", 12: rb"[A-L]"}
 _MERGE = re.compile(rb'<mergeCell ref="%b:%b"' % (_ADDRESS, _ADDRESS))
-_ODD = re.compile(
-    rb'<(?:c(?! r="[A-Z]{1,3}[1-9][0-9]{0,6}")[\s/>]|/[cf]\s|!|mergeCell(?! ref=")\s)'
-)
+_ODD = rb'<(?:c(?! r="%b[1-9][0-9]{0,%d}")[\s/>]|/[cf]\s|!|mergeCell(?! ref=")\s)'
+"""What Excel would not write, or a cell outside some columns or with too many further digits."""
 _FORMULA = rb"<f\b[^>]*+(?:(?<=/)>|>[^<]*+</f>)\s*+"
 _NO_RESULT = re.compile(_FORMULA + rb"(?!<v>[^<])")
 _NOT_ZERO = re.compile(_FORMULA + rb"<v>(?!0?<)")
@@ -38,12 +35,50 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def regular(xml: bytes) -> bytes:
+def examined(xml: bytes) -> tuple[bytes, bool]:
+    """A sheet in the regular form. Also whether it is plain: faultless, and not mostly empty."""
+    filled = xml.count(b"</c>")
+    # One search usually shows both that it is regular, and that no cell lies far beyond the last.
+    bounds = _bounds(xml, filled)
+    is_bounded = bounds is not None and not re.search(_ODD % bounds, xml)
+    if b"<sheetData" not in xml or (not is_bounded and re.search(_ODD % (rb"[A-Z]{1,3}", 6), xml)):
+        return _regular(xml), False
+    if not xml[-100:].rstrip().endswith(b"</worksheet>"):
+        raise damaged()
+    if len(xml) > 1_000_000 + 200 * filled or _may_have_faults(xml):
+        return xml, False
+    return xml, is_bounded or _area(xml) <= 100_000 + 4 * filled
+
+
+def _bounds(xml: bytes, filled: int) -> tuple[bytes, int] | None:
+    """For `_ODD`: a rectangle as tall as the last cell needs, if one is small enough."""
+    if not (last := _CELL.match(xml, max(xml.rfind(b'<c r="'), 0))):
+        return None
+    digits = max(len(last[2]), 3)
+    room = (1_200_000 + 12 * filled) // 10**digits
+    return next(((letters, digits - 1) for most, letters in _COLUMNS.items() if most <= room), None)
+
+
+def _may_have_faults(xml: bytes) -> bool:
+    # To look for one letter is far quicker than for several, and often enough.
+    cells = xml.find(b"<sheetData"), xml.rfind(b"</sheetData>")
+    if b'"e"' in xml or (xml.find(b"'", *cells) > 0 and b"'e'" in xml):
+        return True
+    return xml.find(b"f", *cells) > 0 and bool(_NO_RESULT.search(xml))
+
+
+def _area(xml: bytes) -> int:
+    """Of the rectangle that holds every filled cell."""
+    height = width = 0
+    for start in range(0, len(xml), _SLICE):  # In overlapping slices, to spare memory.
+        if found := _FILLED.findall(xml, start, start + _SLICE + 1000):
+            width = max(width, 1 + max(map(_column, {letters for letters, _ in found})))
+            height = max(height, *map(int, {digits for _, digits in found}))
+    return height * width
+
+
+def _regular(xml: bytes) -> bytes:
     """The same sheet, with no prefixes or comments and with each cell's address written first."""
-    if b"<sheetData" in xml and not _ODD.search(xml):
-        if not xml[-100:].rstrip().endswith(b"</worksheet>"):
-            raise damaged()
-        return xml
     written, line = io.StringIO(), -1
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         tag = element.tag.rpartition("}")[2]
@@ -89,32 +124,6 @@ def merges(xml: bytes) -> list[Merge]:
 def every_result_is_zero(xml: bytes) -> bool:
     """Programs that write formulas, but cannot calculate them, store 0 for every result."""
     return bool(re.search(_FORMULA, xml)) and not _NOT_ZERO.search(xml)
-
-
-def is_plain(xml: bytes) -> bool:
-    """Whether the sheet surely has no faults, and is not mostly empty space."""
-    filled = xml.count(b"</c>")
-    if len(xml) > 1_000_000 + 200 * filled:
-        return False
-    # To look for one letter is far quicker than for several, and often enough.
-    cells = xml.find(b"<sheetData"), xml.rfind(b"</sheetData>")
-    if b'"e"' in xml or (xml.find(b"'", *cells) > 0 and b"'e'" in xml):
-        return False
-    if xml.find(b"f", *cells) > 0 and _NO_RESULT.search(xml):
-        return False
-    height = width = 0
-    # To show that no cell lies far beyond the last is quicker than to list every address.
-    if last := _CELL.match(xml, max(xml.rfind(b'<c r="'), 0)):
-        digits = max(len(last[2]), 3)
-        room = (1_200_000 + 12 * filled) // 10**digits
-        columns = next((letters for most, letters in _COLUMNS.items() if most <= room), None)
-        if columns and not re.search(_BEYOND % (columns, digits), xml):
-            return True
-    for start in range(0, len(xml), _SLICE):  # In overlapping slices, to spare memory.
-        if found := _FILLED.findall(xml, start, start + _SLICE + 1000):
-            width = max(width, 1 + max(map(_column, {letters for letters, _ in found})))
-            height = max(height, *map(int, {digits for _, digits in found}))
-    return height * width <= 100_000 + 4 * filled
 
 
 def filled_cells(xml: bytes) -> Iterator[tuple[int, int, bytes]]:
