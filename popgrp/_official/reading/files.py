@@ -42,6 +42,7 @@ _ESTIMATED = (
     *figures.NET_FLOWS,
 )
 _USUAL_PROJECTION, _MOSTLY = 25, 0.9
+_OPENED_AHEAD = 2
 
 
 class Named(NamedTuple):
@@ -119,11 +120,11 @@ def read_downloads(
 ) -> Downloads:
     """Only a file that is not there, or is not as the user said, is an error."""
     named, downloads = list(dict.fromkeys(Named.of(str(file)) for file in files)), Downloads()
-    # Each is opened a turn early, so that another core can parse it while the last is studied.
+    # Each is opened early, so that another core can parse it while those before are studied.
     begun: list[Callable[[], Downloads]] = []
     for finish in _begin_each(named, problems, progress):
         begun.append(finish)
-        if len(begun) > 1:
+        if len(begun) > _OPENED_AHEAD:
             downloads.include(begun.pop(0)())
     for finish in begun:
         downloads.include(finish())
