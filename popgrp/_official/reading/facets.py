@@ -25,6 +25,9 @@ _YEAR = re.compile(r"\b(?:(?:as at|at|year|mid|\d{1,2} [a-z]{3,9}) )*((?:19|20|2
 _SPAN_END = re.compile(r" (?:to )?(?:mid )?(\d{4}|\d\d(?! ?[\d+]| to| and| years))[pr]?\b")
 _RUN_TOGETHER = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _NO_FRACTION, _WORD = re.compile(r"(?<=[0-9])\.0+$"), re.compile(r"[a-z0-9+]+")
+_PLAIN = re.compile(r"(?:[A-Z]?[a-z]++|[A-Z]++|[0-9]++)(?: (?:[A-Z]?[a-z]++|[A-Z]++|[0-9]++))*+")
+"""Words with nothing to take out, as most names and figures are."""
+_WHOLE, _PART_OF_AN_AGE = re.compile(r"[0-9]{1,9}"), re.compile(r"[0-9]|all|tot|birth|^$")
 _SEX_AND_AGE = re.compile(r"([mf]|(?:fe)?males?) ?((?:aged? )?\d.*)")
 
 
@@ -52,6 +55,8 @@ def words(cell: Cell) -> str:
     """A heading or a title without its punctuation, capitals or footnote marks."""
     if isinstance(cell, Fault):
         return ""
+    if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return cell.lower()
     spaced = _RUN_TOGETHER.sub(" ", labels.text(cell))
     bare = _FOOTNOTE.sub(" ", _NO_FRACTION.sub("", labels.key(spaced)))
     return " ".join(_WORD.findall(bare.replace("%", " percent ")))
@@ -61,6 +66,11 @@ def words(cell: Cell) -> str:
 def age_in(cell: Cell) -> AgeRange | None:
     """None if it is not an age."""
     if isinstance(cell, Fault):
+        return None
+    # Whole columns of figures and of names are tried, and it is slow to find why each is no age.
+    if _WHOLE.fullmatch(digits := labels.text(cell)):
+        return (int(digits), int(digits)) if int(digits) <= labels.OLDEST_AGE else None
+    if not _PART_OF_AN_AGE.search(labels.key(cell)):
         return None
     if labels.key(cell) in ("birth", "-1"):
         return BIRTH, BIRTH
