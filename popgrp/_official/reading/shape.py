@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from popgrp._official.geography import areas
-from popgrp._official.reading import facets
+from popgrp._official.reading import facets, line_keys
 from popgrp._official.reading.blocks import Block, cell_at, cells_at, key_of
 from popgrp._official.reading.facets import ALL_AGES, AgeRange, Facets, words
 from popgrp._workbooks import labels
-from popgrp._workbooks.cells import Cell, Fault
+from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.cells.sheet import Lines
 from popgrp._workbooks.reading.headings import is_number
 
@@ -20,10 +20,6 @@ _SAMPLE = 1500
 _VALUE = re.compile(r"obs value|value|observation|count")
 _BOOKKEEPING = re.compile(r".* (?:type|typecode|sortorder)|obs (?:status|conf).*|urn|record .*")
 _REMARKS = re.compile(r"(?:foot)?notes?|sources?|per|strength|continue")
-_SEX_WORDS = re.compile(r"(?:fe)?males?|[mf]|(?:all )?(?:persons|people)|total|all")
-_SEX_CODES = {"0": None, "1": 0, "2": 1}
-_NOMIS_AGE_0, _NOMIS_AGE_90, _NOMIS_ALL_AGES = 101, 191, 200
-_CODE_AND_NAME = re.compile(rf"({areas.CODE.pattern}) ?[: ] ?(.*)|[a-z]+\d*:()(.*)")
 
 
 class Shape:
@@ -89,11 +85,14 @@ class Shape:
         def any_says(pattern: str) -> bool:
             return any(re.match(pattern, words(cell)) for cell in values)
 
-        is_coded = heading in ("sex", "gender") and {*map(words, values)} <= {*_SEX_CODES}
-        if is_coded or (_over(0.5, some, _is_sex) and any_says(r"(?:fe)?male|[mf]$|persons")):
+        is_coded = heading in ("sex", "gender") and {*map(words, values)} <= {*line_keys.SEX_CODES}
+        if is_coded or (
+            _over(0.5, some, line_keys.is_sex) and any_says(r"(?:fe)?male|[mf]$|persons")
+        ):
             return "sex"
         if key == "age" or (
-            _over(0.6, some, _age_of) and (" age" in f" {heading}" or any_says(r"aged? |\d+ \d+$"))
+            _over(0.6, some, line_keys.age_in)
+            and (" age" in f" {heading}" or any_says(r"aged? |\d+ \d+$"))
         ):
             return "age"
         return ""
@@ -251,7 +250,7 @@ class Shape:
             found: dict[tuple[str, str], Lines] = {}
             needs_code, may_be_blank = code is not None, not (self.has_areas or by_names)
             for (own, name), some in typed.items():
-                area = area_named(own, name, needs_code)
+                area = line_keys.area_named(own, name, needs_code)
                 if area[0] or may_be_blank:
                     found.setdefault(area, []).extend(some)
             self._by_area[key] = found
@@ -271,31 +270,8 @@ class Shape:
 
     def facets_of(self, cells: list[Cell]) -> Facets | None:
         """What a line's keys say, or None to pass it over. Raises `UnreadableKey`."""
-        keys, year, sex, age = self.keys, None, None, None
-        if cell_at(cells, keys.get("destination")) in ("-8", -8):
-            return None  # The census's code for those who have no workplace.
-        if (at := keys.get("year")) is not None:
-            year = facets.year_in(cell_at(cells, at))
-            if not year:
-                raise UnreadableKey(
-                    at, f"'{labels.display_text(cell_at(cells, at))}' is not a year."
-                )
-        if (at := keys.get("sex")) is not None:
-            sex = _sex(cell_at(cells, at), at)
-        if (at := keys.get("age")) is not None:
-            cell = cell_at(cells, at)
-            age = (
-                _coded_age(cell)
-                if self.headings[at] == "c age" and is_number(cell)
-                else _age_of(cell)
-            )
-            if age is None:
-                if self.headings[at] == "c age" or re.search(
-                    r"does not apply|mean|median", words(cell)
-                ):
-                    return None
-                raise UnreadableKey(at, f"'{labels.display_text(cell)}' is not an age.")
-        line = Facets(year, sex, age)
+        if (line := line_keys.facets_of(cells, self.keys, self._has_coded_ages)) is None:
+            return None
         for at, dimension in self.categories.items():
             line = line.joined(facets.of_label(cell_at(cells, at), dimension))
         if self.names and not self._names_areas:
@@ -303,6 +279,10 @@ class Shape:
                 return None
             line = line.joined(Facets(labels=(("line", name),)))
         return line
+
+    @cached_property
+    def _has_coded_ages(self) -> bool:
+        return "age" in self.keys and self.headings[self.keys["age"]] == "c age"
 
     def in_column(self, key: str) -> set[Cell]:
         at = self.keys.get(key)
@@ -316,33 +296,10 @@ class Shape:
     @cached_property
     def ages(self) -> set[AgeRange]:
         found = {column.age for column in self.figures.values()}
-        at = self.keys.get("age")
-        read = _coded_age if at is not None and self.headings[at] == "c age" else _age_of
-        found |= {(read if is_number(cell) else _age_of)(cell) for cell in self.in_column("age")}
+        found |= {line_keys.age_in(cell, self._has_coded_ages) for cell in self.in_column("age")}
         for at, dimension in self.categories.items():
             found |= {facets.of_label(cell, dimension).age for cell in self._values(at)}
         return set(filter(None, found)) - {ALL_AGES}
-
-
-class UnreadableKey(Exception):
-    def __init__(self, column: int, cause: str) -> None:
-        super().__init__(column, cause)
-        self.column, self.cause = column, cause
-
-
-@lru_cache(maxsize=1 << 14, typed=True)
-def area_named(code: Cell, name: Cell, needs_code: bool = False) -> tuple[str, str]:
-    """A code and a name. An area with no code is known by its name, unless it `needs_code`."""
-    code, name = ("" if isinstance(cell, Fault) else labels.text(cell) for cell in (code, name))
-    for text in (code, name):
-        if both := _CODE_AND_NAME.fullmatch(text):
-            code, name = both[1] or (code if text == name else ""), both[2] or both[4]
-    if all(areas.CODE.fullmatch(part) for part in code.upper().split(",")):
-        return code.upper(), name
-    # Tables with codes have subtotals and abolished districts among them, without codes.
-    if needs_code or words(name) in ("", "total", "column total"):
-        return "", ""
-    return areas.code_for(name), name
 
 
 def _sample(lines: Lines) -> Lines:
@@ -370,36 +327,3 @@ def _over(share: float, cells: list[Cell], test: Callable[[Cell], object]) -> bo
 
 def _has_code(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(areas.CODE.match(labels.text(cell).upper()))
-
-
-def _is_sex(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_SEX_WORDS.fullmatch(words(cell)))
-
-
-def _sex(cell: Cell, column: int) -> int | None:
-    try:
-        return _SEX_CODES[words(cell)] if words(cell) in _SEX_CODES else labels.sex(cell)
-    except labels.Unreadable as fault:
-        if words(cell).startswith("all "):
-            return None
-        raise UnreadableKey(column, fault.cause) from None
-
-
-def _age_of(cell: Cell) -> AgeRange | None:
-    if isinstance(cell, float) and cell > labels.OLDEST_AGE + 1:
-        return None  # As most figures are, and it is slow to find that out from their words.
-    if cell == "" or (
-        facets.TOTAL_WORDS.fullmatch(words(cell))
-        and not re.search(r"\d", words(cell))
-        and not isinstance(cell, Fault)
-    ):
-        return ALL_AGES
-    return facets.age_in(cell) or facets.of_label(cell, "age").age
-
-
-def _coded_age(cell: Cell) -> AgeRange | None:
-    """Nomis numbers its single ages from 101."""
-    code = int(labels.number(cell) or 0)
-    if _NOMIS_AGE_0 <= code <= _NOMIS_AGE_90:
-        return code - _NOMIS_AGE_0, None if code == _NOMIS_AGE_90 else code - _NOMIS_AGE_0
-    return ALL_AGES if code == _NOMIS_ALL_AGES else None

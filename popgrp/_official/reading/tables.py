@@ -15,7 +15,8 @@ from popgrp._official.figures import PublishedFigure, YearlyFigures
 from popgrp._official.reading.age_grid import SexAndAge, grid
 from popgrp._official.reading.blocks import cell_at
 from popgrp._official.reading.facets import ALL_AGES, Facets, year_in
-from popgrp._official.reading.shape import Shape, UnreadableKey, area_named
+from popgrp._official.reading.line_keys import UnreadableKey, area_named
+from popgrp._official.reading.shape import Shape
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Sheet
