@@ -88,8 +88,8 @@ class _Entry:
         return self.sheet.place(self.line, self.at)
 
 
-_Key = tuple[str, int, SexAndAge]
 _Year = dict[SexAndAge, _Entry]
+_KindAndYear = tuple[str, int]
 
 
 @dataclass(eq=False)
@@ -167,13 +167,17 @@ class PublishedTable:
         return self._read[area][0]
 
     def _kinds(self, area: str, problems: Problems) -> dict[str, YearlyFigures]:
-        found: dict[str, dict[int, _Year]] = defaultdict(lambda: defaultdict(dict))
+        found: dict[str, dict[int, _Year]] = defaultdict(dict)
         spoilt: set[int] = set()
         for reading, lines in self.lines.get(area, ()):
-            for (kind, year, cell), entry in self._sums(reading, lines, spoilt, problems).items():
-                if cell in (entries := found[kind][year]):
-                    entry = self._agreed(entries[cell], entry, year, spoilt, problems)
-                entries[cell] = entry
+            repeats = []
+            for (kind, year), entries in self._sums(reading, lines, spoilt, problems).items():
+                if (known := found[kind].setdefault(year, entries)) is not entries:
+                    repeats += [(one, known, cell, year) for cell, one in entries.items()]
+            for entry, known, cell, year in sorted(repeats, key=lambda one: one[0].line):
+                if first := known.get(cell):
+                    entry = self._agreed(first, entry, year, spoilt, problems)
+                known[cell] = entry
         kinds = {
             kind: {
                 year: whole
@@ -204,14 +208,15 @@ class PublishedTable:
 
     def _sums(
         self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
-    ) -> dict[_Key, _Entry]:
+    ) -> dict[_KindAndYear, _Year]:
         """The entries of some lines, added up over the labels of each category."""
-        sums: dict[_Key, _Entry] = {}
-        several: dict[_Key, dict[object, _Entry]] = {}
-        for key, entry in self._entries(reading, lines, spoilt, problems):
-            if (first := sums.setdefault(key, entry)) is entry:
+        sums: dict[_KindAndYear, _Year] = defaultdict(dict)
+        several: dict[tuple[_KindAndYear, SexAndAge], dict[object, _Entry]] = {}
+        for key, cell, entry in self._entries(reading, lines, spoilt, problems):
+            if (first := sums[key].setdefault(cell, entry)) is entry:
                 continue
-            alike, (_, year, (_, band)) = several.setdefault(key, {first.label: first}), key
+            alike = several.setdefault((key, cell), {first.label: first})
+            (_, year), (_, band) = key, cell
             if earlier := alike.get(entry.label):
                 if earlier.line == entry.line and (band != ALL_AGES or not reading.shape.ages):
                     spoilt.add(year)
@@ -220,13 +225,13 @@ class PublishedTable:
                     problems.error(place, cause, CORRECT_IT)
                 entry = self._agreed(earlier, entry, year, spoilt, problems)
             alike[entry.label] = entry
-        for key, alike in several.items():
-            sums[key] = _added(*alike.values())
+        for (key, cell), alike in several.items():
+            sums[key][cell] = _added(*alike.values())
         return sums
 
     def _entries(
         self, reading: Reading, lines: Lines, spoilt: set[int], problems: Problems
-    ) -> Iterator[tuple[_Key, _Entry]]:
+    ) -> Iterator[tuple[_KindAndYear, SexAndAge, _Entry]]:
         shape, sheet = reading.shape, reading.shape.block.sheet
         columns = [
             (at, one.year, one.sex, None if one.age == ALL_AGES else one.age, one.labels, label)
@@ -260,10 +265,12 @@ class PublishedTable:
                     problems.error(sheet.place(row, at), fault.cause, CORRECT_IT)
                     spoilt.add(year)
                     continue
-                cell = its_cell[0] if sex is None else sex, age or its_cell[1]
+                cell = its_cell
+                if age or sex is not None:
+                    cell = cell[0] if sex is None else sex, age or cell[1]
                 tag = row if adds else (named, line.labels) if has_parts else ()
                 for kind in categories:
-                    yield (kind, year, cell), _Entry(value and value * scale, sheet, row, at, tag)
+                    yield (kind, year), cell, _Entry(value and value * scale, sheet, row, at, tag)
 
     def _number(self, cell: Cell, decimal_comma: bool) -> float | None:
         if type(cell) is float and cell > 0:
