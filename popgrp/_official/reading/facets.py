@@ -25,7 +25,8 @@ _YEAR = re.compile(r"\b(?:(?:as at|at|year|mid|\d{1,2} [a-z]{3,9}) )*((?:19|20|2
 _SPAN_END = re.compile(r" (?:to )?(?:mid )?(\d{4}|\d\d(?! ?[\d+]| to| and| years))[pr]?\b")
 _RUN_TOGETHER = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _NO_FRACTION, _WORD = re.compile(r"(?<=[0-9])\.0+$"), re.compile(r"[a-z0-9+]+")
-_PLAIN = re.compile(r"(?:[A-Z]?[a-z]++|[A-Z]++|[0-9]++)(?: (?:[A-Z]?[a-z]++|[A-Z]++|[0-9]++))*+")
+_PLAIN_WORD = r"(?:[A-Z]?[a-z]+|[A-Z]+|[0-9]+)"
+_PLAIN = re.compile(f"{_PLAIN_WORD}(?: {_PLAIN_WORD})*")
 """Words with nothing to take out, as most names and figures are."""
 _WHOLE, _PART_OF_AN_AGE = re.compile(r"[0-9]{1,9}"), re.compile(r"[0-9]|all|tot|birth|^$")
 _SEX_AND_AGE = re.compile(r"([mf]|(?:fe)?males?) ?((?:aged? )?\d.*)")

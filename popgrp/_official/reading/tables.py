@@ -174,6 +174,7 @@ class PublishedTable:
             for (kind, year), entries in self._sums(reading, lines, spoilt, problems).items():
                 if (known := found[kind].setdefault(year, entries)) is not entries:
                     repeats += [(one, known, cell, year) for cell, one in entries.items()]
+            # Disagreements are told in the order of their lines.
             for entry, known, cell, year in sorted(repeats, key=lambda one: one[0].line):
                 if first := known.get(cell):
                     entry = self._agreed(first, entry, year, spoilt, problems)

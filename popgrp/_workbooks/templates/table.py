@@ -95,11 +95,7 @@ def write_table(
     keys = next(i for i, heading in enumerate(headings) if heading not in _KEYS)
     book.keep_in_view(sheet, top, keys, len(headings), length)
     looks = [_looks_of(book, column, shown) for column in columns]
-    first = 0
-    for (width, look), alike in groupby(zip(widths, looks, strict=True)):
-        last = first + len([*alike]) - 1
-        sheet.set_column(first, last, width, look.whole)
-        first = last + 1
+    _set_columns(sheet, widths, looks)
     if layout.settings and form.stands_alone:
         sheet.set_column(1, 1, _LEAST_WIDTHS["Workbook"], book.looks.text)
     _validate(sheet, top + 1, layout, columns, lines, frame, lists)
@@ -124,6 +120,15 @@ def _looks_of(book: InputWorkbook, column: LayoutColumn | int, shown: str) -> Co
     if isinstance(column, LayoutColumn) and column.holds != "number":
         return book.looks.texts(column.heading)
     return book.looks.numbers[shown if _is_value(column) else GENERAL]
+
+
+def _set_columns(sheet: style.Worksheet, widths: list[float], looks: list[ColumnLooks]) -> None:
+    """Neighbours that are alike, as years are, are set together."""
+    first = 0
+    for (width, look), alike in groupby(zip(widths, looks, strict=True)):
+        last = first + len([*alike]) - 1
+        sheet.set_column(first, last, width, look.whole)
+        first = last + 1
 
 
 def _height(note: str | float | None) -> float:
