@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import popgrp
 from popgrp._official import figures
-from popgrp._official.reading.facets import year_in
+from popgrp._official.reading.facets import age_in, words, year_in
 from popgrp._official.reading.files import read_files
 from popgrp._problems import Problems
 
@@ -235,6 +235,25 @@ def test_a_national_projection_is_not_read_without_its_migrants(tmp_path):
 )
 def test_the_year_of_a_heading(cell, year):
     assert year_in(cell) == year
+
+
+@pytest.mark.parametrize(
+    ("cell", "said", "age"),
+    [
+        (130.0, "130", (130, 130)),
+        ("131", "131", None),
+        ("  007", "007", (7, 7)),
+        ("ALL AGES", "all ages", (0, None)),
+        ("Total [1]", "total", (0, None)),
+        ("Birth", "birth", (figures.BIRTH, figures.BIRTH)),
+        ("Aged 5 to 9", "aged 5 to 9", (5, 9)),
+        ("Walsall", "walsall", None),
+        ("NetAdditions", "net additions", None),
+        ("Dwellings1", "dwellings", None),
+    ],
+)
+def test_the_words_and_the_age_of_a_label(cell, said, age):
+    assert (words(cell), age_in(cell)) == (said, age)
 
 
 def test_faults_are_told_in_the_order_of_their_files(tmp_path):

@@ -166,6 +166,13 @@ def test_a_small_xls_file_whose_sectors_form_a_loop(saved, tmp_path):
     assert "damaged" in read(tmp_path / "a.xls", "Sheet").cause
 
 
+def test_an_xls_file_that_miscounts_its_merged_cells(saved, tmp_path):
+    content, one_range = saved["xls"].read_bytes(), b"\xe5\0\x0a\0\1\0"
+    assert one_range in content
+    (tmp_path / "a.xls").write_bytes(content.replace(one_range, one_range[:4] + b"\2\0"))
+    assert "damaged" in read(tmp_path / "a.xls").cause
+
+
 def test_an_xls_formula_without_its_result_is_never_read_as_a_blank(saved, tmp_path):
     content, result = saved["xls"].read_bytes(), b"\x07\x02\x05\0\x02\0\0ab"
     assert content.count(result) == 1

@@ -10,6 +10,8 @@ from popgrp._projection.templates import write_templates
 from popgrp._workbooks import schema
 from popgrp._workbooks.cells import open_workbook
 from popgrp._workbooks.templates import Form, Frame, held_form, stencils, write_form
+from popgrp._workbooks.templates.looks import InputWorkbook
+from popgrp._workbooks.templates.rows import Rows
 
 GROUPS = ["=1+1", "<b>", "a/b:c", "Bristol, City of", "007", *(f"Ward {n}" for n in range(300))]
 BOOKS = {
@@ -151,6 +153,21 @@ def test_a_base_too_long_for_a_sheet_is_not_cut_short_in_silence(tmp_path, monke
     book = openpyxl.load_workbook(tmp_path / "population.xlsx")
     assert not any(cell.value for cell in column(book["Base"], "Group"))
     assert any("Base.csv" in str(cell.value) for cell in book[schema.ABOUT]["B"])
+
+
+def test_rows_have_the_cells_that_xlsxwriter_would_give_them():
+    cells = ["<a & b> #", " 007", "=1+1", "", None, 0, 1 / 3, 1e-7, 10**15]
+    rows = Rows(len(cells))
+    with InputWorkbook("") as book:
+        formats = [book.looks.shaded] * len(cells)
+        sheet, _ = book.sheet("Drawn", "Title"), book.sheet("Spliced", "Title")
+        sheet.set_row(3, 30, book.looks.text)
+        sheet.write_row(3, 0, cells, book.looks.shaded)
+        sheet.write_row(4, 0, [None] * len(cells), book.looks.shaded)
+    rows.add(3, cells, formats, 30, book.looks.text)
+    rows.add_blank(range(4, 5), formats)
+    drawn, bare = (book.parts[f"xl/worksheets/sheet{n}.xml"] for n in (1, 2))
+    assert rows.put_into(bare) == drawn.replace(b' tabSelected="1"', b"")
 
 
 def test_a_copied_sheet_has_the_bytes_of_one_that_is_drawn(tmp_path):
