@@ -86,7 +86,8 @@ def zero_roundoff(people: Floats, before: Floats) -> Floats:
     """
     if all_present(people):
         return people
-    return np.where((people <= _ROUNDOFF) & (people < before), 0.0, people)
+    emptied = (people <= _ROUNDOFF) & (people < before)
+    return np.where(emptied, 0.0, people) if any_of(emptied & (people != 0)) else people
 
 
 def all_present(people: Floats) -> bool:
