@@ -69,21 +69,32 @@ def add_up(by_group: Floats, sums: IndexLists) -> Floats:
 
 def by_place(indicator: Callable[[EventsAtRisk], Floats], one: Events, model: Model) -> Floats:
     """By run and place: each Group, and then each sum of Groups."""
-
-    def from_rates() -> tuple[Floats, Floats]:
-        shares = one.assumptions.sex_shares
-        rates = spread_to(one.rates, one.events.shape)
-        rates = rates if shares is None else _both(rates * shares)
-        # The rates are kept too, so that no other array can take their id.
-        return indicator(EventsAtRisk(rates, np.ones(1), lambda: rates)), one.rates
-
     if one.events is one.initial:
         # Nothing has altered the events, so the indicator stays the same until the rates change.
-        key = id(one.rates), one.assumptions, len(one.events)
-        own = model.cached(indicator.__name__, key, from_rates)[0]
+        key = _Itself(one.rates), one.assumptions, len(one.events)
+        own = model.cached(indicator.__name__, key, lambda: indicator(_per_person(one)))
     else:
         own = indicator(EventsAtRisk.of(one, one.events))
     return np.concatenate([own, indicator(EventsAtRisk.of(one, one.events, model.sums))], axis=1)
+
+
+def _per_person(one: Events) -> EventsAtRisk:
+    rates, shares = spread_to(one.rates, one.events.shape), one.assumptions.sex_shares
+    rates = rates if shares is None else _both(rates * shares)
+    return EventsAtRisk(rates, np.ones(1), lambda: rates)
+
+
+class _Itself:
+    """An array as a key, which no other array matches."""
+
+    def __init__(self, figures: Floats) -> None:
+        self.figures = figures
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Itself) and other.figures is self.figures
 
 
 def total_fertility(births: EventsAtRisk) -> Floats:

@@ -70,7 +70,7 @@ def both_passes(year: YearInputs) -> Pass:
         return replace(first, births=births)
     if not year.chance and infants.follow_the_babies(first, babies):
         provisional = infants.rescale(first, babies)
-        return _finish(births, babies, first.deaths, first.flows, None, provisional, year)
+        return finish_pass(births, babies, first.deaths, first.flows, None, provisional, year)
     del first  # With moves between many Groups, there is room for only one pass.
     return one_pass(births, babies, year)
 
@@ -80,10 +80,10 @@ def one_pass(births: Events, babies: Floats, year: YearInputs) -> Pass:
     cohort = grow_older(year.start.population, babies)
     deaths, survivors = die(cohort, year)
     flows, moves, provisional = migrate(survivors, year)
-    return _finish(births, babies, deaths, flows, moves, provisional, year)
+    return finish_pass(births, babies, deaths, flows, moves, provisional, year)
 
 
-def _finish(
+def finish_pass(
     births: Events,
     babies: Floats,
     deaths: Events,
