@@ -1,7 +1,17 @@
 """Untidy workbooks give the clean result. Wrong ones give a message at the cell."""
 
 import pytest
-from accounts.cases import BORN, WORLD, build, by_age, matrices, two_regions, warnings, with_births
+from accounts.cases import (
+    BORN,
+    WORLD,
+    build,
+    by_age,
+    matrices,
+    measure,
+    two_regions,
+    warnings,
+    with_births,
+)
 from pytest import approx
 
 from popgrp import InputError
@@ -337,3 +347,30 @@ def test_every_problem_comes_at_once(tmp_path):
     with pytest.raises(InputError) as refusal:
         build(tmp_path, sheets, {"Deaths": "guessed"})
     assert {p.place.sheet for p in refusal.value.problems} == {"Deaths", "Migrants", "Options"}
+
+
+def deaths_in_two_periods(*lines):
+    """They add up to 120 in the first period, and to 150 in the second."""
+    dated = [("North", 50, 1), ("South", 70, 1), ("North", 60, 2), ("South", 90, 2)]
+    return rates("Deaths", ("Region", "Value", "Period"), *lines, *dated)
+
+
+@pytest.mark.parametrize(
+    ("total", "words"),
+    [(120, "add up to 150 in period 2"), (150, "add up to 120 in period 1")],
+)
+def test_a_total_with_no_period_is_checked_in_every_period(tmp_path, total, words):
+    result = build(tmp_path, deaths_in_two_periods(("Total", total)))
+    (warning,) = warnings(result)
+    assert "Deaths!B2" in warning and words in warning
+    assert measure(result, "deaths", period="2") == approx([60, 90])
+
+
+def test_a_total_with_no_period_must_hold_in_some_period(tmp_path):
+    with pytest.raises(InputError, match="add up to 120"):
+        build(tmp_path, deaths_in_two_periods(("Total", 200)))
+
+
+@pytest.mark.parametrize("lines", [[(120,), (150, 2)], [(150,), (120, 1)]])
+def test_a_total_with_a_period_beats_one_without(tmp_path, lines):
+    assert not warnings(build(tmp_path, deaths_in_two_periods(*(("Total", *x) for x in lines))))

@@ -34,11 +34,11 @@ class FigureReader:
     options: AccountsOptions
 
     def _grid(self, layout: Layout, axes: Axes, places: int = 1) -> AccountsGrid:
-        shape = (axes.periods, *axes.shape[:2], *[len(axes.zones)] * places)
         # Extra periods are carried forward as the options say, whatever is typed for all periods.
         extra = self.options.extra_periods * (layout in sheets.FIGURES)
         blanks = (slice(axes.periods - extra), _ALL if layout is sheets.TRENDS else LIVING)
-        return AccountsGrid(shape, self.reader.sheet(layout.name), self.reader.problems, blanks)
+        sheet = self.reader.sheet(layout.name)
+        return AccountsGrid(axes, places, sheet, self.reader.problems, blanks)
 
     def _cells(
         self, layout: Layout, axes: Axes, places: tuple[str, ...] = _REGION

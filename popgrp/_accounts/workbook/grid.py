@@ -1,10 +1,11 @@
 """Lay the lines of a sheet into an array by period, sex, cohort and place."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._accounts.model.axes import Axes
 from popgrp._accounts.model.inputs import ComponentFigures, TypedFigures
 from popgrp._accounts.workbook.keys import Keys
 from popgrp._numerics.tolerances import badly_missed
@@ -47,21 +48,34 @@ class Cells(NamedTuple):
         return 100_000 * since + 2000 * named + 1000 * bool(self.sex) + 500 - width
 
 
+class _Sum(NamedTuple):
+    """A count that covers several cells, and so is only a check on their own lines."""
+
+    cells: tuple[slice, ...]
+    is_dated: bool
+    total: float
+    place: Place
+
+    def key(self, period: int) -> Hashable:
+        return period, *((part.start, part.stop) for part in self.cells[1:])
+
+
 class AccountsGrid:
     """A sheet's figures as an array. A count fills one cell, and a rate may fill many."""
 
     def __init__(
-        self, shape: tuple[int, ...], sheet: Place, problems: Problems, blanks: tuple[slice, slice]
+        self, axes: Axes, places: int, sheet: Place, problems: Problems, blanks: tuple[slice, slice]
     ) -> None:
         """`blanks` are the periods and cohorts that a blank covers. It never covers the world."""
+        shape = (axes.periods, *axes.shape[:2], *[len(axes.zones)] * places)
         self._values = np.full(shape, np.nan)
         self._sources = np.zeros(shape, dtype=np.intp)
         self._ranks = np.zeros(shape, dtype=np.int32)
         self._places, self._is_count = [sheet], [False]
-        self._sums: list[tuple[tuple[slice, ...], float, Place]] = []
+        self._sums: list[_Sum] = []
         self._firsts: dict[int, tuple[int, ...]] = {}
         """One cell of each line that repeats no other, by its position in `_places`."""
-        self._problems, self._blanks = problems, blanks
+        self._axes, self._problems, self._blanks = axes, problems, blanks
 
     def read(self, line: Line, column: NumberColumn, cells: Cells, is_count: bool = True) -> None:
         if (value := column.read(line)) is not None and not line.faulty:
@@ -71,7 +85,7 @@ class AccountsGrid:
         index = cells.slices(*self._blanks, slice(-1))
         ranks, rank = self._ranks[index], cells.rank + 10_000 * is_count
         if is_count and ranks[0].size > 1:
-            self._sums.append((index, value, place))
+            self._sums.append(_Sum(index, bool(cells.period), value, place))
             return
         if (rivals := ranks == rank).any():
             other, source = self._values[index][rivals][0], self._sources[index][rivals][0]
@@ -112,20 +126,44 @@ class AccountsGrid:
             TypedFigures(np.where(kept, self._values, np.nan), self._sources * kept, self._places)
             for kept in (is_count, ~is_count)
         )
-        for index, total, place in self._sums:
-            parts = np.nansum(counts.values[index][0])
-            if not counts.known[index][0].any() or badly_missed(np.array(total), parts):
-                split = ("Sex", "Age", *["region"] * (len(index) - 3))
-                sizes = counts.values[index].shape[1:]
-                keys = [key for key, size in zip(split, sizes, strict=True) if size > 1]
+        self._check_sums(counts)
+        return ComponentFigures(counts, rates)
+
+    def _check_sums(self, counts: TypedFigures) -> None:
+        """Refuse a total that its parts meet in no period, and warn of one missed in only some."""
+        periods = range(len(counts.values))
+        dated = {one.key(periods[one.cells[0]][0]) for one in self._sums if one.is_dated}
+        for one in self._sums:
+            covered = [p for p in periods[one.cells[0]] if one.is_dated or one.key(p) not in dated]
+            missed = {}
+            for period in covered:
+                parts = counts.values[period][one.cells[1:]]
+                if np.isnan(parts).all() or badly_missed(np.array(one.total), np.nansum(parts)):
+                    missed[period] = np.nansum(parts)
+            if not missed:
+                continue
+            period = min(missed)
+            split = ("Sex", "Age", *["region"] * (len(one.cells) - 3))
+            sizes = counts.values[one.cells].shape[1:]
+            keys = [key for key, size in zip(split, sizes, strict=True) if size > 1]
+            cause = (
+                f"This figure of {figure(one.total)} covers more than one {listed(keys)}, and the "
+                f"lines for its parts add up to {figure(missed[period])}"
+            )
+            if len(missed) == len(covered):
                 self._problems.error(
-                    place,
-                    f"This figure of {figure(total)} covers more than one {listed(keys)}, and the "
-                    f"lines for its parts add up to {figure(parts)}.",
+                    one.place,
+                    f"{cause}.",
                     "A number of people cannot be shared out. Give each part its own line, and "
                     "correct or delete this one.",
                 )
-        return ComponentFigures(counts, rates)
+            else:
+                self._problems.warn(
+                    one.place,
+                    f"{cause} in period {self._axes.period(period)}, where it had no effect.",
+                    "A blank Period covers every period. Type the one that this total is for, or "
+                    "correct its parts.",
+                )
 
     def counts(self) -> TypedFigures:
         return self.component().counts
