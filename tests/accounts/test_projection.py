@@ -310,3 +310,21 @@ def test_calibration_runs_are_the_accounts_that_they_name(tmp_path):
             error = measure(alone, "final", period="2") - estimates
             expected = [error.sum(), np.abs(error).sum(), (100 * np.abs(error) / estimates).sum()]
             assert list(table.loc[f"{name}, {rates}"])[1:] == approx(expected)
+
+
+def test_calibration_takes_stayers_who_die_from_the_death_rate(tmp_path):
+    death_rate = np.array([50, 70]) / START
+    dying = 0.5 * death_rate / (1 - 0.25 * death_rate)
+    left, came = np.array([120, 140]), np.array([90, 250])
+    left_and_died = np.array([100, 60]) * dying[::-1] + np.array([20, 80]) * dying
+    stayers = START - left - left_and_died
+    # Equations 3.64-3.65, with surviving stayers as the residual.
+    died = death_rate * (stayers + 0.5 * left + 0.25 * left_and_died) / (1 + 0.5 * death_rate)
+    settings = {"At risk of dying": "initial", "Stayers who die": "from death rate"}
+    book = two_regions() | {
+        "Population": [["Region", "Initial", "Final"], ["North", 1000, 930], ["South", 2000, 2020]],
+        "Estimates": [["Region", "Period", "Value"], ["North", 1, 900], ["South", 1, 2000]],
+    }
+    differences = build(tmp_path, book, settings).calibration().set_index("run")["difference"]
+    assert len(differences) == 8
+    assert differences["unconstrained, fixed"] == approx((stayers - died + came).sum() - 2900)

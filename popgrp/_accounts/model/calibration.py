@@ -6,7 +6,6 @@ import numpy as np
 
 from popgrp._accounts.model.checks import PeriodChecks
 from popgrp._accounts.model.inputs import AccountsInputs, Totals
-from popgrp._accounts.model.options import AccountsOptions
 from popgrp._accounts.model.periods import build_period
 from popgrp._accounts.model.table import INTERNAL, flow_kinds
 from popgrp._numerics.arrays import Floats
@@ -30,16 +29,17 @@ def run_calibration(inputs: AccountsInputs, problems: Problems) -> CalibrationRu
     )
     problems.raise_if_errors()
     options = inputs.options
-    basic = AccountsOptions(
-        counted=options.counted,
-        at_risk=options.at_risk,
-        migrants_die_at=options.migrants_die_at,
-        immigration_base=options.immigration_base,
-        parents=options.parents,
-        parents_at_risk=options.parents_at_risk,
-        carry_emigrants=options.carry_emigrants,
-        carry_immigrants=options.carry_immigrants,
-        places=options.places,
+    # Only what defines the runs is set here. Every other option holds as it was typed.
+    basic = replace(
+        options,
+        final="worked out",
+        surviving_stayers="from initial",
+        balance=False,
+        stop="totals met",
+        tolerance=None,
+        carry_internal="rates",
+        carry_deaths="rates",
+        carry_births="rates",
     )
     start = replace(inputs, options=basic, final=final)
     balanced = replace(basic, balance=True, difference="initial populations")
