@@ -138,6 +138,33 @@ INPUT_OUTPUT = [
         "warning Purchases! All the purchases come to only 1, against an output of 300",
     ),
     ({"Demand E2": -70}, "error Demand!E2 In 2021-22 the output of Farms, now 100, would fall"),
+    (
+        {"Demand A3": "Farms", "Demand B3": "Barns", "Demand D3": 4},
+        "error Demand!D3 This cell and D2 are for the same spending",
+    ),
+    (
+        {"Demand": [["Sector", "Value", 2021], ["Farms", 3], ["Farms", None, 4]]},
+        "error Demand!C3 This row and the one at B2 cover the same spending",
+    ),
+    (
+        {"Demand": [["Sector", "Continue", 2021, 2022], ["Farms", "yes", 3], ["Farms", "", "", 4]]},
+        "error Demand!C2 This row is to continue, but another for the same spending has",
+    ),
+    ({"Baseline B3": 2}, "error Baseline!B3 This cell and B2 are for the same jobs"),
+    (
+        {
+            "Demand": [
+                ["Sector", "Project", "Continue", "Year", "Value", 2023],
+                ["Farms", "Barns", "no", None, 3],
+                ["Farms", "Silos", None, None, 3],
+                ["Farms", "Sheds", "yes", None, 3],
+                ["Farms", "Gates", "no", 2021, 3],
+                ["Farms", "Ponds", "no", None, None, 3],
+            ]
+        },
+        "warning Demand!C2 This no had no effect, since a Value without a year",
+    ),
+    ({"Baseline C1": "Continue", "Baseline C2": "no"}, "warning Baseline!C2 This no had no effect"),
     ({"Baseline": []}, "warning Baseline! There is no baseline in the years ending 2021 to 2023"),
     (
         {

@@ -16,6 +16,7 @@ from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.model_reader import ModelReader
 from popgrp._workbooks.reading.number_column import NumberColumn
 from popgrp._workbooks.reading.tables import Line, choice
+from popgrp._workbooks.reading.values import warn_of_double_percentage
 from popgrp._workbooks.schema import Layout
 
 _ALL, _FIRST = slice(None), slice(0, 1)
@@ -125,8 +126,7 @@ class FigureReader:
         if rate is None or line.faulty:
             return
         if per == 100 and "%" in str(line.cell("Rate")):
-            cause = "This percentage has a Per of 100 too, so it was divided by 100 twice."
-            line.problems.warn(line.place("Rate"), cause, "Remove the % sign, or clear Per.")
+            warn_of_double_percentage(line.place("Rate"), line.problems)
         rate, sheet = rate / (per or 1), line.table.layout.name
         # One person can move several times in a period.
         most = _HIGHEST_RATES[sheet] * (

@@ -87,7 +87,8 @@ def _demand_rows(reader: ModelReader, sectors: Sectors, years: range) -> list[Ro
             for line in table.each_line(problems)
             if not any(map(is_number, line.cells)) or sectors.position(line) >= 0
         ]
-        rows = merge_repeats(read_rows(_renamed(table, known), Groups(), {}, problems), problems)
+        rows = read_rows(_renamed(table, known), Groups(), {}, problems)
+        rows = merge_repeats(rows, problems, "spending")
     if not rows and problems.errors == errors:
         cause = "There is no change in demand."
         problems.error(reader.sheet("Demand"), cause, "Type the extra spending on a sector.")
@@ -173,7 +174,8 @@ def _baseline(reader: ModelReader, groups: Groups, years: range) -> Floats:
             or (not groups.names and name_key(line.cell("Group")) in EVERY_GROUP)
             or group_of(line, groups) >= 0
         ]
-        rows = merge_repeats(read_rows(replace(table, lines=known), groups, {}, problems), problems)
+        rows = read_rows(replace(table, lines=known), groups, {}, problems)
+        rows = merge_repeats(rows, problems, "jobs")
     for row in rows:
         baseline[:, row.area.groups[0] if groups.names else 0] = _by_year(row, years)
     for name, gaps in zip(names, np.isnan(baseline).T, strict=True):

@@ -69,7 +69,8 @@ def keys_but_age(row: Row) -> Hashable:
     )
 
 
-def merge_repeats(rows: Iterable[Row], problems: Problems) -> list[Row]:
+def merge_repeats(rows: Iterable[Row], problems: Problems, subject: str = "people") -> list[Row]:
+    """One row for each set of keys. `subject` is what the messages say that the rows are about."""
     rows = list(rows)
     keys = [(keys_but_age(row), row.youngest, row.oldest) for row in rows]
     if len(set(keys)) == len(rows):
@@ -77,10 +78,12 @@ def merge_repeats(rows: Iterable[Row], problems: Problems) -> list[Row]:
     alike: dict[Hashable, list[Row]] = {}
     for key, row in zip(keys, rows, strict=True):
         alike.setdefault(key, []).append(row)
-    return [same[0] if len(same) == 1 else _merged(same, problems) for same in alike.values()]
+    return [
+        same[0] if len(same) == 1 else _merged(same, problems, subject) for same in alike.values()
+    ]
 
 
-def _merged(rows: list[Row], problems: Problems) -> Row:
+def _merged(rows: list[Row], problems: Problems, subject: str) -> Row:
     first = rows[0]
     values, cells = dict(first.values), dict(first.cells)
     for row in rows[1:]:
@@ -89,22 +92,28 @@ def _merged(rows: list[Row], problems: Problems) -> Row:
         if (EVERY_YEAR in values) != (EVERY_YEAR in row.values):
             problems.error(
                 row.place,
-                f"This row and the one at {first.place.cell} cover the same people, but one has a "
-                "value for every year and the other has values by year.",
+                f"This row and the one at {first.place.cell} cover the same {subject}, but one has "
+                "a value for every year and the other has values by year.",
                 "Keep one of the rows, or give each value its year.",
             )
         elif row.strength != first.strength and not differing:
             problems.error(
                 row.place,
-                f"This row and the one at {first.place.cell} are for the same people, but differ "
-                "in Strength.",
+                f"This row and the one at {first.place.cell} are for the same {subject}, but "
+                "differ in Strength.",
                 "Give them the same Strength, or put one in another constraints workbook.",
             )
         else:
             for year in (differing or shared)[:1]:
                 place = replace(row.place, cell=row.cells[year])
                 report_repeat(
-                    place, row.values[year], cells[year], values[year], problems, _TELL_APART
+                    place,
+                    row.values[year],
+                    cells[year],
+                    values[year],
+                    problems,
+                    _TELL_APART,
+                    subject,
                 )
             for year in () if differing else row.values.keys() - shared:
                 values[year], cells[year] = row.values[year], row.cells[year]
@@ -112,7 +121,7 @@ def _merged(rows: list[Row], problems: Problems) -> Row:
     if continuing and all(max(row.values) < max(values) for row in continuing):
         problems.error(
             continuing[0].place,
-            f"This row is to continue, but the same people have a later value, in "
+            f"This row is to continue, but another for the same {subject} has a later value, in "
             f"{cells[max(values)]}, which is not.",
             "Put yes under Continue on the line with the last year, or clear it here.",
         )

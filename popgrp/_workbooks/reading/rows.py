@@ -129,6 +129,7 @@ def read_grid(table: Table, groups: Groups, spellings: Spellings, problems: Prob
     per = read(PER.heading, partial(values.per, table)).array(lambda per: per or np.nan, np.float64)
     faults |= values.mixed_layouts(table, headed, figures, year)
     values.check_blank_years(table, headed, figures, year, problems)
+    values.check_continue(table, headed, figures, year, problems)
     values.check_percentages(table, per, problems)
     with np.errstate(over="ignore"):
         figures /= per[:, None]

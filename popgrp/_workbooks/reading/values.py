@@ -7,12 +7,12 @@ import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.rows import EVERY_YEAR
-from popgrp._problems import Problems, figure
+from popgrp._problems import Place, Problems, figure
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
-from popgrp._workbooks.reading.columns import Labels, any_across, positions
+from popgrp._workbooks.reading.columns import Labels, any_across, positions, read_labels
 from popgrp._workbooks.reading.tables import Line, Table
-from popgrp._workbooks.schema import LARGEST, VALUE, YEAR, Bounds, Layout
+from popgrp._workbooks.schema import CONTINUE, LARGEST, VALUE, YEAR, Bounds, Layout
 
 CellFaults = dict[tuple[int, int], labels.Unreadable]
 """By the position of the line in its table, and the column of the sheet."""
@@ -54,11 +54,29 @@ def check_percentages(table: Table, per: Floats, problems: Problems) -> None:
     for number, cells in (table.lines[at] for at in positions(per == 100)):
         for col in table.value_columns.values():
             if col < len(cells) and isinstance(cell := cells[col], str) and "%" in cell:
-                problems.warn(
-                    table.sheet.place(number, col),
-                    "This percentage has a Per of 100 too, so it was divided by 100 twice.",
-                    "Remove the % sign, or clear Per.",
-                )
+                warn_of_double_percentage(table.sheet.place(number, col), problems)
+
+
+def warn_of_double_percentage(place: Place, problems: Problems) -> None:
+    cause = "This percentage has a Per of 100 too, so it was divided by 100 twice."
+    problems.warn(place, cause, "Remove the % sign, or clear Per.")
+
+
+def check_continue(
+    table: Table, headed: list[int], figures: Floats, year: Ints, problems: Problems
+) -> None:
+    """Warn of a no under Continue beside a value for every year, which it cannot stop."""
+    col = table.columns.get(CONTINUE.heading)
+    if col is None or EVERY_YEAR not in headed:
+        return
+    answers, _ = read_labels(table.column(col), labels.yes_no)
+    says_no = answers.array(lambda answer: answer is False, np.bool_)
+    for at in positions(says_no & (year == EVERY_YEAR) & ~np.isnan(figures[:, 0])):
+        problems.warn(
+            table.sheet.place(table.lines[at][0], col),
+            "This no had no effect, since a Value without a year holds in every year.",
+            "To make it stop, type it for each year in which it holds. Otherwise clear Continue.",
+        )
 
 
 def check_blank_years(
