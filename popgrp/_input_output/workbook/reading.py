@@ -141,10 +141,6 @@ def _check_years(row: Row, years: range, problems: Problems) -> None:
 def _shares(reader: ModelReader) -> tuple[Groups, Floats]:
     errors = reader.problems.errors
     groups, lines = reader.groups()
-    if not groups.whole:
-        # Other sheets would add the missing Groups back, after the arrays were sized.
-        reader.problems.raise_if_errors()
-    groups.close()
     if not lines:
         return groups, np.ones(1)
     report_blanks(lines, sheets.SHARE)

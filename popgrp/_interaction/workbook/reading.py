@@ -105,9 +105,6 @@ def read_interaction(path: Path) -> InteractionInputs:
 def _groups(reader: ModelReader) -> tuple[Groups, list[Line]]:
     errors = reader.problems.errors
     groups, lines = reader.groups()
-    if not groups.whole:
-        # Other sheets would add the missing Groups back, after the arrays were sized.
-        reader.problems.raise_if_errors()
     if not 2 <= len(groups.names) <= MOST_GROUPS:
         if reader.problems.errors == errors:
             reader.problems.error(

@@ -72,7 +72,7 @@ class ModelReader(SettingsReader):
         ]
 
     def groups(self) -> tuple[Groups, list[Line]]:
-        """The Groups, and their lines."""
+        """The Groups, to which no sheet can add, and their lines. A faulty list is raised."""
         table = self.table(self._book["Groups"])
         lines = self._lines_of(table)
         in_use = {name_key(x.cell("Group")) for x in lines if any(map(is_number, x.cells))}
@@ -80,6 +80,10 @@ class ModelReader(SettingsReader):
         for line in lines:
             if line.cell("Group") == "" == line.cell("Code"):
                 line.refuse(line.place("Group"), "This line has no Group.", "Type its name.")
+        if not groups.whole:
+            # Other sheets would add the missing Groups back, after the arrays were sized.
+            self.problems.raise_if_errors()
+        groups.close()
         return groups, [x for x in lines if groups.has(display_text(x.cell("Group")))]
 
     def find(self, typed: str) -> Path:
