@@ -45,7 +45,6 @@ from popgrp._projection.reading.plans import (
 )
 from popgrp._projection.reading.reporting import read_reporting
 from popgrp._projection.reading.settings import Layer, Settings, read_layers, settings_in_force
-from popgrp._projection.reading.trajectory import offer_csv
 from popgrp._projection.reading.unused import report_empty, report_unused
 from popgrp._provenance import Entry, Provenance
 from popgrp._workbooks.cells import Workbook
@@ -240,7 +239,7 @@ def _review(
 
 def _open(each: Input, path: Path, files: InputFiles) -> Workbook | None:
     place = each.line.place("Workbook")
-    if each.book is layouts.TRAJECTORY and not offer_csv(path, place, files):
+    if each.book is layouts.TRAJECTORY and not files.offer_csv(path, place):
         return None
     return files.open(path, each.book, place)
 

@@ -4,7 +4,6 @@ import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -19,10 +18,6 @@ from popgrp._projection.reading.base import BasePopulation
 from popgrp._projection.reading.totals import report_site_total, says_total, totals_among_rows
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Sheet, Workbook
-from popgrp._workbooks.cells.csv_folder import csv_lines
-from popgrp._workbooks.cells.refusals import MOST_BYTES, check_bytes
-from popgrp._workbooks.cells.workbook import HeldSheets, reporting
-from popgrp._workbooks.reading.opening import InputFiles, InputFrames, located
 from popgrp._workbooks.reading.tables import Line, Table
 
 _LAYOUT = layouts.TRAJECTORY["Trajectory"]
@@ -46,21 +41,6 @@ _HEADINGS = {
 _LAST_RESORT = re.compile(r"ref|\bid\b|\bno\b|number")
 _NO_HOMES = ("-", "–", "—")
 _LONGEST_BUILD, _FURTHEST_HEADINGS = 300, 50
-
-
-def offer_csv(path: Path, named_at: Place, files: InputFiles) -> bool:
-    """Let a lone CSV file open as a workbook of one sheet. False if it could not be read."""
-    if path.suffix.lower() != ".csv" or isinstance(files, InputFrames) or not path.is_file():
-        return True
-    with reporting(named_at, f"'{path.name}'", files.problems):
-        check_bytes(path.stat().st_size)
-        sheets = HeldSheets([path.stem], {path.stem: csv_lines(files.read_bytes(path, MOST_BYTES))})
-        path = located(path)
-        label, _, digest = next(file for file in files.files() if file.path == str(path))
-        workbook = Workbook(label, path, sheets.names, [(path, digest)], sheets)
-        files.cache.workbooks.setdefault((path, label), workbook)
-        return True
-    return False
 
 
 def read_trajectory(

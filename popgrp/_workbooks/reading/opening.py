@@ -13,8 +13,10 @@ from typing import Any, TypeVar, cast
 from popgrp._problems import Place, Problems, listed, nearest, suggestion
 from popgrp._provenance import File
 from popgrp._workbooks.cells import Sheet, Workbook, find_path, open_workbook
+from popgrp._workbooks.cells.csv_folder import csv_lines
 from popgrp._workbooks.cells.data_frames import Frames, workbook_of
-from popgrp._workbooks.cells.refusals import Refused
+from popgrp._workbooks.cells.refusals import MOST_BYTES, Refused, check_bytes
+from popgrp._workbooks.cells.workbook import HeldSheets, reporting
 from popgrp._workbooks.labels import display_text, looks_like_year, name_key
 from popgrp._workbooks.reading.headings import (
     any_number,
@@ -111,6 +113,20 @@ class InputFiles:
         self._others[str(path)] = File(self._label(path), str(path), sha256(content).hexdigest())
         return content
 
+    def offer_csv(self, path: Path, named_at: Place) -> bool:
+        """Let a lone CSV file open as a workbook of one sheet. False if it could not be read."""
+        if path.suffix.lower() != ".csv" or not path.is_file():
+            return True
+        with reporting(named_at, f"'{path.name}'", self.problems):
+            check_bytes(path.stat().st_size)
+            lines = csv_lines(self.read_bytes(path, MOST_BYTES))
+            sheets, path = HeldSheets([path.stem], {path.stem: lines}), located(path)
+            label, _, digest = self._others[str(path)]
+            workbook = Workbook(label, path, sheets.names, [(path, digest)], sheets)
+            self.cache.workbooks.setdefault((path, label), workbook)
+            return True
+        return False
+
     def within(
         self, workbook: Workbook, named_at: Place, read: Callable[["InputFiles"], T]
     ) -> T | None:
@@ -181,6 +197,9 @@ class InputFrames(InputFiles):
 
     def are_same(self, one: Workbook, other: Workbook) -> bool:
         return one is other
+
+    def offer_csv(self, path: Path, named_at: Place) -> bool:
+        return True
 
     def _fetch(self, path: Path, named_at: Place) -> Workbook | None:
         if path not in self._given:
