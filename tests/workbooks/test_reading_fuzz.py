@@ -17,7 +17,7 @@ from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.headings import columns_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import read_rows
-from popgrp._workbooks.reading.tables import find_table
+from popgrp._workbooks.reading.table_finding import find_table
 
 from books import small
 from reading import changed, read

@@ -18,7 +18,8 @@ from popgrp._workbooks.labels import name_key
 from popgrp._workbooks.reading.opening import table_of
 from popgrp._workbooks.reading.repeats import merge_repeats
 from popgrp._workbooks.reading.rows import Spellings, read_rows
-from popgrp._workbooks.reading.tables import Table, did_you_mean, disown
+from popgrp._workbooks.reading.table_finding import disown
+from popgrp._workbooks.reading.tables import Table, did_you_mean
 from popgrp._workbooks.schema import Layout, WorkbookLayout
 
 OUT_FLOW = replace(

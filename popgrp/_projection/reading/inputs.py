@@ -16,7 +16,8 @@ from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
 from popgrp._workbooks.reading.opening import InputFiles
 from popgrp._workbooks.reading.repeats import is_first
-from popgrp._workbooks.reading.tables import Line, choice, did_you_mean, disown
+from popgrp._workbooks.reading.table_finding import disown
+from popgrp._workbooks.reading.tables import Line, choice, did_you_mean
 from popgrp._workbooks.schema import WorkbookLayout
 
 WEIGHTS = tuple(WEIGHT_HEADINGS.values())

@@ -26,7 +26,8 @@ from popgrp._workbooks.reading.headings import (
     known_headings,
     letters,
 )
-from popgrp._workbooks.reading.tables import Table, find_table
+from popgrp._workbooks.reading.table_finding import find_table
+from popgrp._workbooks.reading.tables import Table
 from popgrp._workbooks.schema import (
     ABOUT,
     FORMAT_STAMP,
