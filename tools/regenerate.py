@@ -23,7 +23,7 @@ from tools import course_pictures
 
 _TOOLS = Path(__file__).resolve().parent
 _GROUPS, _BASE_YEAR, _LAST_YEAR = ("North", "South"), 2025, 2045
-_BANNER = "<!-- Made by tools/regenerate.py. Edit tools/workbooks.md.in or layouts.py. -->\n\n"
+_BANNER = "<!-- Made by tools/regenerate.py. Edit tools/workbooks.md.in or layouts/. -->\n\n"
 
 
 def regenerate(root: Path) -> list[Path]:
