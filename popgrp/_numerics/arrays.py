@@ -95,11 +95,12 @@ def all_present(people: Floats) -> bool:
     return least(people) > _ROUNDOFF
 
 
-def total(arrays: Iterable[Floats]) -> Floats:
-    """The sum of one or more arrays, which may be the only one itself."""
-    result, *others = arrays
-    for count, more in enumerate(others):
-        # After the first addition the array is our own, and to add in place is quicker.
-        in_place = count and type(result) is type(more) is np.ndarray and more.shape == result.shape
-        result = np.add(result, more, out=result if in_place else None)
+def total(arrays: Iterable[Floats], less: Iterable[Floats] = ()) -> Floats:
+    """The sum of one or more arrays, `less` any others. It may be the only one itself."""
+    first = result = next(others := iter(arrays))
+    for join, some in ((np.add, others), (np.subtract, less)):
+        for more in some:
+            # After the first step the array is our own, and to change it in place is quicker.
+            is_own = result is not first and type(result) is type(more) is np.ndarray
+            result = join(result, more, out=result if is_own and more.shape == result.shape else None)
     return result

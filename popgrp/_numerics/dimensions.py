@@ -88,9 +88,10 @@ def in_bands(people: Floats, width: int) -> Floats:
 def age_on(people: Floats, years: int = 1) -> Floats:
     """Everyone some years older, with nobody born. The top age is open."""
     older = np.empty(people.shape)
+    # To shift all the cells as one line is quicker. What crosses from the line before is cleared.
+    older.reshape(-1)[years:] = people.reshape(-1)[: max(people.size - years, 0)]
     older[..., :years] = 0.0
     kept = max(people.shape[-1] - 1 - years, 0)
-    older[..., years : years + kept] = people[..., :kept]
     older[..., -1] = people[..., -1]
     for age in range(kept, people.shape[-1] - 1):
         older[..., -1] += people[..., age]

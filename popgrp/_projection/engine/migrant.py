@@ -8,7 +8,8 @@ For each set of cells that has an aim, such as a Group with a dwelling target:
 3. N is the number of them for which measure(max(0, P + N × u)) is the aim. It may be negative.
    Equation 8 gives N when the measure is linear and no cell empties. Here it is solved for.
 4. Each cell's change is split between the flows in proportion to wᵢ × shareᵢ. It is added to the
-   in-flows and taken from the out-flows (eq 3, 9).
+   in-flows and taken from the out-flows (eq 3, 9). Unless a cell empties, that multiplies a flow
+   by 1 ± N × wᵢ ÷ its migrants in the set.
 """
 
 from collections.abc import Callable, Sequence
@@ -36,11 +37,13 @@ from popgrp._projection.engine import new_towns
 from popgrp._projection.engine.assumptions import Assumptions
 from popgrp._projection.engine.measures import DWELLINGS, POPULATION_TOPIC, topic_of
 from popgrp._projection.engine.model import Model
+from popgrp._projection.engine.schedules import times
 
 _BOUNDS_ON_MIGRANTS = (-1e40, 1e11)
 """The lower is vast because it takes so many to empty an age at which hardly anyone migrates."""
 _ENOUGH_COUNTED = 0.25
 """Counted migrants give a new town's pattern if there are this many for each newcomer."""
+_ONE = np.ones(1)
 
 
 class Aim(NamedTuple):
@@ -92,21 +95,21 @@ class Migration:
         weights = [flow.weight(topic_of(aim.measure)) for flow in self.model.scenario.flows]
         if aim.derived_levels is None and sets.sizes.max() == 1:
             # A set of one cell needs no pattern, and no solving.
-            parts = {index: np.array(weight) for index, weight in enumerate(weights) if weight}
-            migrant = RepresentativeMigrant(np.ones(1), weights, parts, {}, {})
+            parts = {index: Part(np.array(weight)) for index, weight in enumerate(weights) if weight}
+            migrant, number = RepresentativeMigrant(_ONE, weights, parts, {}, {}), None
             after = np.where(sets.covered, sets.spread(np.maximum(aim.levels, 0.0)), before)
         else:
             migrant = representative_migrant(self, aim, weights)
-            after = _with_enough_migrants(before, migrant.shares, aim)
+            after, number = _with_enough_migrants(before, migrant.shares, aim)
             if (
                 new_towns.any_small(before)
                 and (many := _newcomers_to_new_towns(sets, before, after)).any()
             ):
                 migrant = representative_migrant(self, aim, weights, many)
-                after = _with_enough_migrants(before, migrant.shares, aim)
-        after = zero_roundoff(after, before)
-        adjustments = (*self.adjustments, Adjustment(self, aim, migrant, after))
-        return replace(self, population=after, adjustments=adjustments)
+                after, number = _with_enough_migrants(before, migrant.shares, aim)
+        cleared = zero_roundoff(after, before)
+        adjustment = Adjustment(self, aim, migrant, cleared, number if cleared is after else None)
+        return replace(self, population=cleared, adjustments=(*self.adjustments, adjustment))
 
     def with_arrivals(self, people: Floats) -> "Migration":
         """With more people, who join the in-flows by the housing weights of their pairs."""
@@ -128,12 +131,23 @@ class Migration:
         )
 
 
+class Part(NamedTuple):
+    """wᵢ × shareᵢ, kept as a pattern by cell and what multiplies it in each set."""
+
+    pattern: Floats
+    scale: Floats = _ONE
+
+    @property
+    def cells(self) -> Floats:
+        return times(self.pattern, self.scale)
+
+
 class RepresentativeMigrant(NamedTuple):
     shares: Floats
     """u: the share of the migrant in each cell. It sums to 1 over each set."""
     weights: Sequence[float]
-    parts: dict[int, Floats]
-    """wᵢ × shareᵢ, by cell, for each flow that has a weight."""
+    parts: dict[int, Part]
+    """For each flow that has a weight."""
     no_migrants: dict[int, Flags]
     """For each such flow, the sets in which it had nobody to give a pattern."""
     borrowed: dict[int, dict[str, Flags]]
@@ -160,16 +174,17 @@ def representative_migrant(
         if newcomers is not None and aim.profile is None:
             flow, borrowed[index] = _with_borrowed_patterns(migration, index, sets, newcomers)
         migrants = sets.sum(flow)
-        part, empty = flow * sets.spread(ratio(weight, migrants)), migrants <= NOBODY
+        part, empty = Part(flow, sets.spread(ratio(weight, migrants))), migrants <= NOBODY
         if any_of(empty):
             profile = migration.assumptions[index].profile
             in_profile = sets.sum(profile)
-            part += profile * sets.spread(ratio(weight * empty, in_profile))
+            cells = part.cells + profile * sets.spread(ratio(weight * empty, in_profile))
             equal = _lived_in(migration.population, sets).astype(np.float64)
             no_profile = empty & (in_profile <= NOBODY)
-            part += equal * sets.spread(ratio(weight * no_profile, sets.sum(equal)))
+            part = Part(cells + equal * sets.spread(ratio(weight * no_profile, sets.sum(equal))))
         parts[index], no_migrants[index] = part, empty
-    return RepresentativeMigrant(total(parts.values()), weights, parts, no_migrants, borrowed)
+    shares = total(part.cells for part in parts.values())
+    return RepresentativeMigrant(shares, weights, parts, no_migrants, borrowed)
 
 
 def _like(profile: Floats, flow: Floats) -> Floats:
@@ -207,18 +222,20 @@ def _with_borrowed_patterns(
     return np.where(cells, pattern, flow), sources
 
 
-def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floats:
-    """Step 3: max(0, P + N × u), with each set's N solved for its level."""
-    sets, after = aim.sets, population
+def _with_enough_migrants(
+    population: Floats, migrant: Floats, aim: Aim
+) -> tuple[Floats, Floats | None]:
+    """Step 3: max(0, P + N × u), with each set's N solved for. Also N, if no cell has emptied."""
+    sets, after, has_emptied = aim.sets, population, False
 
     def miss(number: Floats) -> Floats:
-        nonlocal after
+        nonlocal after, has_emptied
         if not number.any():
-            after = population
+            after, has_emptied = population, False
             return aim.levels_of(after) - aim.levels
         after = migrant * sets.spread(number)
         after += population
-        if least(after) < 0:
+        if has_emptied := least(after) < 0:
             # Once the cells that migrants reach are empty, the others shrink in proportion.
             to_empty = sets.reduce(ratio(population, migrant), np.maximum)
             shrink = sets.spread(ratio(-number - to_empty, 1 + to_empty).clip(0, 1))
@@ -228,8 +245,8 @@ def _with_enough_migrants(population: Floats, migrant: Floats, aim: Aim) -> Floa
     guess = np.zeros(aim.levels.shape) if aim.derived_levels else aim.levels - sets.sum(population)
     slope = aim.brought_by(migrant) if aim.brought_by else 1.0
     # The solver's last call of `miss` is at its answer, so `after` is then the result.
-    solve(miss, guess, _BOUNDS_ON_MIGRANTS, 1e-10 + 1e-13 * np.abs(aim.levels), slope)
-    return after
+    number = solve(miss, guess, _BOUNDS_ON_MIGRANTS, 1e-10 + 1e-13 * np.abs(aim.levels), slope)
+    return after, None if has_emptied else sets.spread(number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,6 +258,8 @@ class Adjustment:
     migrant: RepresentativeMigrant
     after: Floats
     """The population that it gives."""
+    number: Floats | None
+    """N in the cells of each set, if every cell changed by N × u."""
 
     @cached_property
     def change(self) -> Floats:
@@ -249,7 +268,7 @@ class Adjustment:
     @cached_property
     def change_at_other_ages(self) -> Floats | None:
         """The change in cells that the representative migrant does not reach, if there is any."""
-        if least(self.migrant.shares) > NOBODY:
+        if self.number is not None or least(self.migrant.shares) > NOBODY:
             return None
         change = np.where(self.migrant.shares > NOBODY, 0.0, self.change)
         return change if change.any() else None
@@ -267,15 +286,11 @@ class Adjustment:
     def _split_between_flows(self) -> tuple[list[Floats], dict[int, float]]:
         """Step 4. Where a flow would turn negative it is zero, and its opposite grows instead."""
         declared, before = self.before.model.scenario.flows, self.before.flows
-        number = ratio(self.change, self.migrant.shares)
-        flows, passed = list(before), {}
-        for index, part in self.migrant.parts.items():
-            gain = part * number
-            if self.change_at_other_ages is not None:
-                gain = gain + self.migrant.weights[index] * self.change_at_other_ages
-            join = np.add if declared[index].sign > 0 else np.subtract
-            flows[index] = join(flows[index], gain, out=gain)
-        low = [index for index in self.migrant.parts if not all_present(flows[index])]
+        flows, passed, low = list(before), {}, []
+        for index in self.migrant.parts:
+            flows[index] = self._changed(index, declared[index].sign)
+            if not all_present(flows[index]):
+                low.append(index)
         for index in low:
             if least(flows[index]) < 0:
                 below_zero, opposite = np.minimum(flows[index], 0.0), declared[index].opposite
@@ -285,3 +300,18 @@ class Adjustment:
         for index in low:
             flows[index] = zero_roundoff(flows[index], before[index])
         return flows, passed
+
+    def _changed(self, index: int, sign: int) -> Floats:
+        """One flow with its part of the change, which may take it below zero."""
+        flow, part = self.before.flows[index], self.migrant.parts[index]
+        if self.number is not None and part.pattern is flow:
+            return flow * (1 + sign * self.number * part.scale)
+        gain = part.cells * self._number_by_cell
+        if self.change_at_other_ages is not None:
+            gain = gain + self.migrant.weights[index] * self.change_at_other_ages
+        return (np.add if sign > 0 else np.subtract)(flow, gain, out=gain)
+
+    @cached_property
+    def _number_by_cell(self) -> Floats:
+        shares = self.migrant.shares
+        return self.change if shares is _ONE else ratio(self.change, shares)

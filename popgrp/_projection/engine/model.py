@@ -125,11 +125,7 @@ class Model:
         return [some for some, f in zip(flows, self.scenario.flows, strict=True) if f.sign < 0]
 
     def net(self, flows: Sequence[Floats]) -> Floats:
-        (first, *others), net = self.outward(flows), total(self.inward(flows))
-        net = net - first
-        for more in others:
-            net -= more
-        return net
+        return total(self.inward(flows), less=self.outward(flows))
 
     @cached_property
     def transitions(self) -> dict[int, Rows]:
