@@ -102,5 +102,7 @@ def total(arrays: Iterable[Floats], less: Iterable[Floats] = ()) -> Floats:
         for more in some:
             # After the first step the array is our own, and to change it in place is quicker.
             is_own = result is not first and type(result) is type(more) is np.ndarray
-            result = join(result, more, out=result if is_own and more.shape == result.shape else None)
+            result = join(
+                result, more, out=result if is_own and more.shape == result.shape else None
+            )
     return result

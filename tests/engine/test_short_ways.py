@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from popgrp._projection.engine import infants
+from popgrp._projection.engine import by_year, infants, migrant
 
 from projecting import inputs, measure, project, trained
 
@@ -41,6 +41,34 @@ def test_rescaled_infants_give_what_a_whole_second_pass_does(
     monkeypatch.setattr(infants, "follow_the_babies", lambda *_: False)
     whole = project(tmp_path / "whole", changes)
     assert len(years) == short_years
+    assert_alike(short, whole)
+
+
+@pytest.mark.parametrize("name", ["homes", "net nil", "estimate"])
+def test_flows_scaled_as_wholes_are_those_changed_cell_by_cell(tmp_path, monkeypatch, name):
+    short = project(tmp_path / "short", SCENARIOS[name][0])
+    solved, numbers = migrant._with_enough_migrants, []
+
+    def without_the_number(*given):
+        after, number = solved(*given)
+        numbers.append(number)
+        return after, None
+
+    monkeypatch.setattr(migrant, "_with_enough_migrants", without_the_number)
+    assert_alike(short, project(tmp_path / "whole", SCENARIOS[name][0]))
+    assert any(number is not None for number in numbers)
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_figures_kept_on_another_core_are_the_same(tmp_path, monkeypatch, name):
+    at_once, threads, meanwhile = project(tmp_path / "a", SCENARIOS[name][0]), [], by_year.Meanwhile
+    monkeypatch.setattr(by_year, "_MANY_CELLS", 1)
+    monkeypatch.setattr(by_year, "Meanwhile", lambda work: threads.append(1) or meanwhile(work))
+    assert_alike(project(tmp_path / "b", SCENARIOS[name][0]), at_once)
+    assert len(threads) == 4
+
+
+def assert_alike(short, whole):
     for table in ("population", "components", "summary"):
         ours, theirs = (getattr(one, table)()["value"] for one in (short, whole))
         np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-9)

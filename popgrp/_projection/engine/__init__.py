@@ -4,7 +4,7 @@ Start with `year.py`, which has the steps of a year in the method's order. Equat
 those of Simpson, "Integrating estimates and targets within a population projection", and
 docs/method.md states the whole method.
 
-    run            projects year after year, and `record` keeps the `results`
+    run            projects year after year, and `record` keeps the `results`, in arrays `by_year`
     resuming       starts part way, from a projection whose early years are the same
     year           the steps of one year
     infants        a short way through the second pass, where only age 0 differs from the first

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,11 @@ class Events:
     def by_origin(self, events: Floats) -> Floats:
         """Moves summed over their destinations. Other events are as they were."""
         return np.asarray(events.sum(axis=-3)) if self.assumptions.is_moves else events
+
+    @cached_property
+    def counted_totals(self) -> Floats:
+        """By run and Group, after counts but before factors."""
+        return by_group(self.by_origin(self.counted.cells))
 
     def like_events(self, by_cell: NDArray[Any]) -> NDArray[Any]:
         """Figures by cell, with an axis for the destination if these events are moves."""

@@ -95,7 +95,9 @@ class Migration:
         weights = [flow.weight(topic_of(aim.measure)) for flow in self.model.scenario.flows]
         if aim.derived_levels is None and sets.sizes.max() == 1:
             # A set of one cell needs no pattern, and no solving.
-            parts = {index: Part(np.array(weight)) for index, weight in enumerate(weights) if weight}
+            parts = {
+                index: Part(np.array(weight)) for index, weight in enumerate(weights) if weight
+            }
             migrant, number = RepresentativeMigrant(_ONE, weights, parts, {}, {}), None
             after = np.where(sets.covered, sets.spread(np.maximum(aim.levels, 0.0)), before)
         else:
@@ -294,7 +296,7 @@ class Adjustment:
         for index in low:
             if least(flows[index]) < 0:
                 below_zero, opposite = np.minimum(flows[index], 0.0), declared[index].opposite
-                flows[index] = flows[index] - below_zero
+                flows[index] -= below_zero
                 flows[opposite] = flows[opposite] - below_zero
                 passed[index] = -float(below_zero.sum())
         for index in low:

@@ -1,7 +1,7 @@
 """Keep as much of each year as the caller wants, and put the years together as a projection."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import get_args
 
 import numpy as np
@@ -11,6 +11,7 @@ from popgrp._numerics.dimensions import FEMALE, MALE, by_group, in_bands
 from popgrp._problems import Problem
 from popgrp._projection.engine import affordable, occupants
 from popgrp._projection.engine import results as names
+from popgrp._projection.engine.by_year import ArraysByYear
 from popgrp._projection.engine.indicators import (
     EventsAtRisk,
     by_place,
@@ -19,7 +20,6 @@ from popgrp._projection.engine.indicators import (
     with_sums,
 )
 from popgrp._projection.engine.measures import DWELLINGS, HOUSEHOLDS, JOBS, NET_MIGRATION
-from popgrp._projection.engine.migrant import Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import (
     Checks,
@@ -30,8 +30,6 @@ from popgrp._projection.engine.results import (
     SteadyTrial,
 )
 from popgrp._projection.engine.stages import Pass, ProjectedYear, Year
-
-_WITHOUT_BASE_YEAR = {"flows", "components", "initial", "final"}
 
 
 def summarise(model: Model, year: Year) -> dict[str, Floats]:
@@ -124,13 +122,15 @@ def _components(model: Model, year: Year, second: Pass) -> dict[str, Floats]:
     return cells
 
 
-def _net_by_age(model: Model, second: Pass) -> Floats:
-    def banded(stage: Migration) -> Floats:
-        both = stage.net[..., MALE, :] + stage.net[..., FEMALE, :]
+def _net_by_age(model: Model, provisional: Sequence[Floats] | None, final: Floats) -> Floats:
+    """Net migration before and after, from the flows if they were changed, and the final net."""
+
+    def banded(net: Floats) -> Floats:
+        both = net[..., MALE, :] + net[..., FEMALE, :]
         return in_bands(both, model.dimensions.five_year_bands.step)
 
-    before = banded(second.provisional)
-    after = before if second.final is second.provisional else banded(second.final)
+    after = banded(final)
+    before = after if provisional is None else banded(model.net(provisional))
     return np.concatenate([before[:, None], after[:, None]], axis=1)
 
 
@@ -147,24 +147,24 @@ class Record:
     def __init__(self, model: Model, detail: Detail) -> None:
         self._model = model
         self._wanted = get_args(Detail)[: get_args(Detail).index(detail) + 1]
-        self._kept: dict[str, dict[str, Floats]] = defaultdict(dict)
+        self._year = model.scenario.base_year
+        years = range(self._year, model.scenario.last_year + 1)
+        self._arrays = ArraysByYear(years, model.scenario.base.size)
         self._checks: list[Checks] = []
         self._measures: list[str] = []
-        self._elapsed = 0
-        self._earlier: dict[str, dict[str, Floats]] = {}
 
     def has(self, detail: Detail) -> bool:
         return detail in self._wanted
 
     def take_over(self, earlier: "Record", year: int) -> None:
         """Begin with another record's figures up to a year. At least one year must follow."""
-        self._earlier = earlier._kept
+        self._arrays.follow(earlier._arrays)
         self._checks = [checks for checks in earlier._checks if checks.year <= year]
 
     def add(self, year: Year, summary: dict[str, Floats], checks: Iterable[Checks]) -> None:
         model, state = self._model, year.state
         self._checks += checks
-        self._measures, self._elapsed = list(summary), state.year - model.scenario.base_year
+        self._measures, self._year = list(summary), state.year
         for name, figures in summary.items():
             self._keep("summary", name, figures)
         for name, derivation in year.derived.items():
@@ -181,6 +181,7 @@ class Record:
                 self._keep("people", "special", model.special(state.year)[None])
         if isinstance(year, ProjectedYear):
             self._add_flows(year)
+        self._arrays.end_year()
 
     def _add_flows(self, year: ProjectedYear) -> None:
         model, second, keep = self._model, year.second_pass, self._keep
@@ -189,7 +190,10 @@ class Record:
         if second.final.moves is not None:
             keep("flows", "moves", by_group(second.final.moves))
         if self.has("population"):
-            keep("flows", "net", _net_by_age(model, second))
+            flows = None if second.final is second.provisional else second.provisional.flows
+            shape = 1, 2, len(model.dimensions.groups), len(model.dimensions.five_year_bands)
+            work = partial(_net_by_age, model, flows, second.final.net)
+            self._arrays.keep_result(self._year, "flows", "net", shape, work)
         if self.has("components"):
             keep("flows", "babies", second.babies)
             for name, cells in _components(model, year, second).items():
@@ -198,28 +202,16 @@ class Record:
             keep("flows", "mothers", second.births.events)
             for component, final in zip(second.components, second.final_events, strict=True):
                 name, own = component.assumptions.component.name, EventsAtRisk.of(component, final)
-                self._line("initial", name, own.events.shape)[...] = own.initial()
+                keep("initial", name, spread_to(own.initial(), own.events.shape))
                 keep("final", name, own.rates)
 
     def _keep(self, table: str, name: str, figures: Floats) -> None:
-        self._line(table, name, figures.shape)[...] = figures
-
-    def _line(self, table: str, name: str, shape: tuple[int, ...]) -> Floats:
-        """This year's place in an array by year. `shape` has an axis of runs, which is dropped."""
-        first = table in _WITHOUT_BASE_YEAR
-        kept, at = self._kept[table], self._elapsed - first
-        if name not in kept:
-            scenario = self._model.scenario
-            years = scenario.last_year - scenario.base_year + 1 - first
-            kept[name] = np.empty((years, *shape[1:]))
-            kept[name][:at] = self._earlier[table][name][:at] if self._earlier else np.nan
-        line: Floats = kept[name][at]
-        return line
+        self._arrays.keep(self._year, table, name, figures)
 
     def projection(
         self, problems: tuple[Problem, ...], steady: Mapping[Hashable, SteadyTrial]
     ) -> ProjectionResults:
-        kept = self._kept
+        kept = self._arrays.tables()
         components = kept["components"]
         if components:
             ages = self._model.dimensions.top_age + 1

@@ -266,7 +266,8 @@ def _compare_with_initial(component: Events, reached: Floats, is_flow: bool, log
         expected = component.uncapped
     else:
         expected = times(component.initial, component.assumptions.factors)
-    initial = by_group(component.by_origin(expected))
+    is_summed = expected is component.counted.cells
+    initial = component.counted_totals if is_summed else by_group(component.by_origin(expected))
     factor = ratio(reached, initial, 1.0)
     if rules.RESCALING.holds_for(factor):
         return

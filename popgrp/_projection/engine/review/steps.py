@@ -43,7 +43,7 @@ class Steps:
         assumed, cells, name = one.assumptions, one.counted.cells, one.assumptions.component.name
         if self._note_if_idle(name, assumed.counts.fit):
             return
-        events = by_group(one.by_origin(cells))[0]
+        events = one.counted_totals[0]
         known = np.zeros(len(events), np.bool_)
         if len(assumed.counts.fit):
             known, covered = events > 0, assumed.counts.fit.cells.covered

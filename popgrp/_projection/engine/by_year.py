@@ -1,0 +1,75 @@
+"""The arrays in which a projection's figures are kept, with a line for each year."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from popgrp._numerics.arrays import Floats
+from popgrp._threads import Meanwhile, has_threads
+
+_WITHOUT_BASE_YEAR = {"flows", "components", "initial", "final"}
+_MANY_CELLS = 30_000
+
+_Waiting = list[tuple[Floats, Callable[[], Floats]]]
+
+
+class ArraysByYear:
+    """Each has a table and a name. Figures come with an axis of runs, which is dropped.
+
+    With many cells, a year's lines are filled on another core while the next year is projected.
+    """
+
+    def __init__(self, years: range, cells: int) -> None:
+        self._years, self._is_put_off = years, cells >= _MANY_CELLS and has_threads()
+        self._tables: dict[str, dict[str, Floats]] = defaultdict(dict)
+        self._earlier: dict[str, dict[str, Floats]] = {}
+        self._waiting: _Waiting = []
+        self._filling: Meanwhile[None] | None = None
+
+    def follow(self, earlier: "ArraysByYear") -> None:
+        """Take from another's arrays the years before the first that is kept here."""
+        self._earlier = earlier.tables()
+
+    def keep(self, year: int, table: str, name: str, figures: Floats) -> None:
+        if self._is_put_off and figures.size >= _MANY_CELLS:
+            self.keep_result(year, table, name, figures.shape, lambda: figures)
+        else:
+            self._line(year, table, name, figures.shape)[...] = figures
+
+    def keep_result(
+        self, year: int, table: str, name: str, shape: tuple[int, ...], work: Callable[[], Floats]
+    ) -> None:
+        """Another thread may do the `work`, so it must only read arrays, and fill no cache."""
+        self._waiting.append((self._line(year, table, name, shape), work))
+
+    def end_year(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        if self._filling:
+            self._filling.result()
+            self._filling = None
+        if waiting and self._is_put_off:
+            self._filling = Meanwhile(partial(_fill, waiting))
+        else:
+            _fill(waiting)
+
+    def tables(self) -> dict[str, dict[str, Floats]]:
+        """With every year that has ended."""
+        self.end_year()
+        return self._tables
+
+    def _line(self, year: int, table: str, name: str, shape: tuple[int, ...]) -> Floats:
+        first = self._years.start + (table in _WITHOUT_BASE_YEAR)
+        kept, at = self._tables[table], year - first
+        if name not in kept:
+            kept[name] = np.empty((self._years.stop - first, *shape[1:]))
+            kept[name][:at] = self._earlier[table][name][:at] if self._earlier else np.nan
+        line: Floats = kept[name][at]
+        return line
+
+
+def _fill(waiting: _Waiting) -> None:
+    while waiting:  # Each is let go as soon as it is done.
+        line, work = waiting.pop()
+        line[...] = work()
