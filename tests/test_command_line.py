@@ -130,7 +130,9 @@ def test_a_large_workbook_says_where_its_detail_went(
         has_population,
         False,
     )
-    assert "components.parquet" in str(book.get_sheet_by_name("Contents").to_python())
+    assert "components.parquet" in str(
+        book.get_sheet_by_name("Contents", load_merged_cells=False).to_python()
+    )
     assert len(pd.read_parquet("out/components.parquet")) == 3 * 20 * 4
 
 

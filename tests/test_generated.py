@@ -30,7 +30,9 @@ def cells(path):
         return {
             (name, row, column): cell
             for name in book.sheet_names
-            for row, line in enumerate(book.get_sheet_by_name(name).to_python())
+            for row, line in enumerate(
+                book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+            )
             for column, cell in enumerate(line)
             if cell != ""
         }

@@ -137,4 +137,7 @@ def _sheets(path, formulas=False):
     if formulas:
         return {sheet.title: [*sheet.values] for sheet in openpyxl.load_workbook(path)}
     with CalamineWorkbook.from_path(path) as book:
-        return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+        return {
+            name: book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+            for name in book.sheet_names
+        }

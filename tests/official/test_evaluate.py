@@ -66,7 +66,11 @@ def test_the_scores_are_those_worked_by_hand(scenario, tmp_path):
     assert scores["Straight line"].groups == pytest.approx((364, 364, 200 / 24))
     assert scores["Projection"].age_error == pytest.approx((1 / 24 + 0.1) / 2)
     assert "is given its population for 2023" in evaluated.problems[0].cause
-    rows = CalamineWorkbook.from_path(evaluated.file).get_sheet_by_name("Summary").to_python()
+    rows = (
+        CalamineWorkbook.from_path(evaluated.file)
+        .get_sheet_by_name("Summary", load_merged_cells=False)
+        .to_python()
+    )
     line = next(row for row in rows if "Projection" in row)
     assert line[4:7] == pytest.approx([-364, 728, 100 / 24 + 10])
     with zipfile.ZipFile(evaluated.file) as parts:
@@ -93,8 +97,14 @@ def test_totals_are_not_scored_as_if_they_had_ages(scenario, tmp_path):
     book = CalamineWorkbook.from_path(evaluated.file)
     assert "By age" not in book.sheet_names
     for name in ("Summary", "By Group"):
-        assert "and age" not in str(book.get_sheet_by_name(name).to_python())
-    line = next(r for r in book.get_sheet_by_name("Summary").to_python() if "No change" in r)
+        assert "and age" not in str(
+            book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+        )
+    line = next(
+        r
+        for r in book.get_sheet_by_name("Summary", load_merged_cells=False).to_python()
+        if "No change" in r
+    )
     assert line[2:] == pytest.approx([(0.09 + 0.092) / 2, 100, 820, 18.2])
 
 

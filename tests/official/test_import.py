@@ -17,7 +17,11 @@ FLOWS = {"uk in": 1, "uk out": -1, "overseas in": 1, "overseas out": -1}
 
 
 def sheet(path, name):
-    return CalamineWorkbook.from_path(path).get_sheet_by_name(name).to_python()
+    return (
+        CalamineWorkbook.from_path(path)
+        .get_sheet_by_name(name, load_merged_cells=False)
+        .to_python()
+    )
 
 
 @pytest.mark.parametrize("variant", ["principal", "no migration"])
@@ -114,7 +118,10 @@ def test_every_line_of_figures_names_its_source(cambridge):
     lines = 0
     for path in (cambridge.scenario.parent / "inputs").iterdir():
         book = CalamineWorkbook.from_path(path)
-        for rows in (book.get_sheet_by_name(name).to_python() for name in book.sheet_names):
+        for rows in (
+            book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+            for name in book.sheet_names
+        ):
             column = next((row.index("Source") for row in rows if "Source" in row), None)
             filled = [row for row in rows if column and any(isinstance(c, float) for c in row)]
             assert all(row[column] for row in filled), path

@@ -44,7 +44,11 @@ def series(table, area):
 )
 def test_every_area_of_a_workbook_has_its_published_total(name, sheet, year, areas):
     totals = {}
-    for row in CalamineWorkbook.from_path(published(name)[0]).get_sheet_by_name(sheet).to_python():
+    for row in (
+        CalamineWorkbook.from_path(published(name)[0])
+        .get_sheet_by_name(sheet, load_merged_cells=False)
+        .to_python()
+    ):
         codes = [cell for cell in row if re.fullmatch(r"[EWSNK]\d{8}", str(cell))]
         numbers = [cell for cell in row if isinstance(cell, int | float)]
         if codes and numbers and not {"Males", "Females"} & set(row):

@@ -49,7 +49,10 @@ def _contents(path, read_workbook):
 def every_row(path):
     """The filled cells of each sheet's rows. Tests look in all, so that styles may change."""
     with CalamineWorkbook.from_path(path) as book:
-        sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+        sheets = {
+            name: book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+            for name in book.sheet_names
+        }
     return {name: [[c for c in row if c != ""] for row in rows] for name, rows in sheets.items()}
 
 

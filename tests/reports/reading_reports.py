@@ -11,7 +11,10 @@ def stored(path):
     # The reader would give an error cell as a blank.
     assert not any(' t="e"' in sheet for sheet in parts(path, "xl/worksheets/sheet"))
     with CalamineWorkbook.from_path(path) as book:
-        grids = {n: book.get_sheet_by_name(n).to_python(False) for n in book.sheet_names}
+        grids = {
+            n: book.get_sheet_by_name(n, load_merged_cells=False).to_python(False)
+            for n in book.sheet_names
+        }
     return {n: [[None if c == "" else c for c in x] for x in grid] for n, grid in grids.items()}
 
 

@@ -19,7 +19,7 @@ def test_who_gains_from_whom_over_the_plan_period(tmp_path):
     book = CalamineWorkbook.from_path(popgrp.write_reports(result, tmp_path / "out")[0])
 
     def last_line(sheet):
-        return book.get_sheet_by_name(sheet).to_python()[-1]
+        return book.get_sheet_by_name(sheet, load_merged_cells=False).to_python()[-1]
 
     assert last_line("Moves by year") == pytest.approx(counts[2])
     assert last_line("Origins and destinations") == pytest.approx(["South", 45, 0, 45])

@@ -36,7 +36,10 @@ def projected(path):
 def sheets(path):
     """Each sheet's lines, by heading."""
     book = CalamineWorkbook.from_path(path)
-    grids = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    grids = {
+        name: book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+        for name in book.sheet_names
+    }
     return {
         name: [dict(zip(grid[3], line, strict=True)) for line in grid[4:]]
         for name, grid in grids.items()

@@ -60,7 +60,11 @@ def by_openpyxl_streaming(path):
 
 
 def by_calamine(path):
-    return CalamineWorkbook.from_path(path).get_sheet_by_name("People").to_python()[4:]
+    return (
+        CalamineWorkbook.from_path(path)
+        .get_sheet_by_name("People", load_merged_cells=False)
+        .to_python()[4:]
+    )
 
 
 def awkward():

@@ -76,7 +76,11 @@ def assert_same_figures(results, scenario):
     assert ours.sheet_names == theirs.sheet_names
     for name in ("Summary", "Components of change", "Population"):
         a, b = (
-            [cell for line in book.get_sheet_by_name(name).to_python() for cell in line]
+            [
+                cell
+                for line in book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+                for cell in line
+            ]
             for book in (ours, theirs)
         )
         near = [pytest.approx(n, rel=1e-9, abs=1e-7) if isinstance(n, float) else n for n in b]

@@ -148,5 +148,9 @@ def test_tables_are_checked_and_compared_cell_by_cell(tmp_path, monkeypatch):
     first, other = from_tables(frames(small())), from_tables(tables)
     assert not [problem for problem in popgrp.check(other) if problem.severity == "error"]
     (file,) = popgrp.compare([first, other], "comparison.xlsx")
-    lines = CalamineWorkbook.from_path(file).get_sheet_by_name("Differences").to_python()
+    lines = (
+        CalamineWorkbook.from_path(file)
+        .get_sheet_by_name("Differences", load_merged_cells=False)
+        .to_python()
+    )
     assert ["120", "125", *["population, Base!D4"] * 2] in [line[-4:] for line in lines]

@@ -80,7 +80,7 @@ class Xlsx:
 
     def _parse(self, name: str) -> CalamineSheet:
         with self._one_at_a_time:
-            return self._book.get_sheet_by_name(name)
+            return self._book.get_sheet_by_name(name, load_merged_cells=False)
 
     def _cell_by_cell(self, name: str, xml: bytes, placeholders: bool) -> Lines:
         """Read a sheet that calamine would get wrong, or would need too much memory for."""
@@ -121,7 +121,9 @@ class Xlsx:
                     sheet.write(b"<row><c%b</c></row>" % cells)
                 sheet.write(b"</sheetData></worksheet>")
         copy.seek(0)
-        packed = CalamineWorkbook.from_filelike(copy).get_sheet_by_name(name)
+        packed = CalamineWorkbook.from_filelike(copy).get_sheet_by_name(
+            name, load_merged_cells=False
+        )
         return [
             value if type(value) is float else as_cell(value)
             for row in packed.to_python(skip_empty_area=False)
