@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import popgrp
 from popgrp._official import figures
+from popgrp._official.reading import line_keys
 from popgrp._official.reading.facets import age_in, words, year_in
 from popgrp._official.reading.files import read_files
 from popgrp._problems import Problems
@@ -265,3 +266,12 @@ def test_faults_are_told_in_the_order_of_their_files(tmp_path):
     problems = Problems()
     read_files([f"{dated}@2011", tmp_path / "b.csv", f"{dated}@2012"], problems)
     assert [one.place.workbook for one in problems] == ["a.csv", "b.csv", "a.csv"]
+
+
+@pytest.mark.parametrize("age", [5.9, "5.9", "12.75"])
+def test_a_fraction_is_not_a_band_of_ages(age):
+    with pytest.raises(line_keys.UnreadableKey, match="is not an age"):
+        line_keys.facets_of([age], {"age": 0}, False)
+    assert [line_keys.age_in(cell) for cell in ("5-9", "5 9", 5.0, "5.0")] == [(5, 9)] * 2 + [
+        (5, 5)
+    ] * 2

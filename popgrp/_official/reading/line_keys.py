@@ -15,6 +15,7 @@ from popgrp._workbooks.reading.headings import is_number
 _SEX_WORDS = re.compile(r"(?:fe)?males?|[mf]|(?:all )?(?:persons|people)|total|all")
 SEX_CODES = {"0": None, "1": 0, "2": 1}
 _NOMIS_AGE_0, _NOMIS_AGE_90, _NOMIS_ALL_AGES = 101, 191, 200
+_FRACTION = re.compile(r"[0-9]+\.0*[1-9][0-9]*")
 _CODE_AND_NAME = re.compile(rf"({areas.CODE.pattern}) ?[: ] ?(.*)|[a-z]+\d*:()(.*)")
 
 
@@ -77,6 +78,8 @@ def age_in(cell: Cell, is_coded: bool = False) -> AgeRange | None:
         return _coded_age(cell)
     if isinstance(cell, float) and cell > labels.OLDEST_AGE + 1:
         return None  # As most figures are, and it is slow to find that out from their words.
+    if _FRACTION.fullmatch(labels.display_text(cell)):
+        return None  # Without its point, 5.9 would pass for a band.
     if cell == "" or (
         facets.TOTAL_WORDS.fullmatch(words(cell))
         and not re.search(r"\d", words(cell))

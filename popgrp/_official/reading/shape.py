@@ -27,7 +27,7 @@ class Shape:
         self.block, self.headings = block, [words(cell) for cell in block.cells]
         self._sample = [line for line in _sample(block.lines) if len(line[1]) > 1]
         self._sampled: dict[int, list[Cell]] = {}
-        self._distinct: dict[int, set[Cell]] = {}
+        self._distinct: dict[int, list[Cell]] = {}
         self.keys: dict[str, int] = {}
         """The columns for code, name, council, council name, destination, sex, age and year."""
         self.names: list[int] = []
@@ -73,7 +73,7 @@ class Shape:
     def _holds_numbers(self, at: int) -> bool:
         return any(map(is_number, cells_at(self._sample[:5], at)))
 
-    def _role(self, heading: str, key: str | None, values: set[Cell], some: list[Cell]) -> str:
+    def _role(self, heading: str, key: str | None, values: list[Cell], some: list[Cell]) -> str:
         """Year, sex or age, by the heading if the cells bear it out, or else by the cells alone."""
         if not values or (heading and facets.of_heading(heading)[:3] != (None,) * 3):
             return ""
@@ -82,17 +82,21 @@ class Shape:
         if key == "year" and "year" not in self.keys:
             return "year"
 
+        texts = [cell for cell in values if isinstance(cell, str)]
+
         def any_says(pattern: str) -> bool:
-            return any(re.match(pattern, words(cell)) for cell in values)
+            return any(re.match(pattern, words(cell)) for cell in texts)
 
         is_coded = heading in ("sex", "gender") and {*map(words, values)} <= {*line_keys.SEX_CODES}
         if is_coded or (
             _over(0.5, some, line_keys.is_sex) and any_says(r"(?:fe)?male|[mf]$|persons")
         ):
             return "sex"
+        is_named = " age" in f" {heading}"
         if key == "age" or (
-            _over(0.6, some, line_keys.age_in)
-            and (" age" in f" {heading}" or any_says(r"aged? |\d+ \d+$"))
+            (is_named or texts)
+            and _over(0.6, some, line_keys.age_in)
+            and (is_named or any_says(r"aged? |\d+ \d+$"))
         ):
             return "age"
         return ""
@@ -183,9 +187,10 @@ class Shape:
             self._sampled[at] = cells_at(self._sample, at)
         return self._sampled[at]
 
-    def _values(self, at: int) -> set[Cell]:
+    def _values(self, at: int) -> list[Cell]:
+        """The different ones in a column's sample, in their order."""
         if at not in self._distinct:
-            self._distinct[at] = set(self._column(at)) - {""}
+            self._distinct[at] = [cell for cell in dict.fromkeys(self._column(at)) if cell != ""]
         return self._distinct[at]
 
     def _follows(self, at: int, other: int) -> bool:
@@ -307,9 +312,9 @@ def _sample(lines: Lines) -> Lines:
     return lines[: _SAMPLE // 3] + lines[_SAMPLE // 3 :: max(1, len(lines) // _SAMPLE) | 1]
 
 
-def _some(values: set[Cell]) -> list[Cell]:
+def _some(values: list[Cell]) -> list[Cell]:
     """Enough of a column's different values to judge it by."""
-    return list(values) if len(values) <= 200 else sorted(values, key=str)[:: len(values) // 100]
+    return values if len(values) <= 200 else values[:: len(values) // 100 | 1]
 
 
 def _over(share: float, cells: list[Cell], test: Callable[[Cell], object]) -> bool:

@@ -71,6 +71,8 @@ def error_value(shown: str) -> Fault:
 
 def as_cell(value: object) -> Cell:
     """Whatever a file gave, as a Cell."""
+    if type(value) is float:
+        return value
     if isinstance(value, str):
         bare = value.strip()
         if bare.startswith(("#", "Err:")) and _ERROR_TEXT.fullmatch(bare):

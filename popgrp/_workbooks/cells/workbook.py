@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -155,7 +156,7 @@ def kind_of(content: bytes) -> str | None:
         raise damaged()
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         # Excel wraps an encrypted xlsx in the same container as an xls.
-        if "EncryptedPackage".encode("utf-16-le") in content:
+        if _has_stream(content, "EncryptedPackage"):
             raise protected()
         return ".xls"
     if content.startswith(b"PK\x03\x04"):
@@ -165,3 +166,10 @@ def kind_of(content: bytes) -> str | None:
         if parts & {"content.xml", "encrypted-package"}:
             return ".ods"
     return None
+
+
+def _has_stream(container: bytes, name: str) -> bool:
+    """Each name in its directory starts at a multiple of 128 bytes, so only those are tried."""
+    typed = name.encode("utf-16-le")
+    likely = re.finditer(typed[:1], container[::128])
+    return any(container.startswith(typed, 128 * match.start()) for match in likely)
