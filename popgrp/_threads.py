@@ -2,7 +2,8 @@
 
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from queue import Queue
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -33,3 +34,27 @@ class Meanwhile(Generic[T]):
         if self._fault:
             raise self._fault
         return self._result
+
+
+def hand_over(items: Iterable[T], take: Callable[[Iterator[T]], None], most_waiting: int) -> None:
+    """Do `take(items)` in another thread, while this one makes the next items. None is not one."""
+    waiting, has_stopped = Queue[T | None](most_waiting), threading.Event()
+
+    def take_all() -> None:
+        coming = iter(waiting.get, None)
+        try:
+            take(coming)
+        finally:
+            has_stopped.set()
+            for _ in coming:  # Otherwise the maker might wait for room for ever.
+                pass
+
+    taker = Meanwhile(take_all)
+    try:
+        for item in items:
+            waiting.put(item)
+            if has_stopped.is_set():
+                break
+    finally:
+        waiting.put(None)
+        taker.result()

@@ -10,12 +10,14 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO
 
 from popgrp._files.holds import patiently
 from popgrp._problems import Place, Problems, refusal
+from popgrp._threads import Meanwhile, has_threads
 
 WORKSPACE = ".popgrp-unfinished"
 WRITING, _READY, _EARLIER, _LOCK = "writing", "ready", "earlier", "lock"
@@ -42,8 +44,12 @@ def publish(
     """
     with explained(folder), workspace(folder) as space:
         (space / WRITING).mkdir()
-        for name, write in writers.items():
-            write(space / WRITING / name)
+        # The disk settles each file while the next is written.
+        with ExitStack() as waits:
+            for name, write in writers.items():
+                write(space / WRITING / name)
+                if has_threads():
+                    waits.callback(Meanwhile(partial(flush, space / WRITING / name)).result)
         vet(space / WRITING)
         names = [flush(path).name for path in (space / WRITING).iterdir()]
         try:

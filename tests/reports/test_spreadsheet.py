@@ -1,5 +1,6 @@
 """The house style, and tables streamed into a workbook."""
 
+import threading
 import zipfile
 from datetime import datetime
 from itertools import product
@@ -105,6 +106,7 @@ def test_figures_that_stop_changing_stay_in_their_columns(
     tmp_path, monkeypatch, has_threads, has_orjson
 ):
     monkeypatch.setattr(stream, "_CELLS_AT_ONCE", 100)
+    monkeypatch.setattr(stream, "_BYTES_A_BATCH", 5000)
     monkeypatch.setattr(stream, "has_threads", lambda: has_threads)
     if not has_orjson:
         monkeypatch.setattr(digits, "orjson", None)
@@ -116,6 +118,20 @@ def test_figures_that_stop_changing_stay_in_their_columns(
         [name, *(value if np.isfinite(value) else None for value in line)]
         for name, line in zip(names, lines, strict=True)
     ]
+
+
+@pytest.mark.parametrize("failing", ["making", "packing"])
+def test_a_fault_in_either_thread_ends_the_writing(tmp_path, monkeypatch, failing):
+    def fail(*_):
+        raise OSError("The disk is full")
+
+    monkeypatch.setattr(stream, "_CELLS_AT_ONCE", 10)
+    monkeypatch.setattr(stream, "_BYTES_A_BATCH", 1)
+    monkeypatch.setattr(stream, {"making": "figures", "packing": "open_part"}[failing], fail)
+    before = threading.active_count()
+    with pytest.raises(OSError, match="The disk is full"):
+        written(tmp_path, table(map(str, range(500)), np.arange(500.0)))
+    assert threading.active_count() <= before
 
 
 def test_a_missing_value_leaves_its_neighbours_in_place(tmp_path):

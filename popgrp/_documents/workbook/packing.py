@@ -13,7 +13,7 @@ try:
 except ImportError:  # It is built only for the usual processors, and not for browsers.
     isal_zlib = None  # type: ignore[assignment]
 
-_WINDOW_BITS = 13
+_WINDOW_BITS = 12
 """Rows repeat their near neighbours, so a short window is both quicker and tighter."""
 
 

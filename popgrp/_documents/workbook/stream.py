@@ -5,33 +5,31 @@ one row of empty cells where each table starts, and that row is replaced as the 
 """
 
 import re
-import sys
 import zipfile
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._documents.digits import as_json
 from popgrp._documents.long_tables import Values
-from popgrp._documents.workbook.outline import text_cells
+from popgrp._documents.workbook.cells import TextCells, digits_of, figures
 from popgrp._documents.workbook.packing import open_part
 from popgrp._documents.workbook.style import Format, Worksheet
 from popgrp._problems import cell_name
-from popgrp._threads import has_threads
+from popgrp._threads import hand_over, has_threads
 
-_CELLS_AT_ONCE, _SHORT_TURN = 30_000, 5e-5
-_PIECES_AHEAD = 8
+_CELLS_AT_ONCE = 20_000
+_BYTES_A_BATCH = 5_000_000
+"""The thread that compresses must wait for Python's lock at each batch, so they are large."""
+_BATCHES_WAITING = 8
 """Some sheets are slower to make and others to compress, which a few in hand evens out."""
 _MOST_BYTES_A_CELL, _MOST_BYTES_A_LETTER = 100, 5
 
-_T = TypeVar("_T")
+_Batch = tuple[str, list[bytes]]
 _Piece = bytes | Callable[[slice], Iterable[bytes]] | None
 """Fixed markup, or what gives the piece of each of some lines, or the row's number."""
 
@@ -78,50 +76,37 @@ def fill(
 ) -> None:
     """Write the parts of a workbook to `path`, with its reserved tables filled in."""
     waiting = {body.part: body for body in bodies}
-    total, done = sum(len(column) for body in bodies for column in body.columns), 0
-    each = (
-        (name, *piece)
-        for name, content in outline.items()
-        for piece in (_pieces(content, waiting[name]) if name in waiting else [(content, 0)])
-    )
-    with (
-        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
-        _made_ahead(each, total > 4 * _CELLS_AT_ONCE) as made,
-    ):
-        for name, pieces in groupby(made, itemgetter(0)):
-            # Older programs cannot read zip64, so only a sheet that may need it gets it.
-            most = len(outline[name]) + (_most_bytes(waiting[name]) if name in waiting else 0)
-            with open_part(target, name, most > zipfile.ZIP64_LIMIT / 1.1) as write:
-                for _, piece, cells in pieces:
-                    write(piece)
-                    done += cells
-                    if progress and cells:
-                        progress(done / total)
+    total = sum(len(column) for body in bodies for column in body.columns)
 
+    def batches() -> Iterator[_Batch]:
+        done = 0
+        for name, content in outline.items():
+            batch, size = list[bytes](), 0
+            for piece, cells in (
+                _pieces(content, waiting[name]) if name in waiting else [(content, 0)]
+            ):
+                if size >= _BYTES_A_BATCH:
+                    yield name, batch
+                    batch, size = [], 0
+                batch.append(piece)
+                size, done = size + len(piece), done + cells
+                if progress and cells:
+                    progress(done / total)
+            yield name, batch
 
-@contextmanager
-def _made_ahead(pieces: Iterator[_T], is_worthwhile: bool) -> Iterator[Iterator[_T]]:
-    """The same pieces. Given threads, the next few are made while one is compressed."""
-    if not is_worthwhile or not has_threads():
-        yield pieces
-        return
-    from concurrent.futures import ThreadPoolExecutor
+    def pack(made: Iterator[_Batch]) -> None:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+            for name, of_part in groupby(made, itemgetter(0)):
+                # Older programs cannot read zip64, so only a sheet that may need it gets it.
+                most = len(outline[name]) + (_most_bytes(waiting[name]) if name in waiting else 0)
+                with open_part(target, name, most > zipfile.ZIP64_LIMIT / 1.1) as write:
+                    for _, pieces in of_part:
+                        write(b"".join(pieces))
 
-    def ready() -> Iterator[_T]:
-        coming = deque(maker.submit(next, pieces, None) for _ in range(_PIECES_AHEAD))
-        while (piece := coming.popleft().result()) is not None:
-            coming.append(maker.submit(next, pieces, None))
-            yield piece
-
-    # Python's usual turns are so long that the threads would mostly wait for each other.
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_SHORT_TURN)
-    try:
-        with ThreadPoolExecutor(1) as maker:
-            yield ready()
-    finally:
-        if usual > 2 * _SHORT_TURN:  # If not, another writer had shortened them, and restores them.
-            sys.setswitchinterval(usual)
+    if total > 2 * _CELLS_AT_ONCE and has_threads():
+        hand_over(batches(), pack, _BATCHES_WAITING)
+    else:
+        pack(batches())
 
 
 def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
@@ -140,7 +125,7 @@ def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:
     step = max(_CELLS_AT_ONCE // len(body.columns), 1)
     for start in range(0, lines, step):
         some = slice(start, min(start + step, lines))
-        numbers = _each(np.arange(some.start, some.stop) + body.row + 1)
+        numbers = digits_of(np.arange(some.start, some.stop) + body.row + 1)
         # To join all the pieces at once is much quicker than to make each row.
         pieces = [piece if isinstance(piece, bytes) else b"" for piece in layout] * len(numbers)
         for at, piece in enumerate(layout):
@@ -159,7 +144,7 @@ def _layout(body: Body, styles: Sequence[int]) -> Iterator[_Piece]:
     yield from (b'<row r="', None)
     markup = b'">'
     if body.heights is not None:
-        yield from (b'" ht="', partial(_digits, [body.heights], b""))
+        yield from (b'" ht="', partial(figures, [body.heights], b""))
         markup = b'" customHeight="1">'
     for (style, kind, at), run in groupby(range(len(styles)), partial(_look, body, styles)):
         columns, start = [body.columns[index] for index in run], b'<c s="%d"' % style
@@ -167,10 +152,11 @@ def _layout(body: Body, styles: Sequence[int]) -> Iterator[_Piece]:
             yield from (markup + b'<c r="' + cell_name(0, at)[:-1].encode(), None)
             markup, start = b"", b'" s="%d"' % style
         if kind == "O":
-            yield _TextCells(columns[0], markup + start).of
+            yield TextCells(columns[0], markup + start).of
             markup = b""
         else:
-            yield from (markup + start + b"><v>", partial(_digits, columns, start))
+            start += b"><v>"
+            yield from (markup + start, partial(figures, columns, b"</v></c>" + start))
             markup = b"</v></c>"
     yield markup + b"</row>"
 
@@ -179,48 +165,6 @@ def _look(body: Body, styles: Sequence[int], at: int) -> tuple[int, str, int]:
     """The same for neighbouring columns of numbers that can be written together."""
     kind = body.columns[at].dtype.char
     return styles[at], kind, at if body.addressed or kind == "O" else -1
-
-
-class _TextCells:
-    """The XML of each different text in a column, made once."""
-
-    def __init__(self, column: Values, start: bytes) -> None:
-        self._column, self._start, self._made = column, start, dict[str, bytes]()
-
-    def of(self, lines: slice) -> Iterable[bytes]:
-        if len(self._made) > _CELLS_AT_ONCE:
-            self._made.clear()
-        texts = self._column[lines].tolist()
-        new = list(set(texts).difference(self._made))
-        self._made.update(zip(new, text_cells(new, self._start), strict=True))
-        return map(self._made.__getitem__, texts)
-
-
-def _each(numbers: Values) -> list[bytes]:
-    return as_json(numbers)[1:-1].split(b",")
-
-
-def _digits(columns: Sequence[Values], start: bytes, lines: slice) -> Iterable[bytes]:
-    """Each line's numbers, with the markup between them."""
-    # Adding zero turns -0.0 into 0.0. JSON's numbers are exact, and null stands for the rest.
-    if len(columns) == 1:
-        return _each(columns[0][lines] + 0)
-    numbers = np.array([column[lines] for column in columns]) + 0
-    # A line's figures often stop changing. They are spelt only that far, and the last is copied.
-    # So the lines 1, 2, 2 and 7, 7, 7 have `spelt` 2 and 1, and the `text` ",1,2,7,".
-    counted = np.arange(1, len(columns) + 1)[:, None]
-    spelt = ((numbers[1:] != numbers[:-1]) * counted[1:]).max(axis=0, initial=1)
-    text = b",%b," % as_json(numbers.T[(counted <= spelt).T])[1:-1]
-    between = b"</v></c>%b><v>" % start
-    xml = text.replace(b",", between)
-    # Where the markup before each number starts, and where the last number ends.
-    commas = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))
-    marks, ends = commas + np.arange(len(commas)) * (len(between) - 1), spelt.cumsum()
-    spans = marks[ends - spelt] + len(between), marks[ends - 1], marks[ends], len(columns) - spelt
-    return [
-        xml[first:end] + xml[last:end] * copies
-        for first, last, end, copies in zip(*(one.tolist() for one in spans), strict=True)
-    ]
 
 
 def _most_bytes(body: Body) -> int:
