@@ -3,10 +3,12 @@
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from queue import Queue
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
+_SHORT_TURN = 5e-5
 
 
 def has_threads() -> bool:
@@ -49,12 +51,25 @@ def hand_over(items: Iterable[T], take: Callable[[Iterator[T]], None], most_wait
             for _ in coming:  # Otherwise the maker might wait for room for ever.
                 pass
 
-    taker = Meanwhile(take_all)
+    with _short_turns():
+        taker = Meanwhile(take_all)
+        try:
+            for item in items:
+                waiting.put(item)
+                if has_stopped.is_set():
+                    break
+        finally:
+            waiting.put(None)
+            taker.result()
+
+
+@contextmanager
+def _short_turns() -> Iterator[None]:
+    """Python's usual turns are so long that two busy threads would mostly wait for each other."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SHORT_TURN)
     try:
-        for item in items:
-            waiting.put(item)
-            if has_stopped.is_set():
-                break
+        yield
     finally:
-        waiting.put(None)
-        taker.result()
+        if usual > 2 * _SHORT_TURN:  # If not, another thread had shortened them, and restores them.
+            sys.setswitchinterval(usual)
