@@ -1,5 +1,6 @@
 """The house style, and tables streamed into a workbook."""
 
+import sys
 import threading
 import zipfile
 from datetime import datetime
@@ -128,10 +129,11 @@ def test_a_fault_in_either_thread_ends_the_writing(tmp_path, monkeypatch, failin
     monkeypatch.setattr(stream, "_CELLS_AT_ONCE", 10)
     monkeypatch.setattr(stream, "_BYTES_A_BATCH", 1)
     monkeypatch.setattr(stream, {"making": "figures", "packing": "open_part"}[failing], fail)
-    before = threading.active_count()
+    before, turns = threading.active_count(), sys.getswitchinterval()
     with pytest.raises(OSError, match="The disk is full"):
         written(tmp_path, table(map(str, range(500)), np.arange(500.0)))
     assert threading.active_count() <= before
+    assert sys.getswitchinterval() == pytest.approx(turns, rel=1e-3)
 
 
 def test_a_missing_value_leaves_its_neighbours_in_place(tmp_path):
