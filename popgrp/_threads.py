@@ -4,7 +4,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from queue import Queue
+from queue import SimpleQueue
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -21,6 +21,7 @@ class Meanwhile(Generic[T]):
 
     def __init__(self, work: Callable[[], T]) -> None:
         self._fault: BaseException | None = None
+        self._is_done = threading.Event()
         self._thread = threading.Thread(target=self._do, args=[work])
         self._thread.start()
 
@@ -29,35 +30,46 @@ class Meanwhile(Generic[T]):
             self._result = work()
         except BaseException as fault:
             self._fault = fault
+        finally:
+            self._is_done.set()
 
     def result(self) -> T:
         """Wait for what the work gives, or raise what it raised."""
-        self._thread.join()
+        try:
+            self._is_done.wait()
+        finally:
+            self._thread.join()  # Even after Ctrl-C, as the work may hold a file open.
         if self._fault:
             raise self._fault
         return self._result
 
 
 def hand_over(items: Iterable[T], take: Callable[[Iterator[T]], None], most_waiting: int) -> None:
-    """Do `take(items)` in another thread, while this one makes the next items. None is not one."""
-    waiting, has_stopped = Queue[T | None](most_waiting), threading.Event()
+    """Do `take(items)` in another thread, while this one makes the next items."""
+    # None marks the end. To send it never waits, so Ctrl-C cannot leave the taker without it.
+    waiting, room = SimpleQueue[T | None](), threading.Semaphore(most_waiting)
+    has_stopped = threading.Event()
+
+    def coming() -> Iterator[T]:
+        while (item := waiting.get()) is not None:
+            room.release()
+            yield item
 
     def take_all() -> None:
-        coming = iter(waiting.get, None)
         try:
-            take(coming)
+            take(coming())
         finally:
             has_stopped.set()
-            for _ in coming:  # Otherwise the maker might wait for room for ever.
-                pass
+            room.release()
 
     with _short_turns():
         taker = Meanwhile(take_all)
         try:
             for item in items:
-                waiting.put(item)
+                room.acquire()
                 if has_stopped.is_set():
                     break
+                waiting.put(item)
         finally:
             waiting.put(None)
             taker.result()

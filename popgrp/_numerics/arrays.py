@@ -82,7 +82,8 @@ def numbered(keys: list[_Key]) -> tuple[list[_Key], Ints]:
 def zero_roundoff(people: Floats, before: Floats) -> Floats:
     """With 0 where there were more people before, and only rounding error or less is left.
 
-    Left in place, such a remainder would pass for people at risk, or for a pattern by age.
+    Left in place, such a remainder would pass for people at risk, or for a pattern by age. If
+    there is none, the result is `people` itself.
     """
     if all_present(people):
         return people
@@ -97,12 +98,16 @@ def all_present(people: Floats) -> bool:
 
 def total(arrays: Iterable[Floats], less: Iterable[Floats] = ()) -> Floats:
     """The sum of one or more arrays, `less` any others. It may be the only one itself."""
-    first = result = next(others := iter(arrays))
-    for join, some in ((np.add, others), (np.subtract, less)):
-        for more in some:
-            # After the first step the array is our own, and to change it in place is quicker.
-            is_own = result is not first and type(result) is type(more) is np.ndarray
-            result = join(
-                result, more, out=result if is_own and more.shape == result.shape else None
-            )
+    others = iter(arrays)
+    first = result = next(others)
+    for more in others:
+        result = np.add(result, more, out=_room(result, more, first))
+    for more in less:
+        result = np.subtract(result, more, out=_room(result, more, first))
     return result
+
+
+def _room(result: Floats, more: Floats, given: Floats) -> Floats | None:
+    """The result so far, if it is our own and can take `more` in place, which is quicker."""
+    are_plain = type(result) is np.ndarray and type(more) is np.ndarray
+    return result if result is not given and are_plain and more.shape == result.shape else None

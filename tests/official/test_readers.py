@@ -268,7 +268,7 @@ def test_faults_are_told_in_the_order_of_their_files(tmp_path):
     assert [one.place.workbook for one in problems] == ["a.csv", "b.csv", "a.csv"]
 
 
-@pytest.mark.parametrize("age", [5.9, "5.9", "12.75"])
+@pytest.mark.parametrize("age", [5.9, "5.9", "12.75", "5,9", -5.9, "5.9*"])
 def test_a_fraction_is_not_a_band_of_ages(age):
     with pytest.raises(line_keys.UnreadableKey, match="is not an age"):
         line_keys.facets_of([age], {"age": 0}, False)

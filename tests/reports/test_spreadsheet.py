@@ -18,6 +18,7 @@ from popgrp._documents.text import plain
 from popgrp._documents.workbook import packing, stream, writer
 from popgrp._documents.workbook.style import StyledWorkbook
 from popgrp._problems import flow_year
+from popgrp._threads import hand_over
 
 from support import libreoffice
 
@@ -250,3 +251,20 @@ def test_an_error_saves_nothing(tmp_path):
 
 def test_a_flow_year_names_both_years():
     assert [flow_year(2023), flow_year(2100)] == ["2022-23", "2099-00"]
+
+
+def test_ctrl_c_waits_for_the_thread_that_has_the_file():
+    taken, may_go_on = [], threading.Event()
+
+    def make():
+        yield from (1, 2)
+        may_go_on.set()
+        raise KeyboardInterrupt
+
+    def take(items):
+        may_go_on.wait()
+        taken.extend(items)
+
+    with pytest.raises(KeyboardInterrupt):
+        hand_over(make(), take, 2)
+    assert taken == [1, 2]

@@ -15,7 +15,7 @@ from popgrp._workbooks.reading.headings import is_number
 _SEX_WORDS = re.compile(r"(?:fe)?males?|[mf]|(?:all )?(?:persons|people)|total|all")
 SEX_CODES = {"0": None, "1": 0, "2": 1}
 _NOMIS_AGE_0, _NOMIS_AGE_90, _NOMIS_ALL_AGES = 101, 191, 200
-_FRACTION = re.compile(r"[0-9]+\.0*[1-9][0-9]*")
+_FRACTION = re.compile(r"\W*[0-9]+[.,]0*[1-9][0-9]*\W*")
 _CODE_AND_NAME = re.compile(rf"({areas.CODE.pattern}) ?[: ] ?(.*)|[a-z]+\d*:()(.*)")
 
 

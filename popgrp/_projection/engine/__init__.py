@@ -35,7 +35,7 @@ Words
 
 Arrays "by cell" have the axes run, Group, sex and age. Moves have a destination after the Group of
 origin. An axis has length 1 where it makes no difference. Arrays are shared, so never change one
-that a function was given. Many moves come as a `Product`, which stands in for an array until
-`np.asarray` multiplies it out. What is said of a year must not depend on later factors or targets,
-because `resuming` keeps it.
+that a function was given. Only `infants` does, to a first pass that is then dropped. Many moves
+come as a `Product`, which stands in for an array until `np.asarray` multiplies it out. What is said
+of a year must not depend on later factors or targets, because `resuming` keeps it.
 """

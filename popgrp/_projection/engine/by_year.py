@@ -18,7 +18,8 @@ _Waiting = list[tuple[Floats, Callable[[], Floats]]]
 class ArraysByYear:
     """Each has a table and a name. Figures come with an axis of runs, which is dropped.
 
-    With many cells, a year's lines are filled on another core while the next year is projected.
+    A name must be kept in every year from its first. With many cells, a year's lines are filled on
+    another core while the next year is projected, so the figures must not change once given.
     """
 
     def __init__(self, years: range, cells: int) -> None:

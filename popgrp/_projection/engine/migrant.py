@@ -43,7 +43,8 @@ _BOUNDS_ON_MIGRANTS = (-1e40, 1e11)
 """The lower is vast because it takes so many to empty an age at which hardly anyone migrates."""
 _ENOUGH_COUNTED = 0.25
 """Counted migrants give a new town's pattern if there are this many for each newcomer."""
-_ONE = np.ones(1)
+_LAST_DIGITS = 1e-13
+"""So small a share of a figure is rounding error. In an empty flow it would pass for a pattern."""
 
 
 class Aim(NamedTuple):
@@ -98,7 +99,7 @@ class Migration:
             parts = {
                 index: Part(np.array(weight)) for index, weight in enumerate(weights) if weight
             }
-            migrant, number = RepresentativeMigrant(_ONE, weights, parts, {}, {}), None
+            migrant, number = RepresentativeMigrant(np.ones(1), weights, parts, {}, {}), None
             after = np.where(sets.covered, sets.spread(np.maximum(aim.levels, 0.0)), before)
         else:
             migrant = representative_migrant(self, aim, weights)
@@ -137,7 +138,7 @@ class Part(NamedTuple):
     """wᵢ × shareᵢ, kept as a pattern by cell and what multiplies it in each set."""
 
     pattern: Floats
-    scale: Floats = _ONE
+    scale: Floats = np.ones(1)
 
     @property
     def cells(self) -> Floats:
@@ -245,9 +246,11 @@ def _with_enough_migrants(
         return aim.levels_of(after) - aim.levels
 
     guess = np.zeros(aim.levels.shape) if aim.derived_levels else aim.levels - sets.sum(population)
+    tolerance = 1e-10 + _LAST_DIGITS * np.abs(aim.levels)
+    guess = np.where(np.abs(guess) <= tolerance, 0.0, guess)
     slope = aim.brought_by(migrant) if aim.brought_by else 1.0
     # The solver's last call of `miss` is at its answer, so `after` is then the result.
-    number = solve(miss, guess, _BOUNDS_ON_MIGRANTS, 1e-10 + 1e-13 * np.abs(aim.levels), slope)
+    number = solve(miss, guess, _BOUNDS_ON_MIGRANTS, tolerance, slope)
     return after, None if has_emptied else sets.spread(number)
 
 
@@ -261,7 +264,7 @@ class Adjustment:
     after: Floats
     """The population that it gives."""
     number: Floats | None
-    """N in the cells of each set, if every cell changed by N × u."""
+    """N in the cells of each set. None unless N was solved for and no cell was emptied."""
 
     @cached_property
     def change(self) -> Floats:
@@ -295,7 +298,8 @@ class Adjustment:
                 low.append(index)
         for index in low:
             if least(flows[index]) < 0:
-                below_zero, opposite = np.minimum(flows[index], 0.0), declared[index].opposite
+                below_zero = flows[index] * (flows[index] < -_LAST_DIGITS * before[index])
+                opposite = declared[index].opposite
                 flows[index] -= below_zero
                 flows[opposite] = flows[opposite] - below_zero
                 passed[index] = -float(below_zero.sum())
@@ -316,4 +320,4 @@ class Adjustment:
     @cached_property
     def _number_by_cell(self) -> Floats:
         shares = self.migrant.shares
-        return self.change if shares is _ONE else ratio(self.change, shares)
+        return self.change if shares.size == 1 else ratio(self.change, shares)

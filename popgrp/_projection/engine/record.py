@@ -42,7 +42,7 @@ def summarise(model: Model, year: Year) -> dict[str, Floats]:
         second = year.second_pass
         totals[names.BIRTHS] = second.babies[..., MALE] + second.babies[..., FEMALE]
         flows = (flow.component.name for flow in model.scenario.flows)
-        totals[names.DEATHS] = second.final_totals[1]
+        totals[names.DEATHS] = second.death_totals
         totals |= zip(flows, second.flow_totals, strict=True)
         for name, cells in _components(model, year, second).items():
             if name not in totals:

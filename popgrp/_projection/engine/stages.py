@@ -91,8 +91,12 @@ class Pass:
         return tuple(by_group(one.by_origin(final)) for one, final in pairs)
 
     @property
+    def death_totals(self) -> Floats:
+        return self.final_totals[self.components.index(self.deaths)]
+
+    @property
     def flow_totals(self) -> tuple[Floats, ...]:
-        return self.final_totals[2 : 2 + len(self.flows)]
+        return tuple(self.final_totals[self.components.index(flow)] for flow in self.flows)
 
     @cached_property
     def moves_in_and_out(self) -> tuple[Floats, Floats]:

@@ -116,9 +116,9 @@ def give_birth(women: Floats, year: YearInputs) -> tuple[Events, Floats]:
     babies: Floats = np.einsum("...a->...", births.events)
     for group, shares in year.model.transitions.items():
         sent = (births.events * schedules.rates(shares, year.number)).sum(axis=-1)
-        babies -= sent
+        babies = zero_roundoff(babies - sent, babies)
         babies[:, group] += sent.sum(axis=1)
-    return births, np.maximum(babies, 0.0)
+    return births, babies
 
 
 def grow_older(population: Floats, babies: Floats) -> Floats:
