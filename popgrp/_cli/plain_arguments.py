@@ -38,16 +38,13 @@ class Command(TyperCommand):
     def _plain_values(self, typed: dict[str, Any]) -> dict[str, object] | None:
         assert self.callback is not None
         parameters, values = signature(self.callback).parameters, {}
-        repeatable = {option.name for option in self.params if option.multiple}
         for name, parameter in parameters.items():
             if name in typed and (convert := _converter(parameter.annotation)):
                 values[name] = convert(typed[name])
-            elif name not in typed and parameter.default is not parameter.empty:
-                values[name] = (
-                    (parameter.default or ()) if name in repeatable else parameter.default
-                )
-            else:
+            elif name in typed or parameter.default is parameter.empty:
                 return None
+            elif parameter.default is not None:  # Typer fills in None, which some releases refuse.
+                values[name] = parameter.default
         # Only --help is not a parameter.
         return values if typed.keys() <= parameters.keys() else None
 
