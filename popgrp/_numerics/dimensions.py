@@ -78,7 +78,9 @@ def by_group(cells: Floats) -> Floats:
 
 
 def in_bands(people: Floats, width: int) -> Floats:
-    """Sums over bands of age, of which the last holds the top age. Quicker than `reduceat`."""
+    """Sums over bands of age, of which the last holds the top age."""
+    if people.size < FEW_TO_SUM:  # With more, `reduceat` is the slower way.
+        return np.add.reduceat(people, np.arange(0, people.shape[-1], width), axis=-1)
     whole = (people.shape[-1] - 1) // width * width
     closed = np.ascontiguousarray(people[..., :whole]).reshape(-1, width)
     sums = total(closed.T).reshape(*people.shape[:-1], whole // width)

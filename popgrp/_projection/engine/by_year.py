@@ -28,22 +28,24 @@ class ArraysByYear:
         self._earlier: dict[str, dict[str, Floats]] = {}
         self._waiting: _Waiting = []
         self._filling: Meanwhile[None] | None = None
+        self.year = years.start
+        """That of the figures that are being kept."""
 
     def follow(self, earlier: "ArraysByYear") -> None:
         """Take from another's arrays the years before the first that is kept here."""
         self._earlier = earlier.tables()
 
-    def keep(self, year: int, table: str, name: str, figures: Floats) -> None:
+    def keep(self, table: str, name: str, figures: Floats) -> None:
         if self._is_put_off and figures.size >= _MANY_CELLS:
-            self.keep_result(year, table, name, figures.shape, lambda: figures)
+            self.keep_result(table, name, figures.shape, lambda: figures)
         else:
-            self._line(year, table, name, figures.shape)[...] = figures
+            self._line(table, name, figures.shape)[...] = figures
 
     def keep_result(
-        self, year: int, table: str, name: str, shape: tuple[int, ...], work: Callable[[], Floats]
+        self, table: str, name: str, shape: tuple[int, ...], work: Callable[[], Floats]
     ) -> None:
         """Another thread may do the `work`, so it must only read arrays, and fill no cache."""
-        self._waiting.append((self._line(year, table, name, shape), work))
+        self._waiting.append((self._line(table, name, shape), work))
 
     def end_year(self) -> None:
         waiting, self._waiting = self._waiting, []
@@ -60,9 +62,9 @@ class ArraysByYear:
         self.end_year()
         return self._tables
 
-    def _line(self, year: int, table: str, name: str, shape: tuple[int, ...]) -> Floats:
+    def _line(self, table: str, name: str, shape: tuple[int, ...]) -> Floats:
         first = self._years.start + (table in _WITHOUT_BASE_YEAR)
-        kept, at = self._tables[table], year - first
+        kept, at = self._tables[table], self.year - first
         if name not in kept:
             kept[name] = np.empty((self._years.stop - first, *shape[1:]))
             kept[name][:at] = self._earlier[table][name][:at] if self._earlier else np.nan

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from popgrp._numerics.arrays import Flags, Floats, ratio, total
+from popgrp._numerics.arrays import Flags, Floats, any_of, ratio, spread_to, total
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed
 from popgrp._projection.engine import schedules
@@ -92,10 +92,13 @@ class Derivation:
 
     def fitted_to_counts(self, population: Floats) -> "Derivation":
         """With the rates scaled to this year's counts, unless one of them has nobody to count."""
-        if not len(self.counts.fit) or self.counts_of_nobody(population).any():
+        if not len(self.counts.fit):
             return self
-        initial = self.by_type(population)
-        people = np.broadcast_to(self._people_for_rates(population), initial.shape)
+        eligible = self.eligible(population)[:, None]
+        if any_of(self._counts_of_nobody_among(people := eligible * self.factors)):
+            return self
+        initial = eligible * self.unscaled_rates * self.scaling.factor
+        people = spread_to(people, initial.shape)
         counted = self.counts.meet(initial, {"the population": people}, people)
         rates = ratio(counted.cells, people)
         implied = np.where((self.unscaled_rates == 0) & (rates > 0), rates, self.scaling.implied)
@@ -105,11 +108,11 @@ class Derivation:
 
     def counts_of_nobody(self, population: Floats) -> Flags:
         """By run and count: whether it is above zero though its cells have no people."""
-        nobody = self.counts.fit.cells.sum(self._people_for_rates(population)) == 0
-        return np.asarray(nobody & missed(self.counts.asked, np.zeros(1)))
+        return self._counts_of_nobody_among(self.eligible(population)[:, None] * self.factors)
 
-    def _people_for_rates(self, population: Floats) -> Floats:
-        return self.eligible(population)[:, None] * self.factors
+    def _counts_of_nobody_among(self, people: Floats) -> Flags:
+        nobody = self.counts.fit.cells.sum(people) == 0
+        return np.asarray(nobody & missed(self.counts.asked, np.zeros(1)))
 
 
 def derivations(model: Model, year: int, scalings: Mapping[str, Scaling]) -> dict[str, Derivation]:

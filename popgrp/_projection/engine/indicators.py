@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popgrp._numerics.arrays import NOBODY, Floats, greatest, least, ratio, spread_to
+from popgrp._numerics.arrays import FEW_TO_SUM, NOBODY, Floats, greatest, least, ratio, spread_to
 from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.dimensions import by_group
 from popgrp._numerics.life_table import life_expectancy
@@ -40,6 +40,15 @@ class EventsAtRisk(NamedTuple):
             return cls(gather(final), gather(component.at_risk), initial)
         return cls(gather(add_up(final, sums)), gather(add_up(component.at_risk, sums)), initial)
 
+    def followed_by(self, more: "EventsAtRisk") -> "EventsAtRisk":
+        """With further places."""
+
+        def initial() -> Floats:
+            return np.hstack([spread_to(one.initial(), one.events.shape) for one in (self, more)])
+
+        events = np.concatenate([self.events, more.events], axis=1)
+        return EventsAtRisk(events, np.concatenate([self.at_risk, more.at_risk], axis=1), initial)
+
     @property
     def rates(self) -> Floats:
         if least(self.at_risk) > NOBODY:
@@ -69,13 +78,16 @@ def add_up(by_group: Floats, sums: IndexLists) -> Floats:
 
 def by_place(indicator: Callable[[EventsAtRisk], Floats], one: Events, model: Model) -> Floats:
     """By run and place: each Group, and then each sum of Groups."""
+    summed = EventsAtRisk.of(one, one.events, model.sums)
+    if one.events.size < FEW_TO_SUM:
+        return indicator(EventsAtRisk.of(one, one.events).followed_by(summed))
     if one.events is one.initial:
         # Nothing has altered the events, so the indicator stays the same until the rates change.
         key = _Itself(one.rates), one.assumptions, len(one.events)
         own = model.cached(indicator.__name__, key, lambda: indicator(_per_person(one)))
     else:
         own = indicator(EventsAtRisk.of(one, one.events))
-    return np.concatenate([own, indicator(EventsAtRisk.of(one, one.events, model.sums))], axis=1)
+    return np.concatenate([own, indicator(summed)], axis=1)
 
 
 def _per_person(one: Events) -> EventsAtRisk:

@@ -147,8 +147,7 @@ class Record:
     def __init__(self, model: Model, detail: Detail) -> None:
         self._model = model
         self._wanted = get_args(Detail)[: get_args(Detail).index(detail) + 1]
-        self._year = model.scenario.base_year
-        years = range(self._year, model.scenario.last_year + 1)
+        years = range(model.scenario.base_year, model.scenario.last_year + 1)
         self._arrays = ArraysByYear(years, model.scenario.base.size)
         self._checks: list[Checks] = []
         self._measures: list[str] = []
@@ -162,29 +161,29 @@ class Record:
         self._checks = [checks for checks in earlier._checks if checks.year <= year]
 
     def add(self, year: Year, summary: dict[str, Floats], checks: Iterable[Checks]) -> None:
-        model, state = self._model, year.state
+        model, state, keep = self._model, year.state, self._arrays.keep
         self._checks += checks
-        self._measures, self._year = list(summary), state.year
+        self._measures, self._arrays.year = list(summary), state.year
         for name, figures in summary.items():
-            self._keep("summary", name, figures)
+            keep("summary", name, figures)
         for name, derivation in year.derived.items():
             eligible = year.eligible[name]
             by_type, unscaled = derivation.totals_by_type(eligible)
-            self._keep("eligible", name, by_group(eligible))
-            self._keep("by type", name, by_type)
-            self._keep("factor", name, ratio(by_type.sum(axis=1), unscaled.sum(axis=1), 1.0))
+            keep("eligible", name, by_group(eligible))
+            keep("by type", name, by_type)
+            keep("factor", name, ratio(by_type.sum(axis=1), unscaled.sum(axis=1), 1.0))
             if self.has("full"):
-                self._keep("by age", name, eligible * derivation.rate_of_all_types)
+                keep("by age", name, eligible * derivation.rate_of_all_types)
         if self.has("population"):
-            self._keep("people", "population", model.with_special(state.population, state.year))
+            keep("people", "population", model.with_special(state.population, state.year))
             if model.scenario.special:
-                self._keep("people", "special", model.special(state.year)[None])
+                keep("people", "special", model.special(state.year)[None])
         if isinstance(year, ProjectedYear):
             self._add_flows(year)
         self._arrays.end_year()
 
     def _add_flows(self, year: ProjectedYear) -> None:
-        model, second, keep = self._model, year.second_pass, self._keep
+        model, second, keep = self._model, year.second_pass, self._arrays.keep
         if model.new_homes:
             keep("flows", "new homes", _people_in_new_homes(model, year))
         if second.final.moves is not None:
@@ -193,7 +192,7 @@ class Record:
             flows = None if second.final is second.provisional else second.provisional.flows
             shape = 1, 2, len(model.dimensions.groups), len(model.dimensions.five_year_bands)
             work = partial(_net_by_age, model, flows, second.final.net)
-            self._arrays.keep_result(self._year, "flows", "net", shape, work)
+            self._arrays.keep_result("flows", "net", shape, work)
         if self.has("components"):
             keep("flows", "babies", second.babies)
             for name, cells in _components(model, year, second).items():
@@ -204,9 +203,6 @@ class Record:
                 name, own = component.assumptions.component.name, EventsAtRisk.of(component, final)
                 keep("initial", name, spread_to(own.initial(), own.events.shape))
                 keep("final", name, own.rates)
-
-    def _keep(self, table: str, name: str, figures: Floats) -> None:
-        self._arrays.keep(self._year, table, name, figures)
 
     def projection(
         self, problems: tuple[Problem, ...], steady: Mapping[Hashable, SteadyTrial]
