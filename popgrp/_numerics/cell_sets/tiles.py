@@ -6,6 +6,7 @@ Results have length 1 along each axis that makes no difference, and so broadcast
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any, TypeVar
 
 import numpy as np
@@ -110,9 +111,22 @@ class DisjointSets:
     def covered(self) -> Flags:
         return self.spread(np.ones((1, len(self)), dtype=np.bool_), False)
 
+    @cached_property
+    def _listed(self) -> IndexLists | None:
+        """Each set's own cells, if they are so few that tiles would only slow the work."""
+        count, shape = self.tiles.extent, self.tiling.shape
+        if prod(shape) >= FEW_TO_SUM or len(self.tiles.cells) > 2 * count:
+            return None
+        tile = np.empty(shape, np.intp)
+        tile[...] = self.tiling.expand(np.arange(count)[None])
+        each = IndexLists.of_labels(tile.ravel()).subset(self.tiles.cells)
+        return IndexLists(each.cells, self.tiles.total(each.sizes), tile.size)
+
     def reduce(
         self, cells: NDArray[Any], how: np.ufunc, weights: Floats | None = None
     ) -> NDArray[Any]:
+        if weights is None and cells.shape == (1, *self.tiling.shape) and (sets := self._listed):
+            return how.reduceat(cells.take(sets.cells), sets.starts)[None]
         tiles = self.tiling.collapse(cells, how, weights)
         if not self.tiles.in_order:
             tiles = tiles.take(self.tiles.cells, axis=-1)
