@@ -1,7 +1,6 @@
 """Score a projection against later estimates, beside three simple methods."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.calibration import Calibration, calibration
 from popgrp._numerics.dimensions import FEMALE, age_on, by_group
+from popgrp._unchanging import unchanging
 
 PROJECTION, NO_CHANGE, STRAIGHT_LINE = "Projection", "No change", "Straight line"
 COHORT_CHANGE = "Cohort change ratios"
@@ -30,7 +30,7 @@ class Score(NamedTuple):
     """The mean over Groups of the summed errors by sex and band, as a share of the estimate."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Evaluation:
     """Populations are by Group, sex and band. An axis has one entry if the estimates lack it."""
 

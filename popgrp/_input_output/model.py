@@ -3,7 +3,6 @@
 The equations are 1 to 6 of Rees and Dennett. Figures by year have the axes year and sector.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +10,10 @@ import numpy as np
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problem, fold
 from popgrp._provenance import Provenance
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Economy:
     """Each sector buys less than its output, so the inverse exists and has no negative entry."""
 
@@ -42,7 +42,7 @@ class Economy:
         return demand @ self.inverse.T
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Impact:
     """The output and jobs that a change in final demand brings."""
 

@@ -1,12 +1,12 @@
 """Shapes on the ground: their projection to metres, and which of them holds a point."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from popgrp._numerics.arrays import Floats
+from popgrp._unchanging import unchanging
 
 Rings = list[Floats]
 """An area's outlines and holes, each as points in metres east and north."""
@@ -18,7 +18,7 @@ _TURN = np.radians(np.array([-0.1502, -0.2470, -0.8421]) / 3600)
 _STRETCH, _SCALE = 1 + 20.4894e-6, 0.9996012717
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Boundaries:
     """The shapes of some Groups, in metres."""
 

@@ -5,7 +5,7 @@ perhaps times a figure for each pair, and mostly only their sums are wanted. A `
 for such an array. To multiply, add or sum it is quick, and for anything else it is multiplied out.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property, reduce
 from itertools import chain
 from math import prod
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from popgrp._numerics.arrays import NOBODY, Floats, least, ratio, total
+from popgrp._unchanging import unchanging
 
 MANY_CELLS = 200_000
 """Fewer are quicker to multiply out."""
@@ -54,7 +55,7 @@ def none_negative(figures: Floats) -> bool:
     return least(np.asarray(figures)) >= 0
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class _Factor:
     """Products share it, so that learnt rates are summed once and not in every year."""
 

@@ -6,7 +6,6 @@ future terms from those models, and projects every specification with them.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -23,6 +22,7 @@ from popgrp._accounts.model.specifications import (
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problem
 from popgrp._uncertainty.model.blocks import FittedBlock, fit_block
+from popgrp._unchanging import unchanging
 
 FEWEST_YEARS = 4
 BLOCK_HAS_TREND = {
@@ -43,7 +43,7 @@ _INTERNAL = (Term.NET_MIGRATION, Term.IN_MIGRATION, Term.OUT_MIGRATION, Term.MOV
 _SERIES_AT_ONCE, _MOST_AT_ONCE = 100_000, 1000
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Regions:
     """Yearly totals, by year and region."""
 
@@ -78,7 +78,7 @@ class Paths(NamedTuple):
     """By run and specification: net internal migration in the last year, over all regions."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Experiment:
     regions: Regions
     fits: Mapping[tuple[Term, ...], RegionalFit]

@@ -1,7 +1,7 @@
 """From a schools workbook to arrays of rolls, births and capacity."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from popgrp._projection import layouts
 from popgrp._provenance import Entry, Provenance
 from popgrp._schools import sheets
 from popgrp._schools.model import BIRTH_TO_RECEPTION, PHASES, USUAL_YEARS, YEAR_GROUPS
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels
 from popgrp._workbooks.reading.groups import Groups
 from popgrp._workbooks.reading.model_reader import ModelReader
@@ -46,7 +47,7 @@ class Capacity(NamedTuple):
         return np.array(places)[np.maximum(np.searchsorted(typed, years, "right") - 1, 0)]
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class SchoolInputs:
     name: str
     groups: tuple[str, ...]

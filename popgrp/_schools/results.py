@@ -1,7 +1,7 @@
 """A whole forecast: the births that it uses, the rolls, and each phase against its places."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from popgrp._provenance import Provenance
 from popgrp._schools import housing, model
 from popgrp._schools.model import BIRTH_TO_RECEPTION, FORM_OF_ENTRY, PHASES, YEAR_GROUPS
 from popgrp._schools.reading import SchoolInputs
+from popgrp._unchanging import unchanging
 
 ALL_GROUPS = "All Groups"
 _STEP, _SAME_AREA, _SAME_NAMED_AREA = 1.1, 1.25, 2.0
@@ -41,7 +42,7 @@ class Phase(NamedTuple):
         return self.shortfall / (FORM_OF_ENTRY * self.year_groups)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class RollForecast:
     inputs: SchoolInputs
     rolls: Floats

@@ -1,7 +1,6 @@
 """What is known before the accounts are built. NaN stands for a figure that was not given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -11,9 +10,10 @@ from popgrp._accounts.model.axes import Axes
 from popgrp._accounts.model.options import AccountsOptions
 from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._problems import Place
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class TypedFigures:
     """An array of typed figures, with the workbook cell that each came from."""
 
@@ -107,7 +107,7 @@ class World(NamedTuple):
     births: TypedFigures
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class AccountsInputs:
     """Arrays have the axes period, sex, cohort and region, unless it is said otherwise."""
 

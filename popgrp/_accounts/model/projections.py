@@ -1,6 +1,6 @@
 """Project from the last period's accounts, under every closure and every specification."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from popgrp._accounts.model.survival import BasePeriod, CohortChange, fertility_
 from popgrp._accounts.model.table import Accounts, Period, staying
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problems
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class AccountsProjections:
     base: BasePeriod
     closures: dict[str, CohortChange]

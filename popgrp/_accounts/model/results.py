@@ -1,16 +1,15 @@
 """Build the accounts, then make the projections and calibration runs that are asked for."""
 
-from dataclasses import dataclass
-
 from popgrp._accounts.model.calibration import CalibrationRuns, run_calibration
 from popgrp._accounts.model.inputs import AccountsInputs
 from popgrp._accounts.model.periods import build_periods
 from popgrp._accounts.model.projections import AccountsProjections, project_accounts
 from popgrp._accounts.model.table import Period
 from popgrp._problems import Problem, Problems, fold
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class AccountsResults:
     inputs: AccountsInputs
     periods: list[Period]

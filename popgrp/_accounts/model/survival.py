@@ -1,6 +1,5 @@
 """Multiregional cohort survival at the rates of a period's accounts (Rees 1978, section 4)."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from popgrp._accounts.model.inputs import FlowFigures, Trend, fill_gaps
 from popgrp._accounts.model.options import AccountsOptions
 from popgrp._accounts.model.table import Accounts, migrating, pooled_ratio, staying
 from popgrp._numerics.arrays import Floats, ratio
+from popgrp._unchanging import unchanging
 
 
 class CohortChange(NamedTuple):
@@ -29,7 +29,7 @@ class CohortChange(NamedTuple):
         return self.start - self.deaths + self.arrivals - self.departures + self.net_international
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class BasePeriod:
     """All that a projection needs. Arrays have the axes sex, cohort and region."""
 
@@ -109,7 +109,7 @@ def growth_matrix(accounts: Accounts) -> Floats:
     return ratio(accounts.alive[..., :-1, :-1].sum(axis=(0, 1)).T, people)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class _PeriodProjection:
     """Survival and migration in one projected period, at the base period's rates times factors."""
 

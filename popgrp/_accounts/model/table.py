@@ -1,6 +1,5 @@
 """A table of accounts, and what can be read from it."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from popgrp._accounts.model.inputs import FlowFigures
 from popgrp._accounts.model.options import AccountsOptions, AtRisk
 from popgrp._numerics.arrays import Floats, Ints, ratio
+from popgrp._unchanging import unchanging
 
 INTERNAL, EMIGRATION, IMMIGRATION = FLOW_KINDS = (0, 1, 2)
 
@@ -33,7 +33,7 @@ class PeriodFigures(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Accounts:
     """People by where they started, and where they ended alive or died.
 
@@ -107,7 +107,7 @@ class Accounts:
         return rate_denominators(self.initial, self.final, self.immigrants, options)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Period:
     """Arrays have the axes sex, cohort and region."""
 

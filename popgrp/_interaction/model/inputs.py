@@ -1,7 +1,6 @@
 """What is known about moves between Groups, and what is estimated from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from popgrp._numerics.arrays import Floats, Ints
 from popgrp._problems import Place, Problem
 from popgrp._provenance import Provenance
+from popgrp._unchanging import unchanging
 
 MEETS, TOTAL, DECAY = "Totals to meet", "Total moves", "Decay"
 STRENGTH, MEAN_DISTANCE = "Decay strength", "Mean distance"
@@ -28,7 +28,7 @@ class AgeRate(NamedTuple):
     rate: float
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class InteractionInputs:
     name: str
     groups: tuple[str, ...]
@@ -69,7 +69,7 @@ class ModelFit(NamedTuple):
     deviance: float
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class InteractionResults:
     inputs: InteractionInputs
     flows: Floats

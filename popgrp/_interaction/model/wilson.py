@@ -6,7 +6,6 @@ IPF finds the factors A and B that meet the totals. A side without totals has no
 unconstrained model has one factor, k, for all pairs.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from popgrp._numerics.arrays import Flags, Floats, ratio
 from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.ipf import Ipf
 from popgrp._numerics.solving import solve
+from popgrp._unchanging import unchanging
 
 BOTH, OUT, IN, OVERALL = TOTALS = ("moves out and in", "moves out", "moves in", "total moves")
 """What is met by the doubly, origin and destination constrained and the unconstrained models."""
@@ -25,7 +25,7 @@ _WIDEST_EXPONENT = 400.0
 _STEEPEST = 40.0
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class InteractionModel:
     meets: str
     decay: str

@@ -1,7 +1,6 @@
 """The cells that rows cover. Each row picks some positions on every axis, and so makes a box."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from hashlib import shake_128
 from math import prod
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from popgrp._numerics.arrays import Flags, Floats, Ints, distinct
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling
+from popgrp._unchanging import unchanging
 
 FEW_CELLS = 20_000
 """Up to here it is quicker to take all rows together than to sort them into like kinds."""
@@ -21,7 +21,7 @@ _FEW_LAYERS, _FEW_POSITIONS = 4, 400
 _IN_USE: "WeakValueDictionary[Hashable, CellSets]" = WeakValueDictionary()
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class CellSets:
     """Sets of cells that may overlap. Figures are by run and set. Cells broadcast to `shape`."""
 

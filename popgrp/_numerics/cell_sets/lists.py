@@ -1,16 +1,16 @@
 """Sets of cells, summed and filled all at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, Ints
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class IndexLists:
     """Sets of flat cell positions, laid end to end. No set is empty; sets may overlap."""
 

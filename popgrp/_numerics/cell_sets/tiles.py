@@ -4,7 +4,6 @@ A total for each Group needs one figure a Group, and a national age pattern one 
 Results have length 1 along each axis that makes no difference, and so broadcast against cells.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 from typing import Any, TypeVar
@@ -15,11 +14,12 @@ from numpy.typing import NDArray
 from popgrp._numerics.arrays import FEW_TO_SUM, Flags, Floats, Ints, spread_to
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.products import Product
+from popgrp._unchanging import unchanging
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Tiling:
     axes: tuple[IndexLists, ...]
     """For each axis, the positions in each of its tiles, in the order of their first."""
@@ -84,7 +84,7 @@ class Tiling:
         return cells  # type: ignore[no-any-return]
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class DisjointSets:
     """Sets of cells, each made of whole tiles. Figures have the axes run and set."""
 
@@ -120,7 +120,7 @@ class DisjointSets:
         tile = np.empty(shape, np.intp)
         tile[...] = self.tiling.expand(np.arange(count)[None])
         each = IndexLists.of_labels(tile.ravel()).subset(self.tiles.cells)
-        return IndexLists(each.cells, self.tiles.total(each.sizes), tile.size)
+        return IndexLists(each.cells, np.add.reduceat(each.sizes, self.tiles.starts), tile.size)
 
     def reduce(
         self, cells: NDArray[Any], how: np.ufunc, weights: Floats | None = None

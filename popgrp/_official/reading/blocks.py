@@ -1,10 +1,11 @@
 """Find the tables on a published sheet: alone, stacked, or side by side."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from popgrp._official.reading.facets import of_heading, words, year_in
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Sheet
 from popgrp._workbooks.cells.sheet import Lines
@@ -50,7 +51,7 @@ def key_of(heading: str) -> str | None:
     return next(keys, None) if len(heading) < 70 else None
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Block:
     """A line of headings, with the lines above and below it."""
 

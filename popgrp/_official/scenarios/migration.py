@@ -1,7 +1,6 @@
 """The migration workbooks, and the totals with which a scenario carries their trend forward."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
@@ -18,6 +17,7 @@ from popgrp._official.scenarios.vital import COMPONENTS
 from popgrp._problems import year_ranges
 from popgrp._projection import layouts
 from popgrp._projection.engine.measures import POPULATION_TOPIC, WEIGHT_HEADINGS
+from popgrp._unchanging import unchanging
 from popgrp._workbooks.templates import Form, FormLine
 
 _A_NATION, _NATIONAL_GROWTH = 60e6, 0.005
@@ -27,7 +27,7 @@ EARLIER_ESTIMATES = "A mid-year estimate by age from about five years earlier"
 LATEST_ESTIMATES = "The latest mid-year estimates workbook, with its revised totals (MYE4)"
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Migration:
     study: Evidence
     moves: Sequence[Moves]

@@ -1,7 +1,6 @@
 """One Group's past migrants: as published, or inferred from its change in population."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +22,7 @@ from popgrp._official.scenarios import ages, schedules
 from popgrp._official.scenarios.schedules import scaled, spread
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
 from popgrp._official.scenarios.vital import Vital
+from popgrp._unchanging import unchanging
 
 INFERRED = "Inferred from the change in population, less births and deaths"
 ASSUMED = "Assumed from other years or a model schedule, not a published figure"
@@ -32,7 +32,7 @@ _DRIFT, _SMALL_DRIFT, _SMALL_SHOCKS = 0.01, 0.004, 0.015
 _LONGEST_SPAN = 6
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Moves:
     study: Evidence
     group: Group

@@ -1,6 +1,5 @@
 """Other and unattributable change: what births, deaths and migrants do not explain."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -22,12 +21,13 @@ from popgrp._official.scenarios.migration import Migration, profile_lines
 from popgrp._official.scenarios.moves import Moves
 from popgrp._problems import year_ranges
 from popgrp._projection import layouts
+from popgrp._unchanging import unchanging
 from popgrp._workbooks.templates import Form, FormLine
 
 FLOWS = ("Other in", "Other out")
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class OtherChange:
     """It has flows of its own, which meet the estimates, so every count stands as published."""
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -27,6 +26,7 @@ from popgrp._official.scenarios.lines import held, lines_of, trained
 from popgrp._official.scenarios.study import TREND_YEARS, Evidence, Group
 from popgrp._problems import year_ranges
 from popgrp._projection import layouts
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import schema
 from popgrp._workbooks.templates import Form, FormLine
 
@@ -53,7 +53,7 @@ class Level(NamedTuple):
     source: str
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Vital:
     """Births or deaths."""
 

@@ -1,7 +1,7 @@
 """What the inputs for one component say of one year, cell by cell."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from popgrp._projection.engine import schedules
 from popgrp._projection.engine.counts import Counts
 from popgrp._projection.engine.inputs import Component
 from popgrp._projection.engine.model import Model
+from popgrp._unchanging import unchanging
 
 _BOYS_PER_100_GIRLS = 105.0
 
@@ -34,7 +35,7 @@ class Shock(NamedTuple):
 NO_SHOCK = Shock({})
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Assumptions:
     component: Component
     rates: Floats

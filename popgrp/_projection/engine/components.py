@@ -1,7 +1,7 @@
 """One path for births, deaths, every flow and moves: rates, then levels, counts and factors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,9 +17,10 @@ from popgrp._projection.engine.counts import Counted
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.state import State
 from popgrp._projection.engine.training import initial_rates
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Events:
     """A component's figures at each of its steps, by cell."""
 

@@ -7,7 +7,7 @@ The sum is over types, sexes and ages. The labour force and jobs are alike.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -22,11 +22,12 @@ from popgrp._projection.engine.inputs import Forecast
 from popgrp._projection.engine.measures import TARGETABLE
 from popgrp._projection.engine.model import Model, RowsByType
 from popgrp._projection.engine.state import Scaling
+from popgrp._unchanging import unchanging
 
 _UNSCALED = Scaling(np.ones((1, 1, 1, 1, 1)), np.zeros((1, 1, 1, 1, 1)))
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Derivation:
     """How one forecast follows from the population in one year."""
 

@@ -1,6 +1,5 @@
 """The population constraints of a year: those typed for it, and those on the way to later ones."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from popgrp._projection.engine.migrant import Aim, Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.results import POPULATION
 from popgrp._projection.engine.state import State
+from popgrp._unchanging import unchanging
 
 _NEVER = 10**6
 
@@ -38,7 +38,7 @@ class EstimatesFit(NamedTuple):
     fitted: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Estimates:
     fit: RowFit
     value: Floats

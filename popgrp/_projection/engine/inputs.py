@@ -12,6 +12,7 @@ from popgrp._numerics.rows import Row, Rows
 from popgrp._problems import Place
 from popgrp._projection.engine.measures import FORECAST_OF, TOPICS
 from popgrp._provenance import Provenance
+from popgrp._unchanging import unchanging
 
 FERTILITY, MORTALITY, MIGRATION, MOVES = "Fertility", "Mortality", "Migration", "Moves"
 DRAWN_FROM_GROUPS = "Share drawn from other Groups"
@@ -31,7 +32,7 @@ class Training(NamedTuple):
     """The `Train from` cell."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Component:
     """Births, deaths, one migration flow or moves. Sheets that it lacks have no rows."""
 
@@ -70,7 +71,7 @@ Weights = namedtuple("Weights", TOPICS)  # type: ignore[misc]
 """A flow's part in the representative migrant, for each topic. Each sums to 1 over the flows."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Flow:
     component: Component
     sign: int
@@ -83,7 +84,7 @@ class Flow:
         return float(getattr(self.weights, topic))
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Forecast:
     """Households, the labour force, or any other forecast derived from the population."""
 
@@ -140,7 +141,7 @@ class Reporting:
     """It may be before the base year."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class ScenarioInputs:
     name: str
     dimensions: Dimensions

@@ -13,7 +13,7 @@ For each set of cells that has an aim, such as a Group with a dwelling target:
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ from popgrp._projection.engine.assumptions import Assumptions
 from popgrp._projection.engine.measures import DWELLINGS, POPULATION_TOPIC, topic_of
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.schedules import times
+from popgrp._unchanging import unchanging
 
 _BOUNDS_ON_MIGRANTS = (-1e40, 1e11)
 """The lower is vast because it takes so many to empty an age at which hardly anyone migrates."""
@@ -66,7 +67,7 @@ class Aim(NamedTuple):
         return (self.derived_levels or self.sets.sum)(population)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Migration:
     """The year's migration as it stands, and the population at the year's end that it gives."""
 
@@ -254,7 +255,7 @@ def _with_enough_migrants(
     return after, None if has_emptied else sets.spread(number)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Adjustment:
     """One change to migration. Its flows wait until asked for, as a first pass may need none."""
 

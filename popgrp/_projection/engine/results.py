@@ -1,7 +1,6 @@
 """The result of a run."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.rows import Rows
 from popgrp._problems import Place, Problem
 from popgrp._projection.engine.inputs import ScenarioInputs
+from popgrp._unchanging import unchanging
 
 if TYPE_CHECKING:
     from popgrp._projection.engine.resuming import Bookmark
@@ -48,7 +48,7 @@ class Check(NamedTuple):
     place: Place
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Checks:
     """The checks of one sheet's rows in one year. Figures have the axes run and chosen row."""
 
@@ -116,7 +116,7 @@ class SteadyTrial(NamedTuple):
         return b"".join(gap.tobytes() for gap in self.gaps)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class ProjectionResults:
     """Names are spelt as a heading would be. Result files put them in lower case."""
 

@@ -1,7 +1,6 @@
 """What a year starts from, and what it keeps of each stage for the results and the diagnostics."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from popgrp._numerics.arrays import Floats
@@ -15,9 +14,10 @@ from popgrp._projection.engine.migrant import Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.state import State
 from popgrp._projection.engine.targets import Rescaling, Targets
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class YearInputs:
     """All that the steps of a year need. Both passes share it."""
 
@@ -53,7 +53,7 @@ class YearInputs:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Pass:
     """One pass through a year. Its flows and moves are those before targets and constraints."""
 
@@ -105,7 +105,7 @@ class Pass:
         return self.final.moves.sum(axis=1), self.final.moves.sum(axis=2)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Year:
     """The base year, or any later one."""
 
@@ -118,7 +118,7 @@ class Year:
     """By cell, the final people to whom each derived forecast's rates apply."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class ProjectedYear(Year):
     inputs: YearInputs
     second_pass: Pass

@@ -1,16 +1,16 @@
 """All that one year hands to the next. A projection can be resumed from any state."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.smoothing import smoothed
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class TrainingTotals:
     """A component's sums over its training years so far."""
 
@@ -23,7 +23,7 @@ class TrainingTotals:
         return smoothed(np.asarray(self.events), np.broadcast_to(self.exposure, self.events.shape))
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Scaling:
     """What counts and targets have done to a derived forecast's rates, by run, type and cell."""
 
@@ -32,7 +32,7 @@ class Scaling:
     """The rates that counts gave to cells which had none."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class State:
     """Every array has a leading axis of runs, which is 1 long in an ordinary projection."""
 

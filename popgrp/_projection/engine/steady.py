@@ -1,7 +1,6 @@
 """Reach a far estimate by the same extra migrants in every year before it, found by iteration."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,12 +15,13 @@ from popgrp._projection.engine.results import SteadyTrial
 from popgrp._projection.engine.stages import ProjectedYear
 from popgrp._projection.engine.state import State
 from popgrp._projection.engine.year import project_year
+from popgrp._unchanging import unchanging
 
 _MOST_TRIALS = 80
 _MOST_TRIALS_WITHOUT_GAIN = 12
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Span:
     """Rows of estimates that are on their way to the same year, since the same year."""
 

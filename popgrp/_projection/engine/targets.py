@@ -6,7 +6,6 @@ migrant (`migrant`) is added or removed, with the housing weights, over all the 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,9 +20,10 @@ from popgrp._projection.engine.measures import FORECAST_OF
 from popgrp._projection.engine.migrant import Aim, Migration
 from popgrp._projection.engine.model import Model
 from popgrp._projection.engine.state import State
+from popgrp._unchanging import unchanging
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Targets:
     """The rows of targets for one measure in one year.
 

@@ -1,7 +1,6 @@
 """The population workbook's Groups and base, which give every array its axes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,6 +13,7 @@ from popgrp._problems import Place, Problems, listed, year_ranges
 from popgrp._projection.layouts import POPULATION
 from popgrp._projection.reading.base_lines import BaseAddresses, BaseLines
 from popgrp._provenance import Entry
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Workbook
 from popgrp._workbooks.labels import display_text
@@ -28,7 +28,7 @@ _ONLY_GROUP = "Whole area"
 _FILL = "Type the population for every Group, sex and age. Type 0 where there is nobody."
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class BasePopulation:
     """The Groups and their people. After an error it holds as much as could be read."""
 

@@ -1,7 +1,6 @@
 """Turn the paths of a block's fitted model into factors on the scenario's assumptions."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -9,13 +8,14 @@ import numpy as np
 from popgrp._numerics.arrays import Flags, Floats, ratio
 from popgrp._uncertainty.model.blocks import FittedBlock
 from popgrp._uncertainty.model.inputs import Centre
+from popgrp._unchanging import unchanging
 
 WIDEST_FACTOR = 3.0
 """No path takes an input beyond this many times its centre, or as far below it."""
 _WIDEST = np.log(WIDEST_FACTOR)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class FittedLevels:
     """A block's model, with the levels that the scenario assumes.
 

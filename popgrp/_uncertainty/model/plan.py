@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -24,6 +23,7 @@ from popgrp._uncertainty.model.inputs import SimulationOptions, TypedUncertainty
 from popgrp._uncertainty.model.known import KnownYears, find_known
 from popgrp._uncertainty.model.reported import measures
 from popgrp._uncertainty.model.spreads import TypedSpreads
+from popgrp._unchanging import unchanging
 
 FEWEST_YEARS = 2
 TYPICAL = {FERTILITY: 0.04, MORTALITY: 0.04}
@@ -32,7 +32,7 @@ TYPICAL_OF_FLOWS = 0.08
 _CELLS_AT_ONCE, _MOST_AT_ONCE = 50_000, 100
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class SimulationPlan:
     model: Model
     options: SimulationOptions

@@ -1,7 +1,6 @@
 """What a projection depends on: trials that each change one assumption."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from popgrp._projection.engine.results import POPULATION, ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._uncertainty.model.changes import Assumption, changed, displaces
 from popgrp._uncertainty.model.known import KnownYears, future_constraints
+from popgrp._unchanging import unchanging
 
 YEARLY_NET_MIGRATION = f"{NET_MIGRATION} a year"
 
@@ -36,7 +36,7 @@ class TrialResult(NamedTuple):
     problems: tuple[Problem, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class SensitivityPlan:
     scenario: ScenarioInputs
     known: KnownYears
@@ -72,7 +72,7 @@ class SensitivityPlan:
         return found | {YEARLY_NET_MIGRATION: float(net.mean())}
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class SensitivityResults:
     plan: SensitivityPlan
     problems: tuple[Problem, ...]

@@ -5,7 +5,6 @@ of lags then needs only two numbers a component: the persistence of each of thos
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import Flags, Floats, Ints, ratio
 from popgrp._uncertainty.model.var import MOST_PERSISTENCE, PathYear
+from popgrp._unchanging import unchanging
 
 PERSISTENCES = np.sin(np.linspace(np.arcsin(-0.3), np.arcsin(MOST_PERSISTENCE), 33))
 """The grid of persistences over which the posterior is computed. All are below 1.
@@ -75,7 +75,7 @@ def regress(series: Floats, trended: Flags) -> Regression:
     return Regression(*map(np.stack, zip(*map(at_persistence, PERSISTENCES), strict=True)))
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Shrunk:
     """The fitted model. A series is its component's shared part plus its own departure."""
 

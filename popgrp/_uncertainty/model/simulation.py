@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from popgrp._uncertainty.model import explanations
 from popgrp._uncertainty.model.batch import AskedRow, Batch, Miss
 from popgrp._uncertainty.model.inputs import TypedUncertainty
 from popgrp._uncertainty.model.plan import SimulationPlan
+from popgrp._unchanging import unchanging
 
 PERCENTILES = (2.5, 10, 25, 50, 75, 90, 97.5)
 FINE = (1, 2.5, *range(5, 100, 5), 97.5, 99)
@@ -24,7 +24,7 @@ _SAME = 1e-9
 """A figure that a target fixes differs between runs by this share at most."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class SimulationResults:
     plan: SimulationPlan
     given: TypedUncertainty

@@ -1,7 +1,6 @@
 """Paths from typed spreads: an AR(1) model of each input that is equally wide in every year."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
@@ -9,11 +8,12 @@ import numpy as np
 from popgrp._numerics.arrays import Flags, Floats
 from popgrp._projection.engine.inputs import ScenarioInputs
 from popgrp._uncertainty.model.inputs import Spread
+from popgrp._unchanging import unchanging
 
 _NORMAL_90TH_PERCENTILE = NormalDist().inv_cdf(0.9)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class TypedSpreads:
     """Arrays are by component and Group."""
 

@@ -1,13 +1,13 @@
 """The unrestricted VAR(1) model, `y[t] = c + d t + A y[t-1] + u[t]`, fitted by least squares."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, Ints
+from popgrp._unchanging import unchanging
 
 MOST_PERSISTENCE = 0.98
 """The largest share of a deviation that any path keeps from one year to the next."""
@@ -21,7 +21,7 @@ class PathYear(NamedTuple):
     """The level if there were no innovations."""
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Var:
     history: Floats
     """By year and series."""

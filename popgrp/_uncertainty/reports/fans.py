@@ -1,7 +1,6 @@
 """Fan charts that follow a choice of place, and the sheet that says how likely a figure is."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,6 +21,7 @@ from popgrp._documents.workbook.writer import WorkbookWriter, write_cell
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import cell_name
 from popgrp._uncertainty.model.simulation import FINE
+from popgrp._unchanging import unchanging
 
 HOW_LIKELY, _WORKINGS, _LISTS = "How likely", "Workings", "Lists"
 _RANGES = {"95% of runs": (2.5, 97.5), "80% of runs": (10, 90), "50% of runs": (25, 75)}
@@ -44,7 +44,7 @@ class Fan(NamedTuple):
     units: str
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Fans:
     """A set of fan charts. The last of `places` is shown until the user chooses another."""
 

@@ -1,7 +1,6 @@
 """The lines of a table as rows: the cells that each covers, and its values by year."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
 from math import isnan
@@ -13,6 +12,7 @@ from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._numerics.dimensions import Area
 from popgrp._numerics.rows import EVERY_YEAR, Row
 from popgrp._problems import Place, Problems, cell_name
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.reading import values
@@ -35,7 +35,7 @@ from popgrp._workbooks.schema import PER, YEAR
 __all__ = ["Grid", "Spellings", "read_grid", "read_rows"]
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class Grid:
     """The lines of a table that have values, column by column."""
 

@@ -1,7 +1,6 @@
 """Every figure that the reporter can show, by year and by the places that its dashboard offers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +13,7 @@ from popgrp._projection.engine.indicators import with_sums
 from popgrp._projection.engine.measures import HOUSEHOLDS, NET_MIGRATION
 from popgrp._projection.engine.results import LIFE_EXPECTANCY, POPULATION, TFR, ProjectionResults
 from popgrp._projection.reports import summaries
+from popgrp._unchanging import unchanging
 
 MOST_PLACES = 500
 """More would make the workbook slow to write and to open."""
@@ -24,7 +24,7 @@ _BROAD = (0, WORKING_AGE, 25, 45, OLDER, 85)
 _SHOWN = {TFR: TWO_PLACES} | dict.fromkeys(LIFE_EXPECTANCY, ONE_PLACE)
 
 
-@dataclass(frozen=True, eq=False)
+@unchanging
 class TimeSeries:
     name: str
     values: Floats
