@@ -125,7 +125,8 @@ class DisjointSets:
     def reduce(
         self, cells: NDArray[Any], how: np.ufunc, weights: Floats | None = None
     ) -> NDArray[Any]:
-        if weights is None and cells.shape == (1, *self.tiling.shape) and (sets := self._listed):
+        is_one_run = weights is None and cells.shape == (1, *self.tiling.shape)
+        if is_one_run and (sets := self._listed) is not None:
             return how.reduceat(cells.take(sets.cells), sets.starts)[None]
         tiles = self.tiling.collapse(cells, how, weights)
         if not self.tiles.in_order:

@@ -35,11 +35,13 @@ class ArraysByYear:
         """Take from another's arrays the years before the first that is kept here."""
         self._earlier = earlier.tables()
 
-    def keep(self, table: str, name: str, figures: Floats) -> None:
-        if self._is_put_off and figures.size >= _MANY_CELLS:
-            self.keep_result(table, name, figures.shape, lambda: figures)
+    def keep(self, table: str, name: str, figures: Floats, shape: tuple[int, ...] = ()) -> None:
+        """They are spread to the `shape`, if one is given."""
+        line = self._line(table, name, shape or figures.shape)
+        if self._is_put_off and line.size >= _MANY_CELLS:
+            self._waiting.append((line, lambda: figures))
         else:
-            self._line(table, name, figures.shape)[...] = figures
+            line[...] = figures
 
     def keep_result(
         self, table: str, name: str, shape: tuple[int, ...], work: Callable[[], Floats]

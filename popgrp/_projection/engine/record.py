@@ -201,7 +201,7 @@ class Record:
             keep("flows", "mothers", second.births.events)
             for component, final in zip(second.components, second.final_events, strict=True):
                 name, own = component.assumptions.component.name, EventsAtRisk.of(component, final)
-                keep("initial", name, spread_to(own.initial(), own.events.shape))
+                keep("initial", name, own.initial(), own.events.shape)
                 keep("final", name, own.rates)
 
     def projection(

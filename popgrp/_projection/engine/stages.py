@@ -74,11 +74,11 @@ class Pass:
         """Each flow, and then any moves."""
         return (*self.flows, *filter(None, [self.moves]))
 
-    @property
+    @cached_property
     def components(self) -> tuple[Events, ...]:
         return (self.births, self.deaths, *self.migration)
 
-    @property
+    @cached_property
     def final_events(self) -> tuple[Floats, ...]:
         """The events of each of `components`, after targets and constraints."""
         moves = () if self.final.moves is None else (self.final.moves,)
@@ -96,7 +96,8 @@ class Pass:
 
     @property
     def flow_totals(self) -> tuple[Floats, ...]:
-        return tuple(self.final_totals[self.components.index(flow)] for flow in self.flows)
+        first = self.components.index(self.deaths) + 1
+        return self.final_totals[first : first + len(self.flows)]
 
     @cached_property
     def moves_in_and_out(self) -> tuple[Floats, Floats]:
