@@ -197,7 +197,7 @@ class CellSets:
                 kinds = kinds * 3 + (lengths > 1) + (lengths == size)
         if (kinds == kinds[0]).all():
             return [(np.arange(len(self)), self.tiled)]
-        alike = (np.flatnonzero(kinds == kind) for kind in np.unique(kinds))
+        alike = (np.flatnonzero(kinds == kind) for kind in distinct(kinds)[0])
         return [(members, self.subset(members).tiled) for members in alike]
 
 

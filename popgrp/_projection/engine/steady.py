@@ -157,7 +157,7 @@ def _spans(rows: Rows, first_year: int) -> list[Span]:
     while year <= last:
         due = next_due(rows, year)[0]
         new = (due > 0) & (due != due_before)
-        for end in np.unique(due[new]).tolist():
+        for end in sorted(set(due[new].tolist())):
             rows_by_period[year, end] = np.flatnonzero(new & (due == end))
         year, last, due_before = year + 1, max(last, int(due.max(initial=0))), due
     spans = []
