@@ -4,6 +4,7 @@ import io
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -80,9 +81,13 @@ def _stages(path: Path) -> Stages:
     projection, projecting = cost_of(lambda: popgrp.project(scenario, detail=detail))
     _, writing = cost_of(lambda: popgrp.write_reports(projection, path.parent / "staged"))
     country = made_up.Country.of(len(scenario.groups))
-    rates, times = country.rates, 2 if len(scenario.groups) > 700 else 5
-    engine = quickest(lambda: popgrp.project(scenario, detail="components"), times)
-    bare = quickest(lambda: made_up.bare_loop(country.base, rates), times)
+    steps = (
+        partial(popgrp.project, scenario, detail="components"),
+        partial(made_up.bare_loop, country.base, country.rates),
+    )
+    # In turn, so that a slow spell of the machine falls on both.
+    rounds = range(3 if len(scenario.groups) > 700 else 15)
+    engine, bare = np.min([[quickest(step, 1) for step in steps] for _ in rounds], axis=0)
     return Stages(reading, projecting, writing, engine, bare)
 
 
