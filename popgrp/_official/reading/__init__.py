@@ -4,5 +4,6 @@
     blocks, shape  find where a sheet's tables stand, and what their lines and columns name
     meaning        decides what a table holds, by the declarations in `publications`
 
-`files` does all three. `tables` then reads an area's figures when they are asked for.
+`files` does all three. `tables` keeps each area's lines, and `area_figures` reads them when they
+are asked for.
 """

@@ -11,13 +11,14 @@ from typing import NamedTuple
 from popgrp._official import figures
 from popgrp._official.geography import areas, changes
 from popgrp._official.reading import matrices, publications
+from popgrp._official.reading.area_figures import Reading
 from popgrp._official.reading.blocks import cell_at, find_blocks, statement
 from popgrp._official.reading.facets import words
 from popgrp._official.reading.lookups import Lookup, lookups_on
 from popgrp._official.reading.meaning import Candidate, Setting, Unsure
 from popgrp._official.reading.opening import Opened, open_download
 from popgrp._official.reading.shape import Shape
-from popgrp._official.reading.tables import PublishedTable, Reading
+from popgrp._official.reading.tables import PublishedTable
 from popgrp._problems import Place, Problem, Problems, listed, suggestion, year_ranges
 from popgrp._progress import Progress, silent
 from popgrp._workbooks import labels

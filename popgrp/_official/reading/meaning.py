@@ -10,11 +10,12 @@ from typing import NamedTuple
 from popgrp._official import figures
 from popgrp._official.geography import areas
 from popgrp._official.reading import facets, publications
+from popgrp._official.reading.area_figures import Reading
 from popgrp._official.reading.facets import TOTAL_WORDS, Facets, words
 from popgrp._official.reading.line_keys import area_named
 from popgrp._official.reading.publications import EACH, Publication
 from popgrp._official.reading.shape import Shape
-from popgrp._official.reading.tables import NATION, PublishedTable, Reading
+from popgrp._official.reading.tables import NATION, PublishedTable
 from popgrp._problems import Problems, listed
 from popgrp._workbooks import labels
 

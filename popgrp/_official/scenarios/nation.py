@@ -10,7 +10,8 @@ from popgrp._numerics.arrays import Floats
 from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures, single_ages
 from popgrp._official.geography import areas
-from popgrp._official.reading.tables import CORRECT_IT, NATION, PublishedTable
+from popgrp._official.reading.area_figures import CORRECT_IT
+from popgrp._official.reading.tables import NATION, PublishedTable
 from popgrp._official.scenarios import schedules
 from popgrp._official.scenarios.lines import VALUE, held, lines_of
 from popgrp._official.scenarios.study import Evidence
