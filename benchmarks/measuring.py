@@ -59,13 +59,16 @@ def command(*arguments: object, times: int = 1) -> Cost:
     return sorted(costs)[times // 2]
 
 
-def quickest(step: Callable[[], object], times: int = 3) -> float:
-    seconds = []
-    for _ in range(times):
-        began = time.perf_counter()
-        step()
-        seconds.append(time.perf_counter() - began)
-    return min(seconds)
+def seconds_of(step: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    step()
+    return time.perf_counter() - began
+
+
+def quickest(*steps: Callable[[], object], times: int = 3) -> list[float]:
+    """Each step's least time. They take turns, so that a slow spell falls on them all."""
+    rounds = [[seconds_of(step) for step in steps] for _ in range(times)]
+    return [min(tries) for tries in zip(*rounds, strict=True)]
 
 
 def line(cells: Sequence[object]) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 import popgrp
 from benchmarks import made_up
-from benchmarks.measuring import Cost, command, cost_of, headings, line, quickest
+from benchmarks.measuring import Cost, command, cost_of, headings, line, quickest, seconds_of
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.ipf import Ipf
 from popgrp._projection.reports.output.sizes import detail_needed
@@ -81,13 +81,11 @@ def _stages(path: Path) -> Stages:
     projection, projecting = cost_of(lambda: popgrp.project(scenario, detail=detail))
     _, writing = cost_of(lambda: popgrp.write_reports(projection, path.parent / "staged"))
     country = made_up.Country.of(len(scenario.groups))
-    steps = (
+    engine, bare = quickest(
         partial(popgrp.project, scenario, detail="components"),
         partial(made_up.bare_loop, country.base, country.rates),
+        times=3 if len(scenario.groups) > 700 else 15,
     )
-    # In turn, so that a slow spell of the machine falls on both.
-    rounds = range(3 if len(scenario.groups) > 700 else 15)
-    engine, bare = np.min([[quickest(step, 1) for step in steps] for _ in rounds], axis=0)
     return Stages(reading, projecting, writing, engine, bare)
 
 
@@ -120,7 +118,7 @@ def _fitting() -> None:
     headings("IPF, 7,000 by 182", "Library", "Time", "Largest relative miss", "Times popgrp's")
     first = 0.0
     for name, fit in (("popgrp", ours), ("ipfn", with_ipfn), ("humanleague", with_humanleague)):
-        fitted, seconds = np.asarray(fit()), quickest(fit)
+        fitted, (seconds,) = np.asarray(fit()), quickest(fit)
         first = first or seconds
         miss = max(np.abs(fitted.sum(axis=1 - i) / m - 1).max() for i, m in enumerate(margins))
         line([name, f"{seconds:.3f} s", f"{miss:.0e}", f"{seconds / first:.1f}"])
@@ -151,7 +149,7 @@ def _against_pandas(folder: Path) -> None:
                 for number, table in enumerate(tables):
                     table.to_excel(book, sheet_name=str(number), header=False, index=False)
 
-        seconds, cells = quickest(theirs, 1), sum(int(table.count().sum()) for table in tables)
+        seconds, cells = seconds_of(theirs), sum(int(table.count().sum()) for table in tables)
         line([kind, f"{ours:.1f} s", f"{seconds:.1f} s", f"{cells:,}", f"{seconds / ours:.1f}"])
 
 
