@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, NamedTuple
 
+from popgrp._unchanging import unchanging
+
 FORMAT_VERSION = 1
 ABOUT, FORMAT_STAMP = "About", "Format version"
 """The stamp is a cell with that text on the `About` sheet, with the version to its right."""
@@ -73,7 +75,7 @@ class Layout:
         return hash(self.name)
 
 
-@dataclass(frozen=True)
+@unchanging
 class WorkbookLayout:
     """A kind of workbook."""
 

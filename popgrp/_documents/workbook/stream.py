@@ -8,6 +8,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from io import BytesIO
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -94,8 +95,8 @@ def fill(
                     progress(done / total)
             yield name, batch
 
-    def pack(made: Iterator[_Batch]) -> None:
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+    def pack(file: Path | BytesIO, made: Iterator[_Batch]) -> None:
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
             for name, of_part in groupby(made, itemgetter(0)):
                 # Older programs cannot read zip64, so only a sheet that may need it gets it.
                 most = len(outline[name]) + (_most_bytes(waiting[name]) if name in waiting else 0)
@@ -103,10 +104,14 @@ def fill(
                     for _, pieces in of_part:
                         write(b"".join(pieces))
 
-    if total > 2 * _CELLS_AT_ONCE and has_threads():
-        hand_over(batches(), pack, _BATCHES_WAITING)
+    if total <= 2 * _CELLS_AT_ONCE:
+        # zipfile goes back to finish the heading of each part, which is slow in a file.
+        pack(held := BytesIO(), batches())
+        path.write_bytes(held.getvalue())
+    elif has_threads():
+        hand_over(batches(), partial(pack, path), _BATCHES_WAITING)
     else:
-        pack(batches())
+        pack(path, batches())
 
 
 def _pieces(outline: bytes, body: Body) -> Iterator[tuple[bytes, int]]:

@@ -17,6 +17,7 @@ from popgrp._official.reading.facets import ALL_AGES, Facets, year_in
 from popgrp._official.reading.line_keys import UnreadableKey
 from popgrp._official.reading.shape import Shape
 from popgrp._problems import Place, Problems, figure, listed, year_ranges
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell, Sheet
 from popgrp._workbooks.cells.sheet import Lines
@@ -89,7 +90,7 @@ _Year = dict[SexAndAge, _Entry]
 _KindAndYear = tuple[str, int]
 
 
-@dataclass(frozen=True)
+@unchanging
 class AreaReader:
     name: str
     measure: str

@@ -336,13 +336,7 @@ def _listed(tables: list[PublishedTable]) -> list[Listing]:
     listing = []
     for (sheet, why), pairs in found.items():
         table, reading = pairs[0]
-        own = {
-            code: None
-            for code, some in table.lines.items()
-            for one, _ in some
-            if one.shape is reading.shape
-        }
-        names = [table.names[code] or code for code in own]
+        names = [table.names[code] or code for code in table.areas_in(reading.shape)]
         measures = listed(list(dict.fromkeys(table.measure for table, _ in pairs)), 10)
         years = year_ranges({year for _, reading in pairs for year in reading.years})
         places = listed(names) if len(names) < 4 else f"{len(names):,}, such as {names[-1]}"
@@ -388,6 +382,4 @@ def _give_codes(tables: list[PublishedTable]) -> None:
             for a, some in known.items()
         }
         new = {area: min(some) for area, some in known.items() if len(some) == 1}
-        new = {area: code for area, code in new.items() if code not in table.names}
-        table.names = {new.get(area, area): name for area, name in table.names.items()}
-        table.lines = {new.get(area, area): lines for area, lines in table.lines.items()}
+        table.give_codes({area: code for area, code in new.items() if code not in table.names})

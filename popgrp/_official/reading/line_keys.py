@@ -60,6 +60,7 @@ def facets_of(cells: list[Cell], keys: Mapping[str, int], has_coded_ages: bool) 
     return Facets(year, sex, age)
 
 
+@lru_cache(maxsize=2048, typed=True)
 def is_sex(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_SEX_WORDS.fullmatch(words(cell)))
 
@@ -73,6 +74,7 @@ def _sex(cell: Cell, column: int) -> int | None:
         raise UnreadableKey(column, fault.cause) from None
 
 
+@lru_cache(maxsize=2048, typed=True)
 def age_in(cell: Cell, is_coded: bool = False) -> AgeRange | None:
     if is_coded and is_number(cell):
         return _coded_age(cell)

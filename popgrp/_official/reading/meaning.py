@@ -233,7 +233,7 @@ class Candidate:
                 for at in shape.figures
                 if area_named("", block.cells[at])[0] and shape.headings[at] != "percent"
             }
-        if not any(code for code, _ in shape.lines_by_area()):
+        if not any(shape.areas().names):
             countries = [
                 name for name in areas.NAMES.values() if words(name) in " ".join(block.titles)
             ]

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 from popgrp._official.geography import areas
 from popgrp._official.reading import facets, line_keys
@@ -22,12 +23,35 @@ _BOOKKEEPING = re.compile(r".* (?:type|typecode|sortorder)|obs (?:status|conf).*
 _REMARKS = re.compile(r"(?:foot)?notes?|sources?|per|strength|continue")
 
 
+class Areas(NamedTuple):
+    """The areas of a table, by their codes."""
+
+    names: dict[str, str]
+    lines: dict[str, list[Lines]]
+    """Apart for each name that the area is given, as those under a second name are repeats."""
+
+    @classmethod
+    def of(cls, lines: dict[tuple[str, str], Lines]) -> "Areas":
+        """From the lines under each code and name."""
+        areas = cls({}, {})
+        for (code, name), some in lines.items():
+            areas.names[code] = areas.names.get(code) or name
+            areas.lines.setdefault(code, []).append(some)
+        return areas
+
+    def as_one(self, code: str, name: str) -> "Areas":
+        """For an area that is named above the lines."""
+        every = [some for own in self.lines.values() for some in own]
+        return Areas({code: name}, {code: every}) if every else self
+
+
 class Shape:
     def __init__(self, block: Block) -> None:
         self.block, self.headings = block, [words(cell) for cell in block.cells]
         self._sample = [line for line in _sample(block.lines) if len(line[1]) > 1]
         self._sampled: dict[int, list[Cell]] = {}
         self._distinct: dict[int, list[Cell]] = {}
+        self._areas: dict[str, Areas] = {}
         self.keys: dict[str, int] = {}
         """The columns for code, name, council, council name, destination, sex, age and year."""
         self.names: list[int] = []
@@ -238,9 +262,9 @@ class Shape:
     def _names_areas(self) -> bool:
         return not self.has_areas and "area" not in self.block.stated
 
-    def lines_by_area(self, key: str = "code") -> dict[tuple[str, str], Lines]:
-        """Under each area's code and name. Both are blank if the lines do not name areas."""
-        if key not in self._by_area:
+    def areas(self, key: str = "code") -> Areas:
+        """The code and name are blank if the lines do not name areas."""
+        if key not in self._areas:
             lines, code = self.figured_lines, self.keys.get(key)
             codes = cells_at(lines, code)
             if key == "destination":
@@ -257,13 +281,9 @@ class Shape:
             for (own, name), some in typed.items():
                 area = line_keys.area_named(own, name, needs_code)
                 if area[0] or may_be_blank:
-                    found.setdefault(area, []).extend(some)
-            self._by_area[key] = found
-        return self._by_area[key]
-
-    @cached_property
-    def _by_area(self) -> dict[str, dict[tuple[str, str], Lines]]:
-        return {}
+                    found[area] = found[area] + some if area in found else some
+            self._areas[key] = Areas.of(found)
+        return self._areas[key]
 
     def _name(self, cells: list[Cell], joint: str = "") -> str:
         filled = [

@@ -1,6 +1,6 @@
 """One measure in one file. An area's cells are read, and their faults found, only if asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,8 +9,8 @@ from popgrp._official.figures import YearlyFigures
 from popgrp._official.reading.area_figures import AreaReader, Reading
 from popgrp._official.reading.blocks import cell_at
 from popgrp._official.reading.line_keys import area_named
+from popgrp._official.reading.shape import Areas, Shape
 from popgrp._problems import Problems
-from popgrp._workbooks.cells.sheet import Lines
 
 NATION = "The nation"
 """The area of a file that names none."""
@@ -27,29 +27,37 @@ class PublishedTable:
     """Each area's name, by its code, in the file's order. Either may stand for the other."""
     councils: dict[str, tuple[str, str]] = field(default_factory=dict)
     """The code and name of each small area's council, where the table gives them."""
-    lines: dict[str, list[tuple[Reading, Lines]]] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     first_year: int = 0
     last_year: int = 9999
     """Other years are passed over."""
+    _parts: list[tuple[Reading, Areas]] = field(default_factory=list)
+    _as_typed: dict[str, str] = field(default_factory=dict)
+    """For each code that another file gave, what this one knows the area by."""
     _read: dict[str, tuple[dict[str, YearlyFigures], Problems]] = field(default_factory=dict)
     _shorter: dict[int, "PublishedTable"] = field(default_factory=dict)
 
     def add(self, reading: Reading) -> None:
         self.readings.append(reading)
-        keys = reading.shape.keys
+        keys, down = reading.shape.keys, reading.shape.areas(reading.area_key)
         for across in dict.fromkeys(column.area for column in reading.columns.values()):
             columns = {at: one for at, one in reading.columns.items() if one.area == across}
-            own = reading._replace(columns=columns)
-            for pair, lines in reading.shape.lines_by_area(reading.area_key).items():
-                code, name = area_named("", across) if across else pair
-                self.names[code] = self.names.get(code) or name
-                self.lines.setdefault(code, []).append((own, lines))
-                if "council" in keys:
-                    council, called = (
-                        cell_at(lines[0][1], keys.get(k)) for k in ("council", "council name")
-                    )
-                    self.councils[code] = area_named(council, called, needs_code=True)
+            areas = down.as_one(*area_named("", across)) if across else down
+            self._parts.append((reading._replace(columns=columns), areas))
+            self.names |= {a: name for a, name in areas.names.items() if not self.names.get(a)}
+            for code, own in areas.lines.items() if "council" in keys else ():
+                _, cells = own[-1][0]
+                council, called = (cell_at(cells, keys.get(k)) for k in ("council", "council name"))
+                self.councils[code] = area_named(council, called, needs_code=True)
+
+    def give_codes(self, codes: Mapping[str, str]) -> None:
+        """To areas that the file only names."""
+        self._as_typed = {code: area for area, code in codes.items()}
+        self.names = {codes.get(area, area): name for area, name in self.names.items()}
+
+    def areas_in(self, shape: Shape) -> list[str]:
+        own = set[str]().union(*(some.names for one, some in self._parts if one.shape is shape))
+        return [area for area in self.names if area in own]
 
     @cached_property
     def years(self) -> list[int]:
@@ -89,7 +97,11 @@ class PublishedTable:
             reader = AreaReader(
                 self.names.get(area) or area, self.measure, self.vintage, self._wants
             )
-            kinds = reader.kinds(self.lines.get(area, ()), self.readings[0].parts, faults)
+            typed = self._as_typed.get(area, area)
+            lines = [
+                (one, some) for one, areas in self._parts for some in areas.lines.get(typed, ())
+            ]
+            kinds = reader.kinds(lines, self.readings[0].parts, faults)
             self._read[area] = kinds, faults
         problems.extend(self._read[area][1])
         return self._read[area][0]

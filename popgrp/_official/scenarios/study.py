@@ -51,6 +51,8 @@ class Group:
 
     def size(self, year: int) -> float:
         totals = self[POPULATION]
+        if year in totals:
+            return totals[year].total
         return float(np.interp(year, list(totals), [one.total for one in totals.values()]))
 
     def people(self, year: int) -> Floats:

@@ -5,7 +5,7 @@ need    = (current need - committed supply) ÷ years to clear
           + forming × unable to afford + falling into need - relets
 """
 
-from statistics import NormalDist
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -83,4 +83,5 @@ def _below_the_cost(typed: dict[str, Floats]) -> Floats:
     spread = np.log(typed[MEDIAN] / typed[QUARTILE]) / _QUARTILE_IN_SDS
     needed = np.log(typed[COST] / typed[SHARE] / typed[MEDIAN])
     scores = needed / np.where(spread > 0, spread, np.nan)
-    return np.array([NormalDist().cdf(z) if np.isfinite(z) else np.nan for z in scores.tolist()])
+    shares = np.array([math.erfc(-z / math.sqrt(2)) / 2 for z in scores.tolist()])
+    return np.where(np.isfinite(scores), shares, np.nan)

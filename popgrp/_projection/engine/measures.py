@@ -5,9 +5,9 @@ setting, its column of weights, its targets and its lines in the results all fol
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from popgrp._numerics.arrays import Floats, ratio
+from popgrp._unchanging import unchanging
 
 HOUSEHOLDS, DWELLINGS, LABOUR_FORCE, JOBS = "Households", "Dwellings", "Labour force", "Jobs"
 NET_MIGRATION = "Net migration"
@@ -15,7 +15,7 @@ PER_DWELLING, VACANT, SECOND_HOMES = "Households per dwelling", "Vacant", "Secon
 UNEMPLOYMENT, COMMUTING, DOUBLE_JOBBING = "Unemployment", "Commuting ratio", "Double jobbing"
 
 
-@dataclass(frozen=True)
+@unchanging
 class Targetable:
     """A forecast that is derived from the population, and the measure that it converts to."""
 

@@ -1,6 +1,6 @@
 """The lines of `Inputs` that are in force: what each names, and how it is trained and weighted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -11,6 +11,7 @@ from popgrp._projection.engine.inputs import Carry, Training
 from popgrp._projection.engine.measures import FORECAST_OF, WEIGHT_HEADINGS
 from popgrp._projection.reading.settings import NONE, Layer
 from popgrp._provenance import Entry
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Cell
 from popgrp._workbooks.labels import display_text, name_key
@@ -47,7 +48,7 @@ _MEASURES = {
 }
 
 
-@dataclass(frozen=True)
+@unchanging
 class Input:
     name: str
     book: WorkbookLayout

@@ -1,11 +1,11 @@
 """A scenario workbook and those that it is based on, and the settings that they leave in force."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from popgrp._problems import Place, Problems, nearest
 from popgrp._projection.layouts import SCENARIO, SETTINGS
 from popgrp._provenance import Entry
+from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels
 from popgrp._workbooks.cells import Workbook
 from popgrp._workbooks.labels import name_key
@@ -28,7 +28,7 @@ class Layer(NamedTuple):
     notes: list[Entry]
 
 
-@dataclass(frozen=True)
+@unchanging
 class Settings:
     entries: dict[str, Entry]
     base_year: int | None

@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from popgrp._problems import Place, cell_name
+from popgrp._unchanging import unchanging
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ Cell = str | float | bool | date | Fault
 Lines = list[tuple[int, list[Cell]]]
 
 
-@dataclass(frozen=True)
+@unchanging
 class Sheet:
     """The lines that hold anything, each with its number from 0 and its cells from column A."""
 

@@ -5,12 +5,13 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol
 from zipfile import ZipFile
 
 from popgrp._problems import Place, Problems, nearest
+from popgrp._unchanging import unchanging
 from popgrp._workbooks.cells.csv_folder import CsvFolder
 from popgrp._workbooks.cells.ods import Ods
 from popgrp._workbooks.cells.refusals import SAVE_AS_XLSX, Refused, check_bytes, damaged, protected
@@ -38,7 +39,7 @@ class HeldSheets(NamedTuple):
         return self.sheets.get(name, ([], False))
 
 
-@dataclass(frozen=True)
+@unchanging
 class Workbook:
     """A workbook whose sheets are read only when asked for. It keeps no file open."""
 

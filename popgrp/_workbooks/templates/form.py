@@ -1,11 +1,12 @@
 """What goes into an input workbook, and the columns that each of its sheets gets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any
 
 from popgrp._problems import flow_year
+from popgrp._unchanging import unchanging
 from popgrp._workbooks.schema import (
     NOTES,
     PER,
@@ -40,7 +41,7 @@ _RULES_FOR_LISTS = {
 _OFTEN_PER_THOUSAND = ("Rates", "Life table", "Shares")
 
 
-@dataclass(frozen=True)
+@unchanging
 class Frame:
     """The Groups, years and ages to which a set of workbooks is fitted."""
 
@@ -69,7 +70,7 @@ class Frame:
         }
 
 
-@dataclass(frozen=True)
+@unchanging
 class Form:
     """One workbook to write."""
 
