@@ -3,8 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -73,8 +72,7 @@ class Reading(NamedTuple):
         return set(filter(None, typed | set(map(year_in, self.shape.in_column("year")))))
 
 
-@dataclass(slots=True)
-class _Entry:
+class _Entry(NamedTuple):
     value: float | None
     sheet: Sheet
     line: int
@@ -86,6 +84,8 @@ class _Entry:
         return self.sheet.place(self.line, self.at)
 
 
+_new_entry = partial(tuple.__new__, _Entry)
+"""Several times quicker than to call the class, and a national projection has many cells."""
 _Year = dict[SexAndAge, _Entry]
 _KindAndYear = tuple[str, int]
 
@@ -200,8 +200,9 @@ class AreaReader:
                 if age or sex is not None:
                     cell = cell[0] if sex is None else sex, age or cell[1]
                 tag = row if adds else (named, line.labels) if has_parts else ()
+                entry = value and value * scale, sheet, row, at, tag
                 for kind in categories:
-                    yield (kind, year), cell, _Entry(value and value * scale, sheet, row, at, tag)
+                    yield (kind, year), cell, _new_entry(entry)
 
     def _number(self, cell: Cell, decimal_comma: bool) -> float | None:
         if type(cell) is float and cell > 0:
@@ -289,7 +290,7 @@ class AreaReader:
 
 def _added(first: _Entry, *others: _Entry) -> _Entry:
     values = [one.value for one in (first, *others) if one.value is not None]
-    return replace(first, value=sum(values) if len(values) > len(others) else None)
+    return first._replace(value=sum(values) if len(values) > len(others) else None)
 
 
 def _census_noise(count: float) -> float:

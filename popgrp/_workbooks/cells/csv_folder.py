@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from functools import partial
-from itertools import chain, filterfalse, islice
+from itertools import chain, islice
 from pathlib import Path
 
 from popgrp._workbooks.cells.refusals import Refused, check_bytes, check_cells
@@ -82,7 +82,8 @@ def csv_lines(content: bytes, are_counts: bool = False) -> tuple[Lines, bool]:
         raise Refused(
             f"has a quotation mark out of place, on or before line {rows.line_num}.", _SAVE_AS
         ) from None
-    lines = as_cells(lines, filterfalse(str.isdigit, texts))
+    # Whatever ends in a digit is a number or a label, except for LibreOffice's errors.
+    lines = as_cells(lines, [one for one in texts if not one[-1:].isdigit() or ":" in one])
     return lines, delimiter != "," and _settle_decimals(lines, delimiter, are_counts)
 
 

@@ -20,8 +20,10 @@ _CELL = re.compile(rb'<c r="%b"' % _ADDRESS)
 _FILLED = re.compile(rb'<c r="%b"[^>]*+(?<!/)>' % _ADDRESS)
 _COLUMNS = {104: rb"[A-C]?[A-Z]", 26: rb"[A-Z]", 12: rb"[A-L]"}
 _MERGE = re.compile(rb'<mergeCell ref="%b:%b"' % (_ADDRESS, _ADDRESS))
-_ODD = rb'<(?:c(?! r="%b[1-9][0-9]{0,%d}")[\s/>]|/[cf]\s|!|mergeCell(?! ref=")\s)'
-"""What Excel would not write, or a cell outside some columns or with too many further digits."""
+_ODD_CELL = rb'<c(?! r="%b[1-9][0-9]{0,%d}+")[\s/>]'
+"""One that Excel would not write, or lies outside some columns, or has too many further digits."""
+_ODD_MERGE = re.compile(rb'<mergeCell(?! ref=")\s')
+_SPACED_END = re.compile(rb"</[cf]\s")
 _FORMULA = rb"<f\b[^>]*+(?:(?<=/)>|>[^<]*+</f>)\s*+"
 _NO_RESULT = re.compile(_FORMULA + rb"(?!<v>[^<])")
 _NOT_ZERO = re.compile(_FORMULA + rb"<v>(?!0?<)")
@@ -40,18 +42,38 @@ def examined(xml: bytes) -> tuple[bytes, bool]:
     filled = xml.count(b"</c>")
     # One search usually shows both that it is regular, and that no cell lies far beyond the last.
     bounds = _bounds(xml, filled)
-    is_bounded = bounds is not None and not re.search(_ODD % bounds, xml)
-    if b"<sheetData" not in xml or (not is_bounded and re.search(_ODD % (rb"[A-Z]{1,3}", 6), xml)):
+    is_bounded = bounds is not None and not re.search(_ODD_CELL % bounds, xml)
+    if _is_odd(xml) or (not is_bounded and re.search(_ODD_CELL % (rb"[A-Z]{1,3}", 6), xml)):
         return _regular(xml), False
     if not xml[-100:].rstrip().endswith(b"</worksheet>"):
         raise damaged()
-    if len(xml) > 1_000_000 + 200 * filled or _may_have_faults(xml):
-        return xml, False
-    return xml, is_bounded or _area(xml) <= 100_000 + 4 * filled
+    is_plain = not (len(xml) > 1_000_000 + 200 * filled or _may_have_faults(xml)) and (
+        is_bounded or _area(xml) <= 100_000 + 4 * filled
+    )
+    # Only formulas, and the cells of a sheet that is not plain, are found by their closing tags.
+    if (not is_plain or _among_cells(b"f", xml)) and _SPACED_END.search(xml):
+        return _regular(xml), False
+    return xml, is_plain
+
+
+def _is_odd(xml: bytes) -> bool:
+    """Whether it has prefixes, comments, or merged cells that Excel would not write."""
+    if b"<sheetData" not in xml or (b"!" in xml and b"<!" in xml):
+        return True
+    return bool(_ODD_MERGE.search(xml, _after_cells(xml)))
+
+
+def _after_cells(xml: bytes) -> int:
+    return max(xml.rfind(b"</sheetData>"), 0)
+
+
+def _among_cells(letter: bytes, xml: bytes) -> bool:
+    """To look for one letter is far quicker than for several, and often enough."""
+    return xml.find(letter, xml.find(b"<sheetData"), xml.rfind(b"</sheetData>")) > 0
 
 
 def _bounds(xml: bytes, filled: int) -> tuple[bytes, int] | None:
-    """For `_ODD`: a rectangle as tall as the last cell needs, if one is small enough."""
+    """For `_ODD_CELL`: a rectangle as tall as the last cell needs, if one is small enough."""
     if not (last := _CELL.match(xml, max(xml.rfind(b'<c r="'), 0))):
         return None
     digits = max(len(last[2]), 3)
@@ -60,11 +82,9 @@ def _bounds(xml: bytes, filled: int) -> tuple[bytes, int] | None:
 
 
 def _may_have_faults(xml: bytes) -> bool:
-    # To look for one letter is far quicker than for several, and often enough.
-    cells = xml.find(b"<sheetData"), xml.rfind(b"</sheetData>")
-    if b'"e"' in xml or (xml.find(b"'", *cells) > 0 and b"'e'" in xml):
+    if b'"e"' in xml or (_among_cells(b"'", xml) and b"'e'" in xml):
         return True
-    return xml.find(b"f", *cells) > 0 and bool(_NO_RESULT.search(xml))
+    return _among_cells(b"f", xml) and bool(_NO_RESULT.search(xml))
 
 
 def _area(xml: bytes) -> int:
@@ -117,7 +137,7 @@ def _address(xml: bytes, start: int) -> tuple[int, int, int]:
 def merges(xml: bytes) -> list[Merge]:
     return [
         Merge(int(top) - 1, _column(left), int(bottom) - 1, _column(right))
-        for left, top, right, bottom in _MERGE.findall(xml, max(xml.rfind(b"</sheetData>"), 0))
+        for left, top, right, bottom in _MERGE.findall(xml, _after_cells(xml))
     ]
 
 
