@@ -5,6 +5,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import count
 from typing import NamedTuple, TypeVar
 
 import psutil
@@ -15,7 +17,7 @@ _T = TypeVar("_T")
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
-    """The most that the process held, sampled every few milliseconds."""
+    """The most that the process and its children held, sampled every few milliseconds."""
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
@@ -26,11 +28,12 @@ def cost_of(step: Callable[[], _T], process: psutil.Process | None = None) -> tu
 
     def watch() -> None:
         nonlocal peak
-        while True:
-            try:
-                peak = max(peak, process.memory_info().rss)
-            except psutil.Error:
-                return
+        children = []
+        for sample in count(1):
+            with suppress(psutil.Error):
+                if sample % 10 == 0:  # To look for them each time would slow what is timed.
+                    children = process.children(recursive=True)
+                peak = max(peak, sum(one.memory_info().rss for one in (process, *children)))
             if finished.wait(0.01):
                 return
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from popgrp._progress import Progress, silent
 from popgrp._projection.engine.results import ProjectionResults
 from popgrp._projection.engine.run import project
 from popgrp._projection.tasks.scenario import inputs_of
+from popgrp._second_process import SecondProcess
 from popgrp._tasks import files_named
 from popgrp._workbooks.reading.opening import WorkbookCache, located
 from popgrp._workbooks.templates import held_form, write_form
@@ -73,11 +75,24 @@ def import_files(
     """
     if level is not None and level not in LEVELS:
         raise ValueError(f"'{level}' is not a level. {suggestion(level, LEVELS)}")
-    problems = Problems()
-    downloads = read(files, problems, progress)
     options = Options(last_year, other_change, plan, as_of, recovery)
     wanted = [areas] if isinstance(areas, str) else areas
-    return import_downloads(downloads, Path(out), wanted, level, options, problems, progress)
+    return read_and_import(files, Path(out), wanted, level, options, progress)
+
+
+def read_and_import(
+    files: AnyPath | Iterable[AnyPath],
+    folder: Path,
+    wanted: Sequence[str],
+    level: str | None,
+    options: Options,
+    progress: Progress,
+    second: SecondProcess | None = None,
+) -> Imported:
+    """A `second` process writes the input workbooks while this one makes the report."""
+    problems = Problems()
+    downloads = read(files, problems, progress)
+    return import_downloads(downloads, folder, wanted, level, options, problems, progress, second)
 
 
 def list_tables(files: Iterable[AnyPath], progress: Progress = silent) -> list[Listing]:
@@ -100,13 +115,15 @@ def import_downloads(
     options: Options,
     problems: Problems,
     progress: Progress = silent,
+    second: SecondProcess | None = None,
 ) -> Imported:
     progress("Estimating", 0.0)
     study, council = gather(downloads, wanted, level, options, problems)
     district = build(council, None, {}) if council else None
     model = build(study, district, downloads.boundaries)
     progress("Estimating", 1.0)
-    fill(folder, lambda draft: _write(draft, model, downloads, progress))
+    writer = second or SecondProcess()
+    fill(folder, lambda draft: _write(draft, model, downloads, progress, writer))
     return Imported(
         folder / f"{MAIN}.xlsx",
         {model.name(path): folder / f"{path}.xlsx" for path in model.scenarios},
@@ -119,30 +136,40 @@ def import_downloads(
 
 
 def _write(
-    folder: Path, model: ImportedWorkbooks, downloads: Downloads, progress: Progress
+    folder: Path,
+    model: ImportedWorkbooks,
+    downloads: Downloads,
+    progress: Progress,
+    second: SecondProcess,
 ) -> None:
     homes = {folder: model} | ({folder / DISTRICT: model.district} if model.district else {})
-    files = [(home, one, name) for home, one in homes.items() for name in one.forms]
-    written = WorkbookCache()
-    for done, (home, one, name) in enumerate(files, 1):
-        form, frame = one.forms[name], one.frame(name)
-        path = write_form(home / f"{name}.xlsx", form, frame)
-        key = located(path), path.relative_to(folder).as_posix()
-        written.workbooks[key] = held_form(*key, form, frame)
-        progress("Writing", done / len(files))
-    if model.boundaries:
-        (folder / BOUNDARIES).write_bytes(model.boundaries)
-    first_years = _first_years(folder, model, written)
-    report.write_report(folder / report.REPORT, model, downloads.listing, first_years)
+    files = [
+        (home / f"{name}.xlsx", form, one.frame(name))
+        for home, one in homes.items()
+        for name, form in one.forms.items()
+    ]
+    progress("Writing", 0.0)
+    with second.doing([partial(write_form, *file) for file in files], partial(progress, "Writing")):
+        held = WorkbookCache()
+        for path, form, frame in files:
+            # The reader takes the form from memory, but may look to see that its file is there.
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch()
+            key = located(path), path.relative_to(folder).as_posix()
+            held.workbooks[key] = held_form(*key, form, frame)
+        if model.boundaries:
+            (folder / BOUNDARIES).write_bytes(model.boundaries)
+        first_years = _first_years(folder, model, held)
+        report.write_report(folder / report.REPORT, model, downloads.listing, first_years)
 
 
 def _first_years(
-    folder: Path, model: ImportedWorkbooks, written: WorkbookCache
+    folder: Path, model: ImportedWorkbooks, held: WorkbookCache
 ) -> ProjectionResults | None:
-    """The main scenario as it was written. If it cannot run, `popgrp run` will say why."""
+    """The main scenario as it is to be written. If it cannot run, `popgrp run` will say why."""
     study = model.study
     try:
-        inputs = inputs_of(folder / f"{MAIN}.xlsx", written)
+        inputs = inputs_of(folder / f"{MAIN}.xlsx", held)
         last = min(inputs.last_year, study.latest_year + SHOWN_YEARS)
         return project(replace(inputs, last_year=last), "summary", reviewed=False)
     except InputError:

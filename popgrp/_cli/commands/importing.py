@@ -82,26 +82,27 @@ def import_files(
     ] = False,
 ) -> None:
     """Turn official downloads into workbooks that are ready to run."""
-    from popgrp._official.task import import_files
+    from popgrp._second_process import SecondProcess
 
     if only_list:
         _list(files)
         return
     if out is None:
         raise typer.BadParameter("Name the folder to write to, or add --list.", param_hint="--out")
-    with progress_bars() as progress:
-        imported = import_files(
-            files,
-            out,
-            areas=area or (),
-            level=level and level.value,
-            last_year=last_year,
-            other_change=other_change is OtherChangeOption.include,
-            progress=progress,
-            plan=two_years(plan, "--plan"),
-            as_of=as_of,
-            recovery=two_years(recovery, "--recovery"),
+    with SecondProcess().started("popgrp._workbooks.templates") as second:
+        from popgrp._official.scenarios.study import Options
+        from popgrp._official.task import read_and_import
+
+        options = Options(
+            last_year,
+            other_change is OtherChangeOption.include,
+            two_years(plan, "--plan"),
+            as_of,
+            two_years(recovery, "--recovery"),
         )
+        with progress_bars() as progress:
+            kind = level and level.value
+            imported = read_and_import(files, out, area or (), kind, options, progress, second)
     show_problems(imported.problems)
     _section("Found", (f"{file}: {holds}" for file, holds in imported.found.items()))
     _section("Groups", [listed(imported.groups, 12)])
