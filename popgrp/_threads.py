@@ -5,7 +5,10 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from queue import SimpleQueue
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 T = TypeVar("T")
 _SHORT_TURN = 5e-5
@@ -42,6 +45,31 @@ class Meanwhile(Generic[T]):
         if self._fault:
             raise self._fault
         return self._result
+
+
+class Worker:
+    """One thread for many short jobs, each of which would take as long to start a thread for."""
+
+    def __init__(self) -> None:
+        # Its thread ends by itself if the worker is dropped, as after a fault.
+        self._pool: ThreadPoolExecutor | None = None
+        self._job: Future[None] | None = None
+
+    def begin(self, job: Callable[[], None]) -> None:
+        """Once the one before is done."""
+        from concurrent.futures import ThreadPoolExecutor
+
+        if self._job:
+            self._job.result()
+        self._pool = self._pool or ThreadPoolExecutor(1)
+        self._job = self._pool.submit(job)
+
+    def finish(self) -> None:
+        """Wait for the last job, and let the thread go."""
+        pool, job, self._pool, self._job = self._pool, self._job, None, None
+        if pool and job:
+            pool.shutdown(wait=False)
+            job.result()
 
 
 def hand_over(items: Iterable[T], take: Callable[[Iterator[T]], None], most_waiting: int) -> None:

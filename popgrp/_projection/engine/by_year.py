@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from popgrp._numerics.arrays import Floats
-from popgrp._threads import Meanwhile, has_threads
+from popgrp._threads import Worker, has_threads
 
 _WITHOUT_BASE_YEAR = {"flows", "components", "initial", "final"}
 _MANY_CELLS = 30_000
@@ -23,11 +23,11 @@ class ArraysByYear:
     """
 
     def __init__(self, years: range, cells: int) -> None:
-        self._years, self._is_put_off = years, cells >= _MANY_CELLS and has_threads()
+        self._years = years
+        self._worker = Worker() if cells >= _MANY_CELLS and has_threads() else None
         self._tables: dict[str, dict[str, Floats]] = defaultdict(dict)
         self._earlier: dict[str, dict[str, Floats]] = {}
         self._waiting: _Waiting = []
-        self._filling: Meanwhile[None] | None = None
         self.year = years.start
         """That of the figures that are being kept."""
 
@@ -38,7 +38,7 @@ class ArraysByYear:
     def keep(self, table: str, name: str, figures: Floats, shape: tuple[int, ...] = ()) -> None:
         """They are spread to the `shape`, if one is given."""
         line = self._line(table, name, shape or figures.shape)
-        if self._is_put_off and line.size >= _MANY_CELLS:
+        if self._worker and line.size >= _MANY_CELLS:
             self._waiting.append((line, lambda: figures))
         else:
             line[...] = figures
@@ -51,17 +51,16 @@ class ArraysByYear:
 
     def end_year(self) -> None:
         waiting, self._waiting = self._waiting, []
-        if self._filling:
-            self._filling.result()
-            self._filling = None
-        if waiting and self._is_put_off:
-            self._filling = Meanwhile(partial(_fill, waiting))
+        if self._worker and waiting:
+            self._worker.begin(partial(_fill, waiting))
         else:
             _fill(waiting)
 
     def tables(self) -> dict[str, dict[str, Floats]]:
         """With every year that has ended."""
         self.end_year()
+        if self._worker:
+            self._worker.finish()
         return self._tables
 
     def _line(self, table: str, name: str, shape: tuple[int, ...]) -> Floats:
