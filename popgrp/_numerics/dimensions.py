@@ -77,6 +77,11 @@ def by_group(cells: Floats) -> Floats:
     return np.asarray(np.einsum("...sa->...", cells))
 
 
+def both_sexes(cells: Floats) -> Floats:
+    """Their sum, which keeps its axis."""
+    return cells[..., :1, :] + cells[..., 1:, :]
+
+
 def in_bands(people: Floats, width: int) -> Floats:
     """Sums over bands of age, of which the last holds the top age."""
     if people.size < FEW_TO_SUM:  # With more, `reduceat` is the slower way.

@@ -49,6 +49,12 @@ class Events:
         """By run and Group, after counts but before factors."""
         return by_group(self.by_origin(self.counted.cells))
 
+    def totals(self, events: Floats) -> Floats:
+        """By run and Group, for the events at any step."""
+        if events is self.counted.cells:
+            return self.counted_totals
+        return by_group(self.by_origin(events))
+
     def like_events(self, by_cell: NDArray[Any]) -> NDArray[Any]:
         """Figures by cell, with an axis for the destination if these events are moves."""
         return by_cell[:, :, None] if self.assumptions.is_moves else by_cell
@@ -99,7 +105,9 @@ def respread_in_new_towns(flow: Events, people: Floats, sign: int) -> Events:
     events = schedules.times(recounted.cells, assumed.factors)
     elsewhere = assumed.counts.fit.cells.any(~towns[..., None, None])
     fallbacks = {name: rows & elsewhere for name, rows in flow.counted.fallbacks.items()}
-    recounted = recounted._replace(fallbacks={**recounted.fallbacks, **fallbacks})
+    recounted = Counted(
+        recounted.cells, recounted.start, {**recounted.fallbacks, **fallbacks}, flow.counted.before
+    )
     return replace(flow, counted=recounted, uncapped=events, events=events, borrowed=sources)
 
 

@@ -19,6 +19,8 @@ class Counted(NamedTuple):
     """The figures that were scaled."""
     fallbacks: Mapping[str, Flags]
     """For each pattern that stood in for missing rates, the counts that took it."""
+    before: Floats = np.zeros((1, 0))
+    """By run and count, the sum of the initial figures."""
 
 
 class Counts(NamedTuple):
@@ -49,7 +51,7 @@ class Counts(NamedTuple):
             return Counted(initial, initial, {})
         sums = fit.cells.sum(initial)
         if not fit.has_overlaps and least(sums) > NOBODY:
-            return Counted(fit.scaled(initial, self.asked / sums), initial, {})
+            return Counted(fit.scaled(initial, self.asked / sums), initial, {}, sums)
         start, taken, empty = initial, {}, sums == 0
         for name, pattern in (*fallbacks.items(), ("equal shares", np.ones(1))):
             if not empty.any():
@@ -60,7 +62,7 @@ class Counts(NamedTuple):
                 start = np.where(fit.cells.within(taken[name]), pattern, start)
             empty &= ~taken[name]
         asked = spread_to(self.asked[None], (len(initial), len(fit)))
-        return Counted(fit(start, asked, room), start, taken)
+        return Counted(fit(start, asked, room), start, taken, sums)
 
     def cells_needing_fallback(self, initial: Floats) -> Flags:
         return self.fit.cells.within(self.fit.cells.sum(initial) == 0)

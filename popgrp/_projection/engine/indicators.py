@@ -7,7 +7,7 @@ import numpy as np
 
 from popgrp._numerics.arrays import FEW_TO_SUM, NOBODY, Floats, greatest, least, ratio, spread_to
 from popgrp._numerics.cell_sets import IndexLists
-from popgrp._numerics.dimensions import by_group
+from popgrp._numerics.dimensions import both_sexes, by_group
 from popgrp._numerics.life_table import life_expectancy
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.model import Model
@@ -27,7 +27,7 @@ class EventsAtRisk(NamedTuple):
     def of(cls, component: Events, final: Floats, sums: IndexLists | None = None) -> "EventsAtRisk":
         """By Group, or else for some sums of Groups."""
         shares, rates = component.assumptions.sex_shares, component.rates
-        gather = component.by_origin if shares is None else _both
+        gather = component.by_origin if shares is None else both_sexes
 
         def initial() -> Floats:
             if sums is None:
@@ -54,10 +54,6 @@ class EventsAtRisk(NamedTuple):
         if least(self.at_risk) > NOBODY:
             return self.events / self.at_risk
         return ratio(self.events, self.at_risk, self.initial())
-
-
-def _both(by_sex: Floats) -> Floats:
-    return by_sex[..., :1, :] + by_sex[..., 1:, :]
 
 
 def with_sums(by_group: Floats, sums: IndexLists) -> Floats:
@@ -92,7 +88,7 @@ def by_place(indicator: Callable[[EventsAtRisk], Floats], one: Events, model: Mo
 
 def _per_person(one: Events) -> EventsAtRisk:
     rates, shares = spread_to(one.rates, one.events.shape), one.assumptions.sex_shares
-    rates = rates if shares is None else _both(rates * shares)
+    rates = rates if shares is None else both_sexes(rates * shares)
     return EventsAtRisk(rates, np.ones(1), lambda: rates)
 
 

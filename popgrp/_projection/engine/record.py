@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio, spread_to, total
-from popgrp._numerics.dimensions import FEMALE, MALE, by_group, in_bands
+from popgrp._numerics.dimensions import FEMALE, MALE, both_sexes, by_group, in_bands
 from popgrp._problems import Problem
 from popgrp._projection.engine import affordable, occupants
 from popgrp._projection.engine import results as names
@@ -126,8 +126,7 @@ def _net_by_age(model: Model, provisional: Sequence[Floats] | None, final: Float
     """Net migration before and after, from the flows if they were changed, and the final net."""
 
     def banded(net: Floats) -> Floats:
-        both = net[..., MALE, :] + net[..., FEMALE, :]
-        return in_bands(both, model.dimensions.five_year_bands.step)
+        return in_bands(both_sexes(net)[..., 0, :], model.dimensions.five_year_bands.step)
 
     after = banded(final)
     before = after if provisional is None else banded(model.net(provisional))

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from popgrp._numerics.arrays import Floats
-from popgrp._numerics.dimensions import by_group
 from popgrp._projection.engine.assumptions import Assumptions, Chance, Shock, assume
 from popgrp._projection.engine.components import Events
 from popgrp._projection.engine.derived import Derivation, derivations
@@ -88,7 +87,7 @@ class Pass:
     def final_totals(self) -> tuple[Floats, ...]:
         """`final_events` by run and Group. For moves, that is the Group of origin."""
         pairs = zip(self.components, self.final_events, strict=True)
-        return tuple(by_group(one.by_origin(final)) for one, final in pairs)
+        return tuple(one.totals(final) for one, final in pairs)
 
     @property
     def death_totals(self) -> Floats:

@@ -10,6 +10,7 @@ Sums are over the training years. Each divisor is also multiplied by that year's
 import numpy as np
 
 from popgrp._numerics.arrays import Floats, ratio, spread_to
+from popgrp._numerics.dimensions import both_sexes
 from popgrp._numerics.products import as_factor, quotient
 from popgrp._projection.engine.assumptions import Assumptions
 from popgrp._projection.engine.model import Model
@@ -32,10 +33,12 @@ def add_year(
     # The divisor is the same for every destination of moves, so it is kept without that axis.
     events, exposure = final, divisor.reshape((1,) * (final.ndim - divisor.ndim) + divisor.shape)
     # A level belongs to a whole Group, and both sexes of child are learnt together.
-    if training.carry == "level" or assumed.sex_shares is not None:
-        axes = tuple(range(2, final.ndim)) if training.carry == "level" else (-2,)
+    if training.carry == "level":
+        axes = tuple(range(2, final.ndim))
         exposure = spread_to(exposure, final.shape)
         events, exposure = events.sum(axes, keepdims=True), exposure.sum(axes, keepdims=True)
+    elif assumed.sex_shares is not None:
+        events, exposure = both_sexes(events), both_sexes(spread_to(exposure, final.shape))
     if so_far:
         events, exposure = so_far.events + events, so_far.exposure + exposure
     return TrainingTotals(events, exposure)

@@ -64,7 +64,7 @@ def both_passes(year: YearInputs) -> Pass:
     women = year.start.population[:, :, FEMALE]
     expected = replace(year, chance=None) if year.chance else year
     first = one_pass(*give_birth(women, expected), expected)
-    births, babies = give_birth((women + first.final.population[:, :, FEMALE]) / 2, year)
+    births, babies = give_birth((women + first.final.population[:, :, FEMALE]) * 0.5, year)
     if not year.chance and greatest(np.abs(babies - first.babies) - _ROUNDING * babies) <= 0:
         # Counted births are the same in both passes, and so is all that follows from them.
         return replace(first, births=births)

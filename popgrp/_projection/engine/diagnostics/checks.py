@@ -69,15 +69,17 @@ def measure_again(year: Year, log: YearLog) -> Iterator[Checks]:
     for name, derivation in year.derived.items():
         if len(derivation.counts.fit):
             initial = year.initial_derived[name].by_type(year.state.population)
+            before = derivation.counts.fit.cells.sum(initial)
             final = derivation.by_type(year.state.population)
-            yield _counts(derivation.counts, name, log.year, initial, final, final)
+            yield _counts(derivation.counts, name, log.year, before, final, final)
 
 
 def _counts(
-    counts: Counts, measure: str, year: int, initial: Floats, counted: Floats, final: Floats
+    counts: Counts, measure: str, year: int, before: Floats, counted: Floats, final: Floats
 ) -> Checks:
+    """`before` is by run and count, and the others are by cell."""
     fit = counts.fit
-    before, after = fit.cells.sum(initial), fit.cells.sum(counted)
+    after = fit.cells.sum(counted)
     reached = after if final is counted else fit.cells.sum(final)
     figures = spread_to(counts.asked[None], before.shape), before, after - before, reached
     how = ("Scaling",) * len(fit)
@@ -90,7 +92,7 @@ def _component_counts(second: Pass, log: YearLog) -> Iterator[Checks]:
         counts = one.assumptions.counts
         if not len(counts.fit):
             continue
-        checks = _counts(counts, name, log.year, one.initial, one.events, final)
+        checks = _counts(counts, name, log.year, one.counted.before, one.events, final)
         altered = badly_missed(checks.before + checks.moved, checks.reached) & checks.typed
         for run, position in flagged(altered, 1):
             log.warn(

@@ -90,7 +90,7 @@ def report_sexes(
         (rules.SEX_RATIO, 0, _ENOUGH_PEOPLE, "males for every 100 females"),
         (rules.OLD_SEX_RATIO, _OLDEST_OLD, _ENOUGH_OLD, "men aged 85+ for every 100 women"),
     ):
-        by_sex = people[..., youngest:].sum(axis=-1)
+        by_sex = np.einsum("gsa->gs", people[..., youngest:])
         males = 100 * ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.inf)
         if rule.holds_for(males):
             continue

@@ -266,8 +266,7 @@ def _compare_with_initial(component: Events, reached: Floats, is_flow: bool, log
         expected = component.uncapped
     else:
         expected = times(component.initial, component.assumptions.factors)
-    is_summed = expected is component.counted.cells
-    initial = component.counted_totals if is_summed else by_group(component.by_origin(expected))
+    initial = component.totals(expected)
     factor = ratio(reached, initial, 1.0)
     if rules.RESCALING.holds_for(factor):
         return

@@ -50,7 +50,7 @@ def odd_years(rows: Iterable[Row], problems: Problems, only_zeros: bool = False)
     for row in rows:
         if len(row.values) < 3 or row.youngest or row.oldest is not None:
             continue
-        least, most = min(row.values.values()), max(row.values.values())
+        least, *_, most = sorted(row.values.values())
         if most < rules.ODD_YEAR.most * least or (most <= _NOTABLE_COUNT and not only_zeros):
             continue
         years = sorted(row.values)
