@@ -1,9 +1,9 @@
 """Where some inputs came from, for the audit trail."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
+from popgrp._caching import cached_property
 from popgrp._problems import Place, Problem
 
 

@@ -3,10 +3,9 @@
 The equations are 1 to 6 of Rees and Dennett. Figures by year have the axes year and sector.
 """
 
-from functools import cached_property
-
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problem, fold
 from popgrp._provenance import Provenance

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import FEW_TO_SUM, Floats, total
 from popgrp._numerics.products import Product
 

@@ -1,9 +1,10 @@
 """Iterative proportional fitting: the one way in which cells are brought to the sums of rows."""
 
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import NOBODY, Flags, Floats, Ints, least, ratio, spread_to
 from popgrp._numerics.cell_sets import CellSets, IndexLists
 from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling

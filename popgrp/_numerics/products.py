@@ -6,7 +6,7 @@ for such an array. To multiply, add or sum it is quick, and for anything else it
 """
 
 from dataclasses import field
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import chain
 from math import prod
 from typing import Any, cast
@@ -14,6 +14,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import NOBODY, Floats, least, ratio, total
 from popgrp._unchanging import unchanging
 

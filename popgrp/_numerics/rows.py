@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import chain
 from operator import attrgetter, itemgetter
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Flags, Floats, Ints, numbered, ratio
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.dimensions import ALL, FEMALE, MALE, SEXES, Area, Dimensions

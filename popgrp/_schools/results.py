@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.rows import Row
 from popgrp._problems import Place, Problem, Problems, flow_year, fold

@@ -1,8 +1,8 @@
 """A result for any place and period. It is projected again, so its inputs must be unchanged."""
 
-from functools import cached_property
 from pathlib import Path
 
+from popgrp._caching import cached_property
 from popgrp._documents.report import Report
 from popgrp._projection.engine.run import project
 from popgrp._projection.reports.chapter import chapter

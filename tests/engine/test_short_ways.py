@@ -1,8 +1,13 @@
 """Work that the engine skips must make no difference to any figure."""
 
+import gc
+import threading
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
+import popgrp
 from popgrp._projection.engine import by_year, infants, migrant
 
 from projecting import inputs, measure, project, trained
@@ -61,11 +66,36 @@ def test_flows_scaled_as_wholes_are_those_changed_cell_by_cell(tmp_path, monkeyp
 
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_figures_kept_on_another_core_are_the_same(tmp_path, monkeypatch, name):
-    at_once, threads, meanwhile = project(tmp_path / "a", SCENARIOS[name][0]), [], by_year.Meanwhile
+    at_once, threads, fill = project(tmp_path / "a", SCENARIOS[name][0]), [], by_year._fill
+
+    def watched(waiting):
+        threads.extend([threading.current_thread()] * bool(waiting))
+        fill(waiting)
+
     monkeypatch.setattr(by_year, "_MANY_CELLS", 1)
-    monkeypatch.setattr(by_year, "Meanwhile", lambda work: threads.append(1) or meanwhile(work))
+    monkeypatch.setattr(by_year, "_fill", watched)
     assert_alike(project(tmp_path / "b", SCENARIOS[name][0]), at_once)
-    assert len(threads) == 4
+    assert threads == threads[:1] * 4 and threading.current_thread() not in threads
+    threads[0].join(60)
+    assert not threads[0].is_alive()
+
+
+def test_a_cancelled_projection_leaves_no_thread_behind(tmp_path, monkeypatch):
+    scenario, before = project(tmp_path, {}).scenario, set(threading.enumerate())
+    monkeypatch.setattr(by_year, "_MANY_CELLS", 1)
+    started = set()
+
+    def cancel_after_a_year(share):
+        started.update(set(threading.enumerate()) - before)
+        if share > 0.4:
+            raise popgrp.Cancelled
+
+    with suppress(popgrp.Cancelled):
+        popgrp.project(scenario, progress=cancel_after_a_year)
+    gc.collect()
+    (thread,) = started
+    thread.join(60)
+    assert not thread.is_alive()
 
 
 def assert_alike(short, whole):

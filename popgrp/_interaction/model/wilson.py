@@ -6,10 +6,9 @@ IPF finds the factors A and B that meet the totals. A side without totals has no
 unconstrained model has one factor, k, for all pairs.
 """
 
-from functools import cached_property
-
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Flags, Floats, ratio
 from popgrp._numerics.cell_sets import IndexLists
 from popgrp._numerics.ipf import Ipf

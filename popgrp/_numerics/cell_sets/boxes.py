@@ -1,7 +1,7 @@
 """The cells that rows cover. Each row picks some positions on every axis, and so makes a box."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from hashlib import shake_128
 from math import prod
 from typing import Any
@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Flags, Floats, Ints, distinct
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.cell_sets.tiles import DisjointSets, Tiling

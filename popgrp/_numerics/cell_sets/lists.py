@@ -1,11 +1,11 @@
 """Sets of cells, summed and filled all at once."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Flags, Floats, Ints
 from popgrp._unchanging import unchanging
 

@@ -4,13 +4,13 @@ A total for each Group needs one figure a Group, and a national age pattern one 
 Results have length 1 along each axis that makes no difference, and so broadcast against cells.
 """
 
-from functools import cached_property
 from math import prod
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import FEW_TO_SUM, Flags, Floats, Ints, spread_to
 from popgrp._numerics.cell_sets.lists import IndexLists
 from popgrp._numerics.products import Product

@@ -4,11 +4,11 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._official import figures
 from popgrp._official.figures import PublishedFigure, YearlyFigures
 from popgrp._official.geography import areas

@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
+from popgrp._caching import cached_property
 from popgrp._official.reading.facets import of_heading, words, year_in
 from popgrp._unchanging import unchanging
 from popgrp._workbooks import labels

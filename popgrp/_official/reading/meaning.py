@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
+from popgrp._caching import cached_property
 from popgrp._official import figures
 from popgrp._official.geography import areas
 from popgrp._official.reading import facets, publications

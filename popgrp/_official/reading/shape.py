@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
+from popgrp._caching import cached_property
 from popgrp._official.geography import areas
 from popgrp._official.reading import facets, line_keys
 from popgrp._official.reading.blocks import Block, cell_at, cells_at, key_of

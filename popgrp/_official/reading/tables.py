@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
+from popgrp._caching import cached_property
 from popgrp._official import figures
 from popgrp._official.figures import YearlyFigures
 from popgrp._official.reading.area_figures import AreaReader, Reading

@@ -1,11 +1,11 @@
 """The migration workbooks, and the totals with which a scenario carries their trend forward."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from itertools import product
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._official import figures
 from popgrp._official.figures import FLOWS, OVERSEAS, UK, YearlyFigures, single_ages, within

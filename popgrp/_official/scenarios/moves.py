@@ -1,10 +1,10 @@
 """One Group's past migrants: as published, or inferred from its change in population."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import age_on
 from popgrp._official import figures

@@ -1,9 +1,8 @@
 """Other and unattributable change: what births, deaths and migrants do not explain."""
 
-from functools import cached_property
-
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import age_on
 from popgrp._official import figures

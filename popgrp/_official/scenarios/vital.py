@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.dimensions import FEMALE, age_on
 from popgrp._numerics.model_schedules import AGES

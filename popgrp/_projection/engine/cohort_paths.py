@@ -7,11 +7,12 @@ Of all that close the gaps, the smallest is taken.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from math import prod
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.cell_sets import CellSets
 from popgrp._numerics.dimensions import age_on, by_group

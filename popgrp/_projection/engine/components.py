@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from popgrp._caching import cached_property
 from popgrp._numerics import life_table
 from popgrp._numerics.arrays import Flags, Floats, ratio, spread_to
 from popgrp._numerics.dimensions import by_group

@@ -8,10 +8,10 @@ The sum is over types, sexes and ages. The labour force and jobs are alike.
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Flags, Floats, any_of, ratio, spread_to, total
 from popgrp._numerics.rows import Rows
 from popgrp._numerics.tolerances import missed

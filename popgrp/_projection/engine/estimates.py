@@ -1,10 +1,10 @@
 """The population constraints of a year: those typed for it, and those on the way to later ones."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Flags, Floats, Ints, any_of, numbered, ratio, spread_to
 from popgrp._numerics.cell_sets import DisjointSets
 from popgrp._numerics.dimensions import by_group

@@ -2,9 +2,9 @@
 
 from collections import namedtuple
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal, NamedTuple
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.dimensions import Area, Dimensions
 from popgrp._numerics.geometry import Boundaries

@@ -14,11 +14,11 @@ For each set of cells that has an aim, such as a Group with a dwelling target:
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import (
     NOBODY,
     Flags,
@@ -234,7 +234,7 @@ def _with_enough_migrants(
 
     def miss(number: Floats) -> Floats:
         nonlocal after, has_emptied
-        if not number.any():
+        if not np.count_nonzero(number):
             after, has_emptied = population, False
             return aim.levels_of(after) - aim.levels
         after = migrant * sets.spread(number)

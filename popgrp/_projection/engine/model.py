@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, spread_to, total
 from popgrp._numerics.cell_sets import CellSets, IndexLists
 from popgrp._numerics.dimensions import age_on, by_group

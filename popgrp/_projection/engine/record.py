@@ -126,11 +126,11 @@ def _net_by_age(model: Model, provisional: Sequence[Floats] | None, final: Float
     """Net migration before and after, from the flows if they were changed, and the final net."""
 
     def banded(net: Floats) -> Floats:
-        return in_bands(both_sexes(net)[..., 0, :], model.dimensions.five_year_bands.step)
+        return in_bands(both_sexes(net), model.dimensions.five_year_bands.step)
 
     after = banded(final)
     before = after if provisional is None else banded(model.net(provisional))
-    return np.concatenate([before[:, None], after[:, None]], axis=1)
+    return np.concatenate([before, after], axis=2).swapaxes(1, 2)
 
 
 def _at_age_0(babies: Floats, ages: int) -> Floats:
@@ -138,6 +138,15 @@ def _at_age_0(babies: Floats, ages: int) -> Floats:
     by_age = np.zeros((ages, *babies.shape))
     by_age[0] = babies
     return np.moveaxis(by_age, 0, -1)
+
+
+def _by_year(summaries: Sequence[Mapping[str, Floats]]) -> dict[str, Floats]:
+    """Each measure with a line for each year. It is NaN in a year that lacks it."""
+    lacking = np.full_like(summaries[0][names.POPULATION], np.nan)
+    return {
+        name: np.concatenate([year.get(name, lacking) for year in summaries])
+        for name in summaries[-1]
+    }
 
 
 class Record:
@@ -149,7 +158,7 @@ class Record:
         years = range(model.scenario.base_year, model.scenario.last_year + 1)
         self._arrays = ArraysByYear(years, model.scenario.base.size)
         self._checks: list[Checks] = []
-        self._measures: list[str] = []
+        self._summaries: list[dict[str, Floats]] = []
 
     def has(self, detail: Detail) -> bool:
         return detail in self._wanted
@@ -157,14 +166,14 @@ class Record:
     def take_over(self, earlier: "Record", year: int) -> None:
         """Begin with another record's figures up to a year. At least one year must follow."""
         self._arrays.follow(earlier._arrays)
+        self._summaries = earlier._summaries[: year + 1 - self._model.scenario.base_year]
         self._checks = [checks for checks in earlier._checks if checks.year <= year]
 
     def add(self, year: Year, summary: dict[str, Floats], checks: Iterable[Checks]) -> None:
         model, state, keep = self._model, year.state, self._arrays.keep
         self._checks += checks
-        self._measures, self._arrays.year = list(summary), state.year
-        for name, figures in summary.items():
-            keep("summary", name, figures)
+        self._summaries.append(summary)
+        self._arrays.year = state.year
         for name, derivation in year.derived.items():
             eligible = year.eligible[name]
             by_type, unscaled = derivation.totals_by_type(eligible)
@@ -207,16 +216,16 @@ class Record:
         self, problems: tuple[Problem, ...], steady: Mapping[Hashable, SteadyTrial]
     ) -> ProjectionResults:
         kept = self._arrays.tables()
-        components = kept["components"]
+        components, summary = kept["components"], _by_year(self._summaries)
         if components:
             ages = self._model.dimensions.top_age + 1
             components = {names.BIRTHS: _at_age_0(kept["flows"]["babies"], ages), **components}
-        for table in (*kept.values(), components):
+        for table in (*kept.values(), components, summary):
             for figures in table.values():
                 figures.flags.writeable = False
         return ProjectionResults(
             self._model.scenario,
-            {name: kept["summary"][name] for name in self._measures},
+            summary,
             kept["people"].get("population"),
             kept["people"].get("special"),
             components,

@@ -1,8 +1,8 @@
 """What a year starts from, and what it keeps of each stage for the results and the diagnostics."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats
 from popgrp._projection.engine.assumptions import Assumptions, Chance, Shock, assume
 from popgrp._projection.engine.components import Events

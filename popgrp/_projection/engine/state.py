@@ -1,10 +1,10 @@
 """All that one year hands to the next. A projection can be resumed from any state."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats
 from popgrp._numerics.smoothing import smoothed
 from popgrp._unchanging import unchanging

@@ -6,11 +6,11 @@ migrant (`migrant`) is added or removed, with the housing weights, over all the 
 """
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats, Ints, any_of, distinct, ratio
 from popgrp._numerics.cell_sets import DisjointSets, IndexLists
 from popgrp._problems import Place

@@ -3,10 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.dimensions import Area
 from popgrp._numerics.geometry import Boundaries
 from popgrp._numerics.rows import Row

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Floats
 from popgrp._problems import Problem, Problems, fold
 from popgrp._projection.engine.inputs import ScenarioInputs

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from itertools import repeat
 from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._numerics.arrays import Ints
 from popgrp._numerics.rows import EVERY_YEAR
 from popgrp._problems import Place, Problems, cell_name, listed, nearest

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import field, replace
-from functools import cached_property
 from typing import Any
 
+from popgrp._caching import cached_property
 from popgrp._problems import flow_year
 from popgrp._unchanging import unchanging
 from popgrp._workbooks.schema import (

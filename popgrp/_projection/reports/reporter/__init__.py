@@ -1,9 +1,9 @@
 """reporter.xlsx, and the same report for a web page: the tables and charts of one projection."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from pathlib import Path
 
+from popgrp._caching import cached_property
 from popgrp._documents.report import Column, Report, Section, key_columns
 from popgrp._documents.workbook.style import ORDERED
 from popgrp._documents.workbook.writer import open_workbook, write_cell

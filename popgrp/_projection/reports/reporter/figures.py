@@ -1,10 +1,10 @@
 """Every figure that the reporter can show, by year and by the places that its dashboard offers."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
+from popgrp._caching import cached_property
 from popgrp._documents.workbook.style import ONE_PLACE, TWO_PLACES, WHOLE
 from popgrp._numerics.arrays import Floats, ratio
 from popgrp._numerics.cell_sets import IndexLists
