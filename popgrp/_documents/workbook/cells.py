@@ -60,6 +60,5 @@ def _counts_to_last_change(columns: Values) -> Values:
 def _joined(lines: Values, between: bytes) -> list[bytes]:
     """Each line's numbers, all spelt out."""
     # [[1,2],[3,4]] becomes the lines "[[1,2", ",[3,4" and "". BytesIO finds them quickest.
-    text = as_json(np.ascontiguousarray(lines)).replace(b"]", b"\n")
-    xml, start = BytesIO(text.replace(b",", between)), len(between) + 1
-    return [xml.readline()[2:-1], *[line[start:-1] for line in xml][:-1]]
+    text = BytesIO(as_json(np.ascontiguousarray(lines)).replace(b"]", b"\n"))
+    return [line[2:-1].replace(b",", between) for line in text][:-1]

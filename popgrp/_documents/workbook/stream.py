@@ -24,9 +24,9 @@ from popgrp._problems import cell_name
 from popgrp._threads import hand_over, has_threads
 
 _CELLS_AT_ONCE = 20_000
-_BYTES_A_BATCH = 2_000_000
+_BYTES_A_BATCH = 6_000_000
 """The thread that compresses must wait for Python's lock at each batch, so they are large."""
-_BATCHES_WAITING = 8
+_BATCHES_WAITING = 3
 """Some sheets are slower to make and others to compress, which a few in hand evens out."""
 _MOST_BYTES_A_CELL, _MOST_BYTES_A_LETTER = 100, 5
 
