@@ -87,6 +87,11 @@ class Migration:
         return self.adjustments[-1].flows if self.adjustments else self.provisional_flows
 
     @cached_property
+    def totals(self) -> Floats:
+        """The population by run and Group."""
+        return by_group(self.population)
+
+    @cached_property
     def net(self) -> Floats:
         """The in-flows less the out-flows, by cell."""
         return self.model.net(self.flows)
@@ -266,6 +271,11 @@ class Adjustment:
     """The population that it gives."""
     number: Floats | None
     """N in the cells of each set. None unless N was solved for and no cell was emptied."""
+
+    @cached_property
+    def totals(self) -> Floats:
+        """`after` by run and Group."""
+        return by_group(self.after)
 
     @cached_property
     def change(self) -> Floats:

@@ -48,7 +48,7 @@ def summarise(model: Model, year: Year) -> dict[str, Floats]:
             if name not in totals:
                 totals[name] = by_group(cells)
         totals[NET_MIGRATION] = model.net(second.flow_totals)
-        totals[names.ADJUSTMENT] = living - by_group(second.provisional.population)
+        totals[names.ADJUSTMENT] = living - second.provisional.totals
         indicators = _indicators(model, second)
     levels = {**state.levels, **_needs(model, year)}
     if not (model.scenario.reporting.shows_jobs or JOBS in model.targets):

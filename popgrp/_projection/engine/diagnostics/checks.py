@@ -139,8 +139,7 @@ def _targets(year: ProjectedYear, targets: Targets, log: YearLog) -> Checks:
             was, now = initial.scaling.factor, final.scaling.factor
             changed = (np.abs(now - was) > 1e-13 * was).any(axis=(0, 1, 3, 4))
             rescaled = groups.any(np.broadcast_to(changed, groups.extent))[0].tolist()
-    moved = by_group(second.after_targets.population) - by_group(second.before_targets.population)
-    moved *= targets.by_migration
+    moved = (second.after_targets.totals - second.before_targets.totals) * targets.by_migration
     if not log.errors:
         _report_missed(targets, targets.groups_by_target.sum(reached), log)
     by_migration = ["Migration and rates" if both else "Migration" for both in rescaled]

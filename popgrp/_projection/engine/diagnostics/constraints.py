@@ -114,11 +114,11 @@ def _report_drawing(drawing: DrawnMoves, provisional: Migration, log: YearLog) -
 
 
 def _report_targets(targets: Targets, adjustment: Adjustment, log: YearLog) -> None:
-    aim, before, after = adjustment.aim, adjustment.before.population, adjustment.after
+    aim, after = adjustment.aim, adjustment.after
     _report_unmet(targets, missed(aim.levels, aim.levels_of(after)), aim.levels, "population", log)
     if log.errors:
         return
-    loss = 1 - ratio(by_group(after), by_group(before), 1.0)
+    loss = 1 - ratio(adjustment.totals, adjustment.before.totals, 1.0)
     for run, group in flagged(loss > _LARGE_LOSS, 5):
         log.warn(
             targets.place_of_row(targets.row_of_group[group]),

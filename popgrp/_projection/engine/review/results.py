@@ -180,8 +180,8 @@ def _migrants_per_person(year: ProjectedYear, figures: dict[str, Floats], log: Y
 def _growth(year: ProjectedYear, log: YearLog) -> None:
     targets = {one.measure: one for one in year.inputs.targets}
     for adjustment in year.second_pass.after_targets.adjustments:
-        before, one = by_group(adjustment.before.population), targets[adjustment.aim.measure]
-        added = by_group(adjustment.after) - before
+        before, one = adjustment.before.totals, targets[adjustment.aim.measure]
+        added = adjustment.totals - before
         odd = rules.GROWTH.is_broken(ratio(added, before)) & (before > _LARGE_GROUP)
         for run, group in flagged(odd, 3):
             rules.GROWTH.warn(
