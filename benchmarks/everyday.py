@@ -19,9 +19,8 @@ import psutil
 
 from benchmarks import made_up
 from benchmarks.backtest import FILES, find
-from benchmarks.measuring import Cost, cost_of, headings, line
+from benchmarks.measuring import ROOT, Cost, code_at, cost_of, headings, line
 
-ROOT = Path(__file__).resolve().parents[1]
 EIGHT = ("2015", "2020", "2023", "to 2019", "national", "stock", "vacant", "additions")
 WARDS = [f"mid-year_{year}_population_estimates_ward.csv" for year in (2022, 2024)]
 _TIMED = "import time, popgrp\n{}\nt = time.perf_counter()\n{}\nprint(time.perf_counter() - t)"
@@ -103,11 +102,8 @@ def main() -> None:
     options = parser.parse_args()
     chosen = [job for job in jobs(options.data) if any(word in job.name for word in options.only)]
     with tempfile.TemporaryDirectory() as temporary:
-        folder, earlier = Path(temporary), Path(temporary, "earlier")
-        subprocess.run(
-            ["git", "archive", options.commit, "-o", f"{earlier}.zip"], check=True, cwd=ROOT
-        )
-        shutil.unpack_archive(f"{earlier}.zip", earlier)
+        folder = Path(temporary)
+        earlier = code_at(options.commit, folder)
         # The earlier code writes the inputs, so that both are given the same work.
         wards = ["import", *(find(options.data, name) for name in WARDS), "--out", "wards"]
         for words in (["example", "example"], wards):

@@ -1,5 +1,6 @@
 """Time and peak memory, of a step in this process or of a whole command."""
 
+import shutil
 import subprocess
 import sys
 import threading
@@ -7,10 +8,12 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import psutil
 
+ROOT = Path(__file__).resolve().parents[1]
 _T = TypeVar("_T")
 
 
@@ -62,16 +65,22 @@ def command(*arguments: object, times: int = 1) -> Cost:
     return sorted(costs)[times // 2]
 
 
+def code_at(commit: str, folder: Path) -> Path:
+    """Unpack a commit inside the folder."""
+    archive = folder / "earlier.zip"
+    subprocess.run(["git", "archive", commit, "-o", archive], check=True, cwd=ROOT)
+    shutil.unpack_archive(archive, folder / "earlier")
+    return folder / "earlier"
+
+
 def seconds_of(step: Callable[[], object]) -> float:
     began = time.perf_counter()
     step()
     return time.perf_counter() - began
 
 
-def quickest(*steps: Callable[[], object], times: int = 3) -> list[float]:
-    """Each step's least time. They take turns, so that a slow spell falls on them all."""
-    rounds = [[seconds_of(step) for step in steps] for _ in range(times)]
-    return [min(tries) for tries in zip(*rounds, strict=True)]
+def quickest(step: Callable[[], object], times: int = 3) -> float:
+    return min(seconds_of(step) for _ in range(times))
 
 
 def line(cells: Sequence[object]) -> None:

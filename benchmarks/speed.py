@@ -4,7 +4,6 @@ import io
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
-from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -26,8 +25,6 @@ class Stages(NamedTuple):
     reading: Cost
     projecting: Cost
     writing: Cost
-    engine: float
-    bare_loop: float
 
 
 def main() -> None:
@@ -57,8 +54,7 @@ def _commands(folder: Path) -> None:
 
 
 def _sizes(folder: Path) -> None:
-    names = ("Reading", "Projecting", "Writing", "Whole command", "Engine", "Bare loop", "Ratio")
-    headings("Stages", "Groups", "Scenario", *names)
+    headings("Stages", "Groups", "Scenario", "Reading", "Projecting", "Writing", "Whole command")
     whole = {}
     for groups in SIZES:
         for kind in ("plain", "constrained"):
@@ -66,9 +62,8 @@ def _sizes(folder: Path) -> None:
             whole[groups, kind] = command("run", scenario, times=1 if groups > 700 else 3)
             # A fresh process, so that the memory of one size is not charged to the next.
             with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-                *costs, engine, bare = fresh.submit(_stages, scenario).result()
-            times = f"{engine:.3f} s", f"{bare:.3f} s", f"{engine / bare:.1f}"
-            line([f"{groups:,}", kind, *costs, whole[groups, kind], *times])
+                costs = fresh.submit(_stages, scenario).result()
+            line([f"{groups:,}", kind, *costs, whole[groups, kind]])
     headings("Growth from 700 Groups to 7,000", "Scenario", "Time", "Memory")
     for kind in ("plain", "constrained"):
         growth = np.divide(whole[7000, kind], whole[700, kind])
@@ -80,13 +75,7 @@ def _stages(path: Path) -> Stages:
     detail = detail_needed(scenario._inputs, long_tables=False)
     projection, projecting = cost_of(lambda: popgrp.project(scenario, detail=detail))
     _, writing = cost_of(lambda: popgrp.write_reports(projection, path.parent / "staged"))
-    country = made_up.Country.of(len(scenario.groups))
-    engine, bare = quickest(
-        partial(popgrp.project, scenario, detail="components"),
-        partial(made_up.bare_loop, country.base, country.rates),
-        times=3 if len(scenario.groups) > 700 else 15,
-    )
-    return Stages(reading, projecting, writing, engine, bare)
+    return Stages(reading, projecting, writing)
 
 
 def _fitting() -> None:
@@ -118,7 +107,7 @@ def _fitting() -> None:
     headings("IPF, 7,000 by 182", "Library", "Time", "Largest relative miss", "Times popgrp's")
     first = 0.0
     for name, fit in (("popgrp", ours), ("ipfn", with_ipfn), ("humanleague", with_humanleague)):
-        fitted, (seconds,) = np.asarray(fit()), quickest(fit)
+        fitted, seconds = np.asarray(fit()), quickest(fit)
         first = first or seconds
         miss = max(np.abs(fitted.sum(axis=1 - i) / m - 1).max() for i, m in enumerate(margins))
         line([name, f"{seconds:.3f} s", f"{miss:.0e}", f"{seconds / first:.1f}"])
