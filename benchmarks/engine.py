@@ -27,7 +27,7 @@ for _ in sys.stdin:
     print(between - began, time.perf_counter() - between, flush=True)
 """
 # Left to itself, Linux's allocator gives a try the memory of the last one's results, or does not.
-_LARGEST_REUSED = {"New": 8_000_000, "Reused": 32_000_000}
+_LARGEST_REUSED = {"New": 11_000_000, "Reused": 32_000_000}
 
 
 def _times(

@@ -185,6 +185,11 @@ class Rows:
     def continues(self) -> Flags:
         return np.array([row.continues for row in self], dtype=np.bool_)
 
+    def extremes(self) -> tuple[Floats, Floats]:
+        """Each row's least typed value, and its greatest."""
+        _, values, starts = self._series
+        return np.minimum.reduceat(values, starts[:-1]), np.maximum.reduceat(values, starts[:-1])
+
     def labels(self, index: int | np.integer) -> tuple[str, str, str]:
         """A row's Group, Sex and Age, as a sheet shows them."""
         row = self[index]

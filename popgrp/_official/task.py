@@ -143,20 +143,18 @@ def _write(
     second: SecondProcess,
 ) -> None:
     homes = {folder: model} | ({folder / DISTRICT: model.district} if model.district else {})
-    files = [
-        (home / f"{name}.xlsx", form, one.frame(name))
-        for home, one in homes.items()
-        for name, form in one.forms.items()
-    ]
+    files = [(home, one, name) for home, one in homes.items() for name in one.forms]
+    held, jobs = WorkbookCache(), []
+    for home, one, name in files:
+        path, form, frame = home / f"{name}.xlsx", one.forms[name], one.frame(name)
+        jobs.append(partial(write_form, path, form, frame))
+        # The reader takes the form from memory, but may look to see that its file is there.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+        key = located(path), path.relative_to(folder).as_posix()
+        held.workbooks[key] = held_form(*key, form, frame)
     progress("Writing", 0.0)
-    with second.doing([partial(write_form, *file) for file in files], partial(progress, "Writing")):
-        held = WorkbookCache()
-        for path, form, frame in files:
-            # The reader takes the form from memory, but may look to see that its file is there.
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.touch()
-            key = located(path), path.relative_to(folder).as_posix()
-            held.workbooks[key] = held_form(*key, form, frame)
+    with second.doing(jobs, partial(progress, "Writing")):
         if model.boundaries:
             (folder / BOUNDARIES).write_bytes(model.boundaries)
         first_years = _first_years(folder, model, held)

@@ -1,7 +1,7 @@
 """Review rates, conversions, factors and series of counts, before anything is projected."""
 
 from collections.abc import Iterable
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
@@ -37,8 +37,11 @@ def validate(model: Model, years: range, problems: Problems) -> None:
     for forecast in scenario.forecasts:
         _conversions(model, forecast, years, problems)
         _total_among_types(model, forecast, problems)
-    for rows in (*(one.counts for one in scenario.components), scenario.estimates):
-        odd_years(rows, problems)
+    for rows in filter(None, (*(one.counts for one in scenario.components), scenario.estimates)):
+        # Most rows vary too little to need a closer look.
+        least, most = rows.extremes()
+        varies = (most >= rules.ODD_YEAR.most * least) & (most > _NOTABLE_COUNT)
+        odd_years(compress(rows, varies.tolist()), problems)
 
 
 def odd_years(rows: Iterable[Row], problems: Problems, only_zeros: bool = False) -> None:
@@ -49,9 +52,6 @@ def odd_years(rows: Iterable[Row], problems: Problems, only_zeros: bool = False)
     """
     for row in rows:
         if len(row.values) < 3 or row.youngest or row.oldest is not None:
-            continue
-        least, *_, most = sorted(row.values.values())
-        if most < rules.ODD_YEAR.most * least or (most <= _NOTABLE_COUNT and not only_zeros):
             continue
         years = sorted(row.values)
         values = [row.values[year] for year in years]

@@ -71,7 +71,7 @@ def _two_measures(model: Model, one: Targets, other: Targets, log: YearLog) -> N
 
 def _same_measure(targets: Targets, log: YearLog) -> None:
     fit, year = targets.fit, log.year
-    for position in sorted(set(range(len(fit))).difference(targets.row_of_target.tolist())):
+    for position in np.flatnonzero(np.bincount(targets.row_of_target, minlength=len(fit)) == 0):
         within = np.unique(targets.target_of_group[targets.groups_by_row.members(position)])
         asked, given = targets.change_by_row[position], targets.change_by_target[within].sum()
         if abs(asked - given) <= 1e-9 * (1 + abs(asked)):
