@@ -1,7 +1,7 @@
 """Work in a second process, for jobs that would hold Python's lock throughout in a thread.
 
 It only ever saves time. Whatever it does not finish is done here, so faults are raised here too.
-To load and start multiprocessing would take most of the time saved.
+It is a plain subprocess, as multiprocessing is so slow to start that little would be saved.
 """
 
 import importlib
@@ -45,7 +45,10 @@ class SecondProcess:
     def doing(
         self, jobs: Sequence[Callable[[], object]], progress: Callable[[float], None]
     ) -> Iterator[None]:
-        """The jobs are done by the end of the block. Each must be safe to begin again."""
+        """Every job is done by the end of the block.
+
+        Each must be safe to begin again. It is pickled, so the other process works on a copy.
+        """
         done, process = 0, self._process
         try:
             if process and process.stdin:
@@ -65,6 +68,9 @@ class SecondProcess:
         if self._process:
             with self._process:
                 self._process.kill()
+                # On Windows that may kill only a launcher. The pipe closes when Python has gone.
+                assert self._process.stdout is not None
+                self._process.stdout.read()
             self._process = None
 
 
@@ -79,6 +85,6 @@ def serve(module: str) -> None:
     importlib.import_module(module)
     for job in pickle.load(sys.stdin.buffer):
         job()
-        # If the first process has been killed, this fails, and no more is done.
+        # If the first process has been killed, this fails, and no further job is begun.
         os.write(sys.stdout.fileno(), _DONE)
     os._exit(0)  # The first process is waiting, and there is nothing to tidy.

@@ -48,7 +48,7 @@ class Meanwhile(Generic[T]):
 
 
 class Worker:
-    """One thread for many short jobs, each of which would take as long to start a thread for."""
+    """One thread for many jobs in turn, which are too short to be worth a thread each."""
 
     def __init__(self) -> None:
         # Its thread ends by itself if the worker is dropped, as after a fault.

@@ -17,6 +17,7 @@ from typer.testing import CliRunner
 import popgrp
 from popgrp import _second_process
 from popgrp._cli import app
+from popgrp._files.starting import fill
 from popgrp._second_process import SecondProcess
 
 HERE = str(os.getpid())
@@ -107,6 +108,26 @@ def test_it_begins_no_more_jobs_once_the_first_process_is_killed(tmp_path):
     go.touch()
     wait_for(lambda: has_ended(second))
     assert not c.exists()
+
+
+def test_what_a_killed_runs_job_still_writes_is_not_taken_for_the_next_runs(tmp_path):
+    drafts = []
+
+    def killed(draft):
+        drafts.append(draft)
+        raise KeyboardInterrupt
+
+    def write(draft):
+        (draft / "deaths.xlsx").write_text("Cambridge")
+        drafts[0].mkdir(exist_ok=True)
+        (drafts[0] / "deaths.xlsx").write_text("Oxford")
+
+    with pytest.raises(KeyboardInterrupt):
+        fill(tmp_path, killed, launchers=False)
+    fill(tmp_path, write, launchers=False)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {
+        "deaths.xlsx": "Cambridge"
+    }
 
 
 def has_ended(process):

@@ -6,6 +6,7 @@ moved out. If a run is killed among the moves, the next one takes back what the 
 
 import hashlib
 import json
+import os
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -29,8 +30,9 @@ def fill(folder: Path, write: Callable[[Path], object], launchers: bool = True) 
     """
     with explained(folder, "Workbooks"), workspace(folder) as space:
         _take_back(folder, space / _MOVING)
-        draft = space / WRITING
-        draft.mkdir()
+        # Its own name keeps out a second process that has outlived a killed run.
+        draft = space / WRITING / os.urandom(4).hex()
+        draft.mkdir(parents=True)
         write(draft)
         names = _files_in(draft)
         if taken := [name for name in names if is_taken(folder / name)]:

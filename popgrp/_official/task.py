@@ -122,7 +122,7 @@ def import_downloads(
     district = build(council, None, {}) if council else None
     model = build(study, district, downloads.boundaries)
     progress("Estimating", 1.0)
-    writer = second or SecondProcess()
+    writer = second or SecondProcess()  # One that is not started does its jobs here.
     fill(folder, lambda draft: _write(draft, model, downloads, progress, writer))
     return Imported(
         folder / f"{MAIN}.xlsx",
@@ -148,7 +148,7 @@ def _write(
     for home, one, name in files:
         path, form, frame = home / f"{name}.xlsx", one.forms[name], one.frame(name)
         jobs.append(partial(write_form, path, form, frame))
-        # The reader takes the form from memory, but may look to see that its file is there.
+        # The reader takes the form from memory, but may look for its file before the job fills it.
         path.parent.mkdir(parents=True, exist_ok=True)
         path.touch()
         key = located(path), path.relative_to(folder).as_posix()

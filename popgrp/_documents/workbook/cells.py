@@ -59,6 +59,6 @@ def _counts_to_last_change(columns: Values) -> Values:
 
 def _joined(lines: Values, between: bytes) -> list[bytes]:
     """Each line's numbers, all spelt out."""
-    # [[1,2],[3,4]] becomes the lines "[[1,2", ",[3,4" and "". BytesIO finds them quickest.
+    # [[1,2],[3,4]] becomes the lines "[[1,2", ",[3,4" and a blank one. BytesIO finds them quickest.
     text = BytesIO(as_json(np.ascontiguousarray(lines)).replace(b"]", b"\n"))
     return [line[2:-1].replace(b",", between) for line in text][:-1]

@@ -27,7 +27,8 @@ def follow_the_babies(first: Pass, babies: Floats) -> bool:
 def rescale(first: Pass, babies: Floats) -> Migration:
     """Bring the first pass's deaths and flows to these babies, and give the provisional stage.
 
-    It is done in place, so the rest of the first pass must not be used again.
+    It is done in place, so the rest of the first pass must not be used again. Nor may its
+    `Events` have been asked for their totals, which they would remember.
     """
     figures = [first.provisional.population]
     for one in (first.deaths, *first.flows):

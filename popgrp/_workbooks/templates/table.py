@@ -166,7 +166,7 @@ def _validate(
         rule = entry.value_rule(layout, columns, first)
         sheet.data_validation(first, values[0], LAST_ROW, values[-1], rule)
     for index, column in enumerate(columns):
-        if isinstance(column, int) or column is VALUE:
+        if isinstance(column, int) or column == VALUE:
             continue
         if layout.settings and column.heading == "Value":
             settings = {setting.heading: setting for setting in layout.settings}
@@ -187,7 +187,7 @@ def _guidance(layout: Layout, width: float) -> list[str]:
 
 
 def _is_value(column: LayoutColumn | int) -> bool:
-    return isinstance(column, int) or column is VALUE
+    return isinstance(column, int) or column == VALUE
 
 
 def _number_format(
