@@ -9,6 +9,7 @@ import pytest
 
 import popgrp
 from popgrp._projection.engine import by_year, infants, migrant
+from popgrp._projection.engine.derived import Derivation
 
 from projecting import inputs, measure, project, trained
 
@@ -119,3 +120,25 @@ def test_indicators_follow_each_change_of_rates_and_differentials(tmp_path):
     assert measure(result, "tfr", "North") == pytest.approx([1.6, 1.6, 0.8])
     for group in ("North", "All"):
         assert measure(result, "life expectancy male", group) == pytest.approx([4, 9, 3])
+
+
+@pytest.mark.parametrize(
+    ("ages", "people", "is_linear"), [("2-3", 40, True), ("2-3", 9000, True), ("1-2", 40, False)]
+)
+def test_a_first_guess_that_allows_for_exclusions_finds_the_same_migrants(
+    tmp_path, monkeypatch, ages, people, is_linear
+):
+    """With 9,000 more are excluded than are there, so the guess is a poor one."""
+    changes = SCENARIOS["homes"][0] | {
+        "households/Excluded": [
+            ["Group", "Age", "Unit", "Value"],
+            ["North", ages, "people", people],
+            ["South", "3", "share", 0.2],
+        ]
+    }
+    added_by, guesses = Derivation.added_by, []
+    monkeypatch.setattr(Derivation, "added_by", lambda *a: guesses.append(1) or added_by(*a))
+    short = project(tmp_path / "short", changes)
+    assert bool(guesses) == is_linear
+    monkeypatch.setattr(Derivation, "is_linear", False)
+    assert_alike(short, project(tmp_path / "whole", changes))

@@ -74,6 +74,16 @@ class Derivation:
     def rate_of_all_types(self) -> Floats:
         return np.asarray(np.einsum("rt...,rt...->r...", self.unscaled_rates, self.scaling.factor))
 
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether each further person in a cell adds the same."""
+        return not self.exclusions or self.exclusions.have_one_rate_each(self.rate_of_all_types)
+
+    def added_by(self, people: Floats) -> dict[str, Floats]:
+        """What some more people add to each level, if it `is_linear`."""
+        kept = people * self.exclusions.kept_of_more if self.exclusions else people
+        return self.levels_among(kept)
+
     def by_type(self, population: Floats) -> Floats:
         """The forecast by run, type, Group, sex and age."""
         return self.eligible(population)[:, None] * self.unscaled_rates * self.scaling.factor

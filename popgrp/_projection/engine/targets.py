@@ -62,7 +62,7 @@ class Targets:
         derivation = derived[self.forecast]
 
         def brought_by(people: Floats) -> Floats:
-            return self.groups_by_target.sum(derivation.levels_among(people)[self.measure])
+            return self.groups_by_target.sum(derivation.added_by(people)[self.measure])
 
         return migration.adjusted_to(
             Aim(
@@ -71,7 +71,7 @@ class Targets:
                 self._asked(start),
                 lambda p: self._reached(p, derivation),
                 profile,
-                None if derivation.exclusions else brought_by,
+                brought_by if derivation.is_linear else None,
             )
         )
 
