@@ -27,6 +27,7 @@ for _ in sys.stdin:
     print(between - began, time.perf_counter() - between, flush=True)
 """
 # Left to itself, Linux's allocator gives a try the memory of the last one's results, or does not.
+# 11 MB is more than a year's array for 7,000 Groups, and less than any kept result for 330.
 _LARGEST_REUSED = {"New": 11_000_000, "Reused": 32_000_000}
 
 

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from popgrp._memory import collect_seldom, keep_freed_memory
+from popgrp._threads import cores
 
 _DONE = b"\x06"
 # With this process's own path, it finds the same code.
@@ -29,7 +30,7 @@ class SecondProcess:
     def started(self, module: str) -> Iterator["SecondProcess"]:
         """Start well before the jobs are known, so that it has time to load their `module`."""
         try:
-            if _cores() > 1 and sys.executable:
+            if cores() > 1 and sys.executable:
                 with suppress(OSError):
                     self._process = subprocess.Popen(
                         [sys.executable, "-c", _START, module, *sys.path],
@@ -72,10 +73,6 @@ class SecondProcess:
                 assert self._process.stdout is not None
                 self._process.stdout.read()
             self._process = None
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def serve(module: str) -> None:

@@ -1,14 +1,12 @@
 """Work on a second core. It helps only where a library lets go of Python's lock for a while."""
 
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from queue import SimpleQueue
-from typing import TYPE_CHECKING, Generic, TypeVar
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Generic, TypeVar
 
 T = TypeVar("T")
 _SHORT_TURN = 5e-5
@@ -17,6 +15,12 @@ _SHORT_TURN = 5e-5
 def has_threads() -> bool:
     """A browser has none."""
     return sys.platform != "emscripten"
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class Meanwhile(Generic[T]):
@@ -51,25 +55,23 @@ class Worker:
     """One thread for many jobs in turn, which are too short to be worth a thread each."""
 
     def __init__(self) -> None:
+        from concurrent.futures import Future, ThreadPoolExecutor  # It is slow to load.
+
         # Its thread ends by itself if the worker is dropped, as after a fault.
-        self._pool: ThreadPoolExecutor | None = None
+        self._pool = ThreadPoolExecutor(1)
         self._job: Future[None] | None = None
 
     def begin(self, job: Callable[[], None]) -> None:
         """Once the one before is done."""
-        from concurrent.futures import ThreadPoolExecutor
-
         if self._job:
             self._job.result()
-        self._pool = self._pool or ThreadPoolExecutor(1)
         self._job = self._pool.submit(job)
 
     def finish(self) -> None:
         """Wait for the last job, and let the thread go."""
-        pool, job, self._pool, self._job = self._pool, self._job, None, None
-        if pool and job:
-            pool.shutdown(wait=False)
-            job.result()
+        self._pool.shutdown(wait=False)
+        if self._job:
+            self._job.result()
 
 
 def hand_over(items: Iterable[T], take: Callable[[Iterator[T]], None], most_waiting: int) -> None:

@@ -1,4 +1,4 @@
-"""A dataclass that never changes, for the holders of arrays."""
+"""A dataclass that never changes, and is never compared by its values."""
 
 from dataclasses import dataclass, field
 from typing import TypeVar, dataclass_transform

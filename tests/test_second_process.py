@@ -25,7 +25,7 @@ HERE = str(os.getpid())
 
 @pytest.fixture(autouse=True)
 def two_cores(monkeypatch):
-    monkeypatch.setattr(_second_process, "_cores", lambda: 2)
+    monkeypatch.setattr(_second_process, "cores", lambda: 2)
 
 
 def job(path, first="pass"):
@@ -95,7 +95,7 @@ def test_it_begins_no_more_jobs_once_the_first_process_is_killed(tmp_path):
     waiting = f"while not os.path.exists({str(go)!r}): time.sleep(0.01)"
     jobs = [job(a), job(b, waiting), job(c)]
     first = (
-        "import pickle, sys\nfrom popgrp import _second_process as it\nit._cores = lambda: 2\n"
+        "import pickle, sys\nfrom popgrp import _second_process as it\nit.cores = lambda: 2\n"
         "jobs = pickle.load(sys.stdin.buffer)\n"
         "with it.SecondProcess().started('json') as second, second.doing(jobs, bool): pass"
     )

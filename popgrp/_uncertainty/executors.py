@@ -3,7 +3,6 @@
 A piece depends only on the job and its number, so it can be done anywhere, and done again.
 """
 
-import os
 import pickle
 import tempfile
 import threading
@@ -61,12 +60,6 @@ class Executor(NamedTuple):
         """All the results, in the order of their pieces."""
         results = dict(self.watched(job, pieces, progress, stop))
         return [results[number] for number in range(pieces)]
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def _do(source: Path | bytes, key: str, number: int) -> tuple[int, Any]:

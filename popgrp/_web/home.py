@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from popgrp._uncertainty.executors import cores
+from popgrp._threads import cores
 
 _BUILT = Path(__file__).resolve().parents[2] / "dist" / "popgrp.html"
 

@@ -156,7 +156,8 @@ def regions(
 
 
 def _executor(workers: int | None, scheduler: str | None) -> "Executor":
-    from popgrp._uncertainty.executors import Executor, cores
+    from popgrp._threads import cores
+    from popgrp._uncertainty.executors import Executor
 
     if scheduler is not None and (workers or not scheduler.strip()):
         raise typer.BadParameter("Give --scheduler an address, and leave out --workers.")

@@ -105,9 +105,8 @@ def respread_in_new_towns(flow: Events, people: Floats, sign: int) -> Events:
     events = schedules.times(recounted.cells, assumed.factors)
     elsewhere = assumed.counts.fit.cells.any(~towns[..., None, None])
     fallbacks = {name: rows & elsewhere for name, rows in flow.counted.fallbacks.items()}
-    recounted = Counted(
-        recounted.cells, recounted.start, {**recounted.fallbacks, **fallbacks}, flow.counted.before
-    )
+    fallbacks = {**recounted.fallbacks, **fallbacks}
+    recounted = recounted._replace(fallbacks=fallbacks, before=flow.counted.before)
     return replace(flow, counted=recounted, uncapped=events, events=events, borrowed=sources)
 
 

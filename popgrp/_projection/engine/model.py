@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from dataclasses import replace
-from itertools import compress
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -44,8 +43,6 @@ class Model:
         self.scenario = scenario
         self.dimensions = scenario.dimensions
         self._cache: dict[str, dict[Hashable, Any]] = defaultdict(dict)
-        self._are_inward = [flow.sign > 0 for flow in scenario.flows]
-        self._are_outward = [flow.sign < 0 for flow in scenario.flows]
         self.group_sizes = by_group(scenario.base)
         groups = len(self.dimensions.groups)
         self.sums = IndexLists.of_sets([place.groups for place in scenario.places[groups:]], groups)
@@ -122,10 +119,10 @@ class Model:
 
     def inward(self, flows: Sequence[Floats]) -> list[Floats]:
         """The in-flows, from among figures for every flow."""
-        return list(compress(flows, self._are_inward))
+        return [some for some, f in zip(flows, self.scenario.flows, strict=True) if f.sign > 0]
 
     def outward(self, flows: Sequence[Floats]) -> list[Floats]:
-        return list(compress(flows, self._are_outward))
+        return [some for some, f in zip(flows, self.scenario.flows, strict=True) if f.sign < 0]
 
     def net(self, flows: Sequence[Floats]) -> Floats:
         return total(self.inward(flows), less=self.outward(flows))

@@ -83,7 +83,7 @@ def report_plan(plan: SimulationPlan, given: TypedUncertainty, problems: Problem
         _report_component(plan, component, problems)
     odd_years(given.past, problems)
     history = [*given.past, *(row for one in scenario.components for row in one.counts)]
-    odd_years(history, problems, only_zeros=True)
+    odd_years((row for row in history if 0 in row.values.values()), problems, only_zeros=True)
     _report_targets_and_constraints(plan, problems)
     counted = [row for row in given.past if row.kind != POPULATION]
     if counted and len(counted) == len(given.past):
